@@ -1,0 +1,1 @@
+"""What clients are told: the JSON forms, and the numbered streams of events."""

@@ -1,0 +1,1 @@
+"""The nouns of the exchange. They hold data and do no I/O."""

@@ -1,0 +1,19 @@
+"""How the exchange says no."""
+
+
+class Rejected(Exception):
+    """A command that the rules refuse. It is raised before anything has changed."""
+
+    def __init__(self, code: str, detail: str, field: str | None = None) -> None:
+        super().__init__(detail)
+        self.code = code
+        self.detail = detail
+        self.field = field
+
+
+def invalid(field: str, detail: str) -> Rejected:
+    return Rejected("invalid_request", f"{field}: {detail}", field)
+
+
+def not_found(what: str) -> Rejected:
+    return Rejected("not_found", f"There is no {what}.")

@@ -1,0 +1,18 @@
+"""Bounds on what the exchange accepts, each set well above real use. docs/limits.md lists them."""
+
+MAX_PRICE = 100_000_000  # cents
+MAX_QUANTITY = 1_000_000
+MAX_RATIO = 100
+MAX_TEXT_LENGTH = 64
+MAX_REASON_LENGTH = 500
+MAX_DURATION_MS = 3_600_000
+MAX_BATCH = 1_000
+MAX_SYMBOLS = 20_000
+MAX_PAGE = 1_000
+MAX_ID = 2**63 - 1
+MAX_BODY_BYTES = 4 * 2**20
+MAX_CHAIN_BYTES = 16 * 2**20
+MAX_OPEN_ORDERS = 1_000_000  # per firm
+MAX_SESSIONS = 1_000  # per firm
+MAX_STREAMS = 500  # per firm, or per key that has no firm
+MAX_QUEUED_COMMANDS = 50_000

@@ -1,0 +1,1 @@
+"""Rule arithmetic, a file per rule. Every function here is pure: it answers a question and changes nothing."""
