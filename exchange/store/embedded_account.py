@@ -2,16 +2,16 @@
 
 import os
 import pwd
+import shutil
 import stat
 import subprocess
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from exchange.store.embedded_os import pgserver
-
 SYSTEM_USER = "pgserver"
 
+_NO_LOGIN = ("--system", "--no-create-home", "--shell", "/bin/false")
 _ENTER = stat.S_IXOTH
 _READ = stat.S_IROTH
 
@@ -45,10 +45,9 @@ def find_account(cluster: Path) -> Account | None:
 def ensure_account(cluster: Path) -> Account:
     cause = ""
     if find_account(cluster) is None:
-        try:
-            pgserver.ensure_user_exists(SYSTEM_USER)
-        except subprocess.CalledProcessError as error:  # Harmless if another server has just added it.
-            cause = error.stderr.strip()
+        useradd = shutil.which("useradd") or "/usr/sbin/useradd"
+        try:  # A refusal is harmless if another server has just added the user.
+            cause = subprocess.run([useradd, *_NO_LOGIN, SYSTEM_USER], capture_output=True, text=True).stderr.strip()
         except OSError as error:
             cause = str(error)
     if (account := find_account(cluster)) is None:

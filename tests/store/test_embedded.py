@@ -242,6 +242,23 @@ assert "psycopg" not in sys.modules
     assert not EmbeddedPostgres(folder).is_running()
 
 
+def test_a_temporary_folder_that_anyone_may_write_does_not_bar_the_import(folder):
+    folder.chmod(0o777)
+    command = [sys.executable, "-c", "import exchange.store.embedded"]
+    done = subprocess.run(command, env={"TMPDIR": str(folder)}, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_a_folder_that_was_moved_while_postgres_runs_is_refused(folder):
+    with EmbeddedPostgres(folder / "old") as postgres:
+        sql(postgres, "select 1")
+        (folder / "new").mkdir()
+        postgres.cluster_dir.rename(folder / "new" / "postgres")
+        with pytest.raises(DataFolderError, match="in use by another PostgreSQL"), EmbeddedPostgres(folder / "new"):
+            pass
+        (folder / "new" / "postgres").rename(postgres.cluster_dir)
+
+
 def test_stale_pid_files_do_not_bar_a_start(folder):
     with EmbeddedPostgres(folder) as postgres:
         pass
