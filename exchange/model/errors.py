@@ -17,3 +17,9 @@ def invalid(field: str, detail: str) -> Rejected:
 
 def not_found(what: str) -> Rejected:
     return Rejected("not_found", f"There is no {what}.")
+
+
+def internal_error() -> Rejected:
+    return Rejected(
+        "internal_error", "The exchange failed on this command, which had no effect. The MOC has a log of it."
+    )

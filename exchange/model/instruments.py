@@ -56,6 +56,8 @@ def parse_series(text: str) -> Series:
         expiry = date(2000 + int(year), int(month), int(day))
     except ValueError:
         raise ValueError(f"Not an OCC symbol: {year}{month}{day} is not a date (YYMMDD).") from None
+    if not int(strike):
+        raise ValueError("Not an OCC symbol: its strike is zero.")
     symbol = f"{root}{year}{month}{day}{letter}{strike}"
     return Series(symbol, root, expiry, "call" if letter == "C" else "put", int(strike))
 

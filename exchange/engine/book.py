@@ -1,0 +1,152 @@
+"""The books: one for each series, and one for each strategy that has orders."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, insort
+from collections.abc import Iterable, Iterator, Sequence
+
+from exchange.model.auctions import Auction
+from exchange.model.instruments import OptionClass, Series, Strategy
+from exchange.model.levels import Level
+from exchange.model.orders import LeggingOrder, Order
+from exchange.model.prices import BidAsk
+from exchange.model.sides import SIDES, SIGN, Side, best_of
+from exchange.rules.allocation import Queue
+
+
+class Changes:
+    """What the current command has done to the books."""
+
+    __slots__ = ("away", "levels", "settled", "stirred")
+
+    def __init__(self) -> None:
+        self.levels: list[tuple[Ladder, int]] = []
+        self.away: list[SeriesBook] = []
+        self.stirred: dict[str, StrategyBook] = {}  # strategies whose orders may now trade, or look different
+        self.settled: dict[str, StrategyBook] = {}  # those that rule 6.7 has since been through
+
+
+class Ladder:
+    """The price levels of one side of a book."""
+
+    __slots__ = ("_changes", "_ranks", "_sign", "best", "book", "is_exposed", "levels", "side")
+
+    def __init__(self, book: Book, side: Side, is_exposed: bool, changes: Changes) -> None:
+        self.book, self.side, self.is_exposed = book, side, is_exposed
+        self.levels: dict[int, Level] = {}
+        self.best: int | None = None
+        self._sign = SIGN[side]
+        self._ranks: list[int] = []  # signed prices, so that the best is last on both sides
+        self._changes = changes
+
+    def add(self, order: Order, price: int) -> None:
+        level = self.levels.get(price)
+        if level is None:
+            level = self.levels[price] = Level()
+            insort(self._ranks, price * self._sign)
+            self.best = self._ranks[-1] * self._sign
+        level.add(order)
+        self._note(price)
+
+    def remove(self, order: Order, price: int) -> None:
+        self._note(price)
+        level = self.levels[price]
+        level.remove(order)
+        if not level.orders:
+            del self.levels[price]
+            del self._ranks[bisect_left(self._ranks, price * self._sign)]
+            self.best = self._ranks[-1] * self._sign if self._ranks else None
+
+    def shrink(self, price: int, quantity: int) -> None:
+        self.levels[price].quantity -= quantity
+        self._note(price)
+
+    def prices(self) -> Iterator[int]:
+        """Best first."""
+        return (rank * self._sign for rank in reversed(self._ranks))
+
+    def orders(self) -> Iterator[Order]:
+        """By price, then time."""
+        return (order for price in self.prices() for order in self.levels[price].orders.values())
+
+    def price_for(self, quantity: int) -> int | None:
+        """The first price at which the levels add up to `quantity`."""
+        for price in self.prices():
+            quantity -= self.levels[price].quantity
+            if quantity <= 0:
+                return price
+        return None
+
+    def _note(self, price: int) -> None:
+        self._changes.levels.append((self, price))
+        # Strategies see only the best level of a leg, but every level of their own book.
+        if self.book.strategies and (price == self.best or isinstance(self.book, StrategyBook)):
+            self._changes.stirred.update(self.book.strategies)
+
+
+class Book:
+    __slots__ = ("auction", "exposed", "instrument", "option_class", "resting", "strategies")
+
+    def __init__(self, instrument: str, option_class: OptionClass, changes: Changes) -> None:
+        self.instrument, self.option_class = instrument, option_class
+        self.resting = {side: Ladder(self, side, False, changes) for side in SIDES}
+        self.exposed = {side: Ladder(self, side, True, changes) for side in SIDES}
+        self.auction: Auction | None = None
+        self.strategies: dict[str, StrategyBook] = {}  # those that a change here can affect
+
+    def best(self, side: Side) -> int | None:
+        """The best resting or exposed price."""
+        resting, exposed = self.resting[side].best, self.exposed[side].best
+        return resting if exposed is None else best_of(side, (resting, exposed))
+
+    def prices(self, side: Side) -> Iterable[int]:
+        """Resting and exposed prices, best first."""
+        resting, exposed = self.resting[side], self.exposed[side]
+        if not exposed.levels:
+            return resting.prices()
+        return sorted({*resting.levels, *exposed.levels}, reverse=side == "buy")
+
+    def queue(self, side: Side, price: int, legging: Sequence[LeggingOrder] = ()) -> Queue:
+        """Rule 3.3: an exposed order stands among the resting ones, at its exposed price."""
+        found = (self.resting[side].levels.get(price), self.exposed[side].levels.get(price))
+        return Queue([level for level in found if level], legging and [each for each in legging if each.price == price])
+
+    def exposed_orders(self) -> list[Order]:
+        return [order for side in SIDES for order in self.exposed[side].orders()]
+
+
+class SeriesBook(Book):
+    __slots__ = ("away", "listed", "on_open", "quotes", "series")
+
+    def __init__(self, series: Series, option_class: OptionClass, changes: Changes) -> None:
+        super().__init__(series.symbol, option_class, changes)
+        self.series = series
+        self.listed = True
+        self.away: dict[Side, int | None] = {"buy": None, "sell": None}
+        self.quotes: dict[tuple[str, Side], Order] = {}
+        self.on_open: dict[int, Order] = {}  # Market-on-Opening Orders
+
+    def national_best(self, side: Side) -> int | None:
+        local, away = self.resting[side].best, self.away[side]
+        if local is None or away is None:
+            return away if local is None else local
+        return max(local, away) if side == "buy" else min(local, away)
+
+    def nbbo(self) -> BidAsk:
+        return BidAsk(self.national_best("buy"), self.national_best("sell"))
+
+    def away_quote(self) -> BidAsk:
+        return BidAsk(self.away["buy"], self.away["sell"])
+
+
+class StrategyBook(Book):
+    __slots__ = ("leg_books", "legs")
+
+    def __init__(self, strategy: Strategy, leg_books: list[SeriesBook], changes: Changes) -> None:
+        super().__init__(strategy.id, leg_books[0].option_class, changes)
+        self.legs, self.leg_books = strategy.legs, leg_books
+        self.strategies[strategy.id] = self
+
+    @property
+    def is_empty(self) -> bool:
+        return self.auction is None and all(self.best(side) is None for side in SIDES)

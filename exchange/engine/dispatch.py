@@ -1,0 +1,99 @@
+"""The engine's one door: `apply` runs a command at a given time, and leaves its events in `market.events`."""
+
+from collections.abc import Callable
+from typing import Any
+
+from exchange.engine import (
+    amendments,
+    auction_end,
+    auctions,
+    away,
+    circulars,
+    complex_matching,
+    crosses,
+    directed,
+    entry,
+    kill_switch,
+    lifecycle,
+    listings,
+    membership,
+    quotes,
+    sessions,
+)
+from exchange.engine.market import Market
+from exchange.model import commands
+
+
+def apply(market: Market, command: commands.Command, now: int) -> Any:
+    """Gives the command's result, or raises Rejected having changed nothing but the time."""
+    changes = market.changes
+    market.now, market.events = now, []
+    changes.levels.clear()
+    changes.away.clear()
+    changes.settled.clear()
+    result = HANDLERS[type(command)](market, command)
+    if changes.stirred:
+        complex_matching.settle(market)
+    return result
+
+
+def _fire_timer(market: Market, command: commands.FireTimer) -> None:
+    subject_id = command.timer.subject_id
+    match command.timer.kind:
+        case "end_exposure":
+            entry.end_exposure(market, market.orders[subject_id])
+        case "release_directed":
+            directed.release(market, market.orders[subject_id])
+        case "end_auction":
+            auction_end.conclude(market, market.auctions[subject_id], "timer")
+        case "expire_session":
+            sessions.end(market, market.sessions[subject_id], "timed_out")
+        case "apply_circular":
+            circulars.take_effect(market, market.circulars[subject_id])
+
+
+def _abandon_timer(market: Market, command: commands.AbandonTimer) -> None:
+    subject_id = command.timer.subject_id
+    match command.timer.kind:
+        case "end_exposure" | "release_directed":
+            lifecycle.cancel(market, market.orders[subject_id], "system_error")
+        case "end_auction":
+            auction_end.close(market, market.auctions[subject_id], "system_error")
+        case "expire_session":
+            sessions.end(market, market.sessions[subject_id], "system_error")
+        case "apply_circular":
+            circulars.withdraw(market, commands.WithdrawCircular(subject_id))
+
+
+HANDLERS: dict[type[commands.Command], Callable[[Market, Any], object]] = {
+    commands.PlaceOrder: entry.place_order,
+    commands.AmendOrder: amendments.amend_order,
+    commands.CancelOrder: amendments.cancel_order,
+    commands.PutQuote: quotes.put_quote,
+    commands.ReleaseOrder: directed.release_order,
+    commands.SetAwayQuotes: away.set_away_quotes,
+    commands.ReportRoute: away.report_route,
+    commands.StartAuction: auctions.start_auction,
+    commands.RespondToAuction: auctions.respond,
+    commands.PlaceCross: crosses.place_cross,
+    commands.PullKillSwitch: kill_switch.pull,
+    commands.LiftLockOut: kill_switch.lift_lock_out,
+    commands.OpenSession: sessions.open_session,
+    commands.Heartbeat: sessions.heartbeat,
+    commands.EndSession: sessions.end_session,
+    commands.Recover: sessions.recover,
+    commands.CreateClass: listings.create_class,
+    commands.UpdateClass: listings.update_class,
+    commands.ListSeries: listings.list_series,
+    commands.LoadChain: listings.load_chain,
+    commands.AnnounceLimit: circulars.announce,
+    commands.WithdrawCircular: circulars.withdraw,
+    commands.RecordOutage: circulars.record_outage,
+    commands.CreateParticipant: membership.create_participant,
+    commands.UpdateParticipant: membership.update_participant,
+    commands.CreateKey: membership.create_key,
+    commands.RevokeKey: membership.revoke_key,
+    commands.AdvanceClock: lambda market, _: market.now,  # the sequencer has moved the time, and fired what fell due
+    commands.FireTimer: _fire_timer,
+    commands.AbandonTimer: _abandon_timer,
+}

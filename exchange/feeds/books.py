@@ -1,0 +1,120 @@
+"""A book as market data shows it: whole in a snapshot, and afterwards only what has changed."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from exchange.engine import legging, strategy_prices
+from exchange.engine.book import Book, Ladder, SeriesBook, StrategyBook
+from exchange.engine.market import Market
+from exchange.feeds.messages import Json, bid_ask
+from exchange.model.orders import LeggingOrder
+from exchange.model.prices import to_dollars
+from exchange.model.sides import SIDES, Side, betters
+from exchange.rules.legging import standing
+
+NAMES: dict[Side, str] = {"buy": "bids", "sell": "asks"}
+
+
+def snapshot(market: Market, book: Book, depth: int | None = None) -> Json:
+    shown = {
+        "instrument": book.instrument,
+        "class": book.option_class.symbol,
+        "state": book.option_class.state,
+        **{NAMES[side]: _levels(book.resting[side], depth) for side in SIDES},
+        "exposed": {NAMES[side]: _levels(book.exposed[side], depth) for side in SIDES},
+    }
+    if isinstance(book, StrategyBook):
+        return shown | _from_the_legs(market, book)
+    assert isinstance(book, SeriesBook)
+    orders = [each for side in SIDES for each in legging.legging_orders(market, book, side)]
+    return shown | {"legging": _legging_levels(orders), "nbbo": bid_ask(book.nbbo())}
+
+
+class BookChanges:
+    """Works out each command's `book.changed` events, remembering what was last shown of the derived prices."""
+
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        self._strategies: dict[str, Json] = {}
+        self._candidates: dict[str, dict[str, list[LeggingOrder]]] = {}  # by series, then strategy
+        self._legging: dict[str, Json] = {}
+        self._derive(market.strategies.values(), {})
+
+    def since_last_command(self) -> Iterable[Json]:
+        changes = self._market.changes
+        changed: dict[Book, Json] = {}
+        for ladder, price in changes.levels if len(changes.levels) < 2 else dict.fromkeys(changes.levels):
+            book, level = ladder.book, ladder.levels.get(price)
+            data = changed.get(book) or _begin(changed, book)
+            sides = data.setdefault("exposed", {}) if ladder.is_exposed else data
+            shown = {"price": to_dollars(price), "quantity": level.quantity if level else 0}
+            sides.setdefault(NAMES[ladder.side], []).append(shown)
+            at_the_top = ladder.best is None or not betters(ladder.side, ladder.best, price)
+            if at_the_top and "nbbo" not in data and isinstance(book, SeriesBook):
+                data["nbbo"] = bid_ask(book.nbbo())
+        for book in changes.away:
+            _begin(changed, book)["nbbo"] = bid_ask(book.nbbo())
+        if changes.settled:
+            self._derive(changes.settled.values(), changed)
+        return changed.values()
+
+    def _derive(self, strategies: Iterable[StrategyBook], changed: dict[Book, Json]) -> None:
+        legs: dict[SeriesBook, None] = {}
+        for book in strategies:
+            before = self._strategies.pop(book.instrument, {})
+            if not book.is_empty:
+                now = self._strategies[book.instrument] = _from_the_legs(self._market, book)
+                if now != before:
+                    _begin(changed, book).update(now)
+            legs.update(dict.fromkeys(self._refresh_candidates(book)))
+
+        nothing = _legging_levels([])
+        for leg_book in legs:
+            candidates = self._candidates[leg_book.instrument].values()
+            now = _legging_levels(standing(each for found in candidates for each in found))
+            if now != self._legging.get(leg_book.instrument, nothing):
+                _begin(changed, leg_book)["legging"] = self._legging[leg_book.instrument] = now
+
+    def _refresh_candidates(self, book: StrategyBook) -> Iterator[SeriesBook]:
+        """Gives the legs in which this strategy has, or had, Legging Orders."""
+        for leg_book in book.leg_books:
+            by_strategy = self._candidates.setdefault(leg_book.instrument, {})
+            before = by_strategy.pop(book.instrument, None)
+            if found := legging.candidates(self._market, book, leg_book):
+                by_strategy[book.instrument] = found
+            if found or before:
+                yield leg_book
+
+
+def _begin(changed: dict[Book, Json], book: Book) -> Json:
+    return changed.setdefault(book, {"class": book.option_class.symbol, "instrument": book.instrument})
+
+
+def _level(price: int, quantity: int) -> Json:
+    return {"price": to_dollars(price), "quantity": quantity}
+
+
+def _levels(ladder: Ladder, depth: int | None) -> list[Json]:
+    return [_level(price, ladder.levels[price].quantity) for price in islice(ladder.prices(), depth)]
+
+
+def _legging_levels(orders: Iterable[LeggingOrder]) -> Json:
+    sizes: dict[Side, Counter[int]] = {"buy": Counter(), "sell": Counter()}
+    for order in orders:
+        sizes[order.side][order.price] += order.remaining
+    return {
+        NAMES[side]: [_level(*level) for level in sorted(sizes[side].items(), reverse=side == "buy")] for side in SIDES
+    }
+
+
+def _from_the_legs(market: Market, book: StrategyBook) -> Json:
+    """Rule 6.8: an Implied Order is shown while it is inside the range, and could trade."""
+    extended = strategy_prices.extended_cnbbo(market, book)
+    implied: Json = {}
+    for side in SIDES:
+        order = strategy_prices.implied(book, side) if book.option_class.state == "open" else None
+        implied[NAMES[side]] = (
+            [_level(order.net, order.units)] if order and extended and extended.holds(order.net) else []
+        )
+    return {"implied": implied, "cnbbo": bid_ask(strategy_prices.cnbbo(book)), "extended_cnbbo": bid_ask(extended)}

@@ -1,0 +1,270 @@
+"""The JSON forms of the model, as replies and events carry them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from exchange.model.auctions import Auction
+from exchange.model.circulars import Circular, Outage
+from exchange.model.events import Event, KillSwitchPulled, RouteReported, Traded
+from exchange.model.instruments import ExtendedCnbboLimit, OptionClass, Series
+from exchange.model.orders import Order
+from exchange.model.participants import Key, Participant, Session
+from exchange.model.prices import to_dollars
+from exchange.model.times import format_time
+from exchange.model.trades import Fill, Trade
+
+Json = dict[str, Any]
+
+
+def dollars(cents: int | None) -> str | None:
+    return None if cents is None else to_dollars(cents)
+
+
+def moment(time: int | None) -> str | None:
+    return None if time is None else format_time(time)
+
+
+def bid_ask(pair: tuple[int | None, int | None] | None) -> Json:
+    bid, ask = pair or (None, None)
+    return {"bid": dollars(bid), "ask": dollars(ask)}
+
+
+def order_state(order: Order) -> Json:
+    """Where an order stands, as its firm's events tell it."""
+    price, exposed = order.price, order.exposed_price
+    state = {
+        "order_id": order.id,
+        "client_order_id": order.terms.client_order_id,
+        "class": order.class_symbol,
+        "instrument": order.instrument,
+        "side": order.terms.side,
+        "price": None if price is None else to_dollars(price * order.orientation),
+        "quantity": order.quantity,
+        "remaining_quantity": order.remaining,
+        "status": order.status,
+    }
+    if exposed is not None:
+        state["exposed_price"] = to_dollars(exposed * order.orientation)
+    if order.status == "cancelled":
+        state["cancel_reason"] = order.cancel_reason
+    elif order.cancel_reason:
+        state["cancel_pending"] = True
+    return state
+
+
+def order_in_full(order: Order) -> Json:
+    terms, price, exposed = order.terms, order.price, order.exposed_price
+    return {
+        "id": order.id,
+        "client_order_id": terms.client_order_id,
+        "participant": order.participant,
+        "kind": order.kind,
+        "symbol": terms.symbol,
+        "legs": terms.legs and [leg._asdict() for leg in terms.legs],
+        "strategy": terms.legs and order.instrument,
+        "side": terms.side,
+        "type": terms.type,
+        "price": None if price is None else to_dollars(price * order.orientation),
+        "quantity": order.quantity,
+        "time_in_force": terms.time_in_force,
+        "account_type": terms.account_type,
+        "account": terms.account,
+        "position_effect": terms.position_effect,
+        "clearing_firm": terms.clearing_firm,
+        "preferred_market_maker": terms.preferred_market_maker,
+        "directed_to": terms.directed_to,
+        "expose": terms.expose,
+        "route": terms.route,
+        "iso": terms.iso,
+        "session_id": terms.session_id,
+        "status": order.status,
+        "filled_quantity": order.filled,
+        "remaining_quantity": order.remaining,
+        "exposed_price": None if exposed is None else to_dollars(exposed * order.orientation),
+        "cancel_reason": None if order.remaining else order.cancel_reason,
+        "cancel_pending": order.status == "routed" and order.cancel_reason is not None,
+        "auction_id": order.auction_id,
+        "received_at": format_time(order.received_at),
+    }
+
+
+def order_for_another_firm(order: Order) -> Json:
+    """A Directed Order as its Market Maker sees it: without what identifies the customer."""
+    hidden = dict.fromkeys(("client_order_id", "account", "clearing_firm", "session_id"))
+    return order_in_full(order) | hidden
+
+
+def order_with_fills(order: Order, events: Iterable[Event]) -> Json:
+    """The reply to a command: the order, and its fills from that command."""
+    reply = order_in_full(order)
+    reply["fills"] = [fill(each) for each in _fills(events) if each.order is order] if order.filled else []
+    return reply
+
+
+def _fills(events: Iterable[Event]) -> Iterable[Fill]:
+    for event in events:
+        if isinstance(event, Traded):
+            yield event.buy
+            yield event.sell
+        elif isinstance(event, RouteReported) and event.fill:
+            yield event.fill
+
+
+def fill(fill: Fill) -> Json:
+    return {
+        "id": fill.id,
+        "trade_id": fill.trade_id,
+        "order_id": fill.order.id,
+        "client_order_id": fill.order.terms.client_order_id,
+        "time": format_time(fill.time),
+        "class": fill.order.class_symbol,
+        "symbol": fill.symbol,
+        "side": fill.side,
+        "price": to_dollars(fill.price),
+        "quantity": fill.quantity,
+        "step": fill.step,
+        "liquidity": fill.liquidity,
+        "package_id": fill.package_id,
+        "venue": fill.venue,
+    }
+
+
+def public_trade(trade: Trade) -> Json:
+    """No order and no step: a step would give away a preference."""
+    return {
+        "id": trade.id,
+        "class": trade.buy_order.class_symbol,
+        "symbol": trade.symbol,
+        "price": to_dollars(trade.price),
+        "quantity": trade.quantity,
+        "auction_id": trade.auction_id,
+        "package_id": trade.package_id,
+    }
+
+
+def exposure(order: Order) -> Json:
+    return {
+        "class": order.class_symbol,
+        "instrument": order.instrument,
+        "side": order.side,
+        "price": dollars(order.exposed_price),
+        "quantity": order.remaining,
+        "ends_at": moment(order.timer and order.timer.due_at),
+    }
+
+
+def auction(auction: Auction) -> Json:
+    """Rule 8.1's broadcast: instrument, side, size, start price and end time."""
+    return {
+        "id": auction.id,
+        "kind": auction.kind,
+        "class": auction.agency.class_symbol,
+        "instrument": auction.agency.instrument,
+        "side": auction.agency.side,
+        "quantity": auction.agency.quantity,
+        "start_price": to_dollars(auction.start_price),
+        "started_at": format_time(auction.started_at),
+        "ends_at": format_time(auction.ends_at),
+        "ended_at": moment(auction.ended_at),
+        "status": "running" if auction.ended_at is None else "ended",
+    }
+
+
+def kill_switch(confirmation: KillSwitchPulled) -> Json:
+    request = confirmation.request
+    return {
+        "participant": request.participant,
+        "scope": request.scope,
+        "underlying": request.underlying,
+        "class": request.class_symbol,
+        "account_type": request.account_type,
+        "lock_out": request.lock_out,
+        "cancelled": confirmation.cancelled,
+        "pending": confirmation.pending,
+        "not_cancelled": confirmation.not_cancelled,
+    }
+
+
+def session(session: Session) -> Json:
+    return {
+        "id": session.id,
+        "timeout_ms": session.timeout_ms,
+        "status": "open" if session.ended_at is None else "ended",
+        "expires_at": moment(session.timer and session.timer.due_at),
+        "end_reason": session.end_reason,
+    }
+
+
+def participant(firm: Participant) -> Json:
+    return {
+        "id": firm.id,
+        "market_maker": firm.market_maker,
+        "preferred_classes": sorted(firm.preferred_classes),
+        "stp_mode": firm.stp_mode,
+        "skip_over": firm.skip_over,
+        "locked_out": firm.locked_out,
+        "open_orders": len(firm.orders),
+    }
+
+
+def key(key: Key) -> Json:
+    return {
+        "id": key.id,
+        "role": key.role,
+        "participant": key.participant,
+        "created_at": format_time(key.created_at),
+        "revoked_at": moment(key.revoked_at),
+    }
+
+
+def limit(limit: ExtendedCnbboLimit) -> Json:
+    return {"percent": to_dollars(limit.percent_bp), "amount": to_dollars(limit.amount)}
+
+
+def option_class(option_class: OptionClass, default_limit: ExtendedCnbboLimit) -> Json:
+    return {
+        "symbol": option_class.symbol,
+        "underlying": option_class.underlying,
+        "ticks": option_class.ticks,
+        "state": option_class.state,
+        "auction_ms": option_class.auction_ms,
+        "exposure_ms": option_class.exposure_ms,
+        "directed_ms": option_class.directed_ms,
+        "extended_cnbbo": limit(option_class.extended_cnbbo or default_limit),
+        "uses_default_limit": option_class.extended_cnbbo is None,
+    }
+
+
+def series(series: Series) -> Json:
+    cents, mills = divmod(series.strike_mills, 10)
+    return {
+        "symbol": series.symbol,
+        "class": series.root,
+        "expiry": series.expiry.isoformat(),
+        "option_type": series.option_type,
+        "strike": f"{to_dollars(cents)}{mills or ''}",
+    }
+
+
+def circular(circular: Circular) -> Json:
+    return {
+        "id": circular.id,
+        "class": circular.class_symbol,
+        **limit(circular.limit),
+        "announced_at": format_time(circular.announced_at),
+        "effective_at": format_time(circular.effective_at),
+        "notice_waived": circular.notice_waived,
+        "reason": circular.reason,
+        "status": circular.status,
+    }
+
+
+def outage(outage: Outage) -> Json:
+    return {
+        "id": outage.id,
+        "starts_at": format_time(outage.starts_at),
+        "ends_at": format_time(outage.ends_at),
+        "class": outage.class_symbol,
+        "participant": outage.participant,
+        "reason": outage.reason,
+    }

@@ -1,0 +1,179 @@
+"""Turns what happened into numbered messages: one public stream, and one private stream for each firm."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import orjson
+
+from exchange.engine.market import Market
+from exchange.feeds import messages
+from exchange.feeds.books import BookChanges
+from exchange.feeds.messages import Json
+from exchange.model import events
+from exchange.model.commands import Command, EntryCommand
+from exchange.model.errors import Rejected
+from exchange.model.times import format_time
+from exchange.model.trades import Fill
+
+MARKET_DATA = "market-data"  # in lower case, so it is no participant's id
+PAGE_EVENTS = 24  # about as many as PostgreSQL keeps in one row without a TOAST table
+
+
+class Page(NamedTuple):
+    """Consecutive events of one stream, a line of JSON each."""
+
+    stream: str
+    first_sequence: int
+    last_sequence: int
+    lines: bytes
+
+
+@dataclass(slots=True)
+class Publication:
+    """What one group of commands has to tell, once it is committed."""
+
+    pages: list[Page] = field(default_factory=list)
+    ended_sessions: set[int] = field(default_factory=set)
+    revoked_keys: set[int] = field(default_factory=set)
+    urgent: bool = False  # it holds a broadcast that must be answered within milliseconds
+
+
+class Publisher:
+    def __init__(self, market: Market, last_sequences: dict[str, int]) -> None:
+        self.last_sequences = defaultdict(int, last_sequences)
+        self._market = market
+        self._books = BookChanges(market)
+        self._lines: defaultdict[str, list[bytes]] = defaultdict(list)
+        self._publication = Publication()
+        self._time = ""
+
+    def publish(self) -> None:
+        """Tell of the command that the engine has just applied."""
+        self._time = format_time(self._market.now)
+        for event in self._market.events:
+            if teller := _TELLERS.get(type(event)):
+                teller(self, event)
+        for data in self._books.since_last_command():
+            self._emit(MARKET_DATA, "book.changed", data)
+
+    def publish_rejection(self, command: Command, error: Rejected) -> None:
+        if isinstance(command, EntryCommand) and command.participant in self._market.participants:
+            self._time = format_time(self._market.now)
+            name = next((ref[1] for ref in command.mentions() if isinstance(ref, tuple)), None)
+            data = {"client_order_id": name, "code": error.code, "detail": error.detail}
+            self._emit(command.participant, "order.rejected", data)
+
+    def seal(self) -> Publication:
+        publication, self._publication = self._publication, Publication()
+        for stream, lines in self._lines.items():
+            first = self.last_sequences[stream] - len(lines) + 1
+            for at in range(0, len(lines), PAGE_EVENTS):
+                page = lines[at : at + PAGE_EVENTS]
+                publication.pages.append(Page(stream, first + at, first + at + len(page) - 1, b"\n".join(page)))
+        self._lines.clear()
+        return publication
+
+    def _emit(self, stream: str, kind: str, data: Json) -> None:
+        sequence = self.last_sequences[stream] = self.last_sequences[stream] + 1
+        self._lines[stream].append(orjson.dumps({"sequence": sequence, "time": self._time, "type": kind, "data": data}))
+
+    def _order(self, event: events.OrderEvent) -> None:
+        self._emit(event.order.participant, event.type, messages.order_state(event.order))
+
+    def _exposed(self, event: events.OrderExposed) -> None:
+        self._order(event)
+        if event.order.status == "exposed":
+            self._emit(MARKET_DATA, "exposure.started", messages.exposure(event.order))
+            self._publication.urgent = True
+
+    def _directed(self, event: events.OrderDirected) -> None:
+        order = event.order
+        self._order(event)
+        if order.terms.directed_to and order.timer:
+            held = {"order_id": order.id, "class": order.class_symbol, "ends_at": format_time(order.timer.due_at)}
+            self._emit(
+                order.terms.directed_to, "directed_order.received", messages.order_for_another_firm(order) | held
+            )
+
+    def _filled(self, fill: Fill) -> None:
+        data = messages.fill(fill)
+        data["remaining_quantity"] = fill.order.remaining
+        self._emit(fill.order.participant, "order.filled", data)
+
+    def _traded(self, event: events.Traded) -> None:
+        self._emit(MARKET_DATA, "trade", messages.public_trade(event.trade))
+        self._filled(event.buy)
+        self._filled(event.sell)
+
+    def _route_reported(self, event: events.RouteReported) -> None:
+        if event.fill:
+            self._filled(event.fill)
+
+    def _auction_started(self, event: events.AuctionStarted) -> None:
+        self._emit(MARKET_DATA, "auction.started", messages.auction(event.auction))
+        self._publication.urgent = True
+
+    def _auction_ended(self, event: events.AuctionEnded) -> None:
+        self._emit(MARKET_DATA, "auction.ended", messages.auction(event.auction))
+
+    def _self_trade_prevented(self, event: events.SelfTradePrevented) -> None:
+        data = {
+            "class": event.incoming.class_symbol,
+            "incoming_order_id": event.incoming.id,
+            "resting_order_id": event.resting.id,
+            "mode": event.mode,
+            "skipped_over": event.skipped_over,
+        }
+        self._emit(event.incoming.participant, "self_trade.prevented", data)
+
+    def _kill_switch(self, event: events.KillSwitchPulled) -> None:
+        self._emit(event.request.participant, "kill_switch.confirmed", messages.kill_switch(event))
+
+    def _session(self, event: events.SessionChanged) -> None:
+        if event.session.ended_at is not None:
+            self._emit(event.session.participant, "session.ended", messages.session(event.session))
+            self._publication.ended_sessions.add(event.session.id)
+
+    def _participant(self, event: events.ParticipantChanged) -> None:
+        self._emit(event.participant.id, "participant.changed", messages.participant(event.participant))
+
+    def _key(self, event: events.KeyChanged) -> None:
+        if event.key.revoked_at is not None:
+            self._publication.revoked_keys.add(event.key.id)
+
+    def _class(self, event: events.ClassChanged) -> None:
+        data = messages.option_class(event.option_class, self._market.default_limit)
+        self._emit(MARKET_DATA, "class.changed", {"class": event.option_class.symbol, **data})
+
+    def _series(self, event: events.SeriesChanged) -> None:
+        self._emit(MARKET_DATA, "series.listed" if event.listed else "series.delisted", messages.series(event.series))
+
+    def _circular(self, event: events.CircularChanged) -> None:
+        status = event.circular.status
+        kind = "circular.announced" if status == "pending" else f"circular.{status}"
+        self._emit(MARKET_DATA, kind, messages.circular(event.circular))
+
+
+_TELLERS: dict[type[events.Event], Callable[[Publisher, Any], None]] = {
+    events.OrderAccepted: Publisher._order,
+    events.OrderAmended: Publisher._order,
+    events.OrderUpdated: Publisher._order,
+    events.OrderRouted: Publisher._order,
+    events.OrderCancelled: Publisher._order,
+    events.OrderExposed: Publisher._exposed,
+    events.OrderDirected: Publisher._directed,
+    events.Traded: Publisher._traded,
+    events.RouteReported: Publisher._route_reported,
+    events.AuctionStarted: Publisher._auction_started,
+    events.AuctionEnded: Publisher._auction_ended,
+    events.SelfTradePrevented: Publisher._self_trade_prevented,
+    events.KillSwitchPulled: Publisher._kill_switch,
+    events.SessionChanged: Publisher._session,
+    events.ParticipantChanged: Publisher._participant,
+    events.KeyChanged: Publisher._key,
+    events.ClassChanged: Publisher._class,
+    events.SeriesChanged: Publisher._series,
+    events.CircularChanged: Publisher._circular,
+}

@@ -1,0 +1,73 @@
+"""Requests on their way through the sequencer."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from gevent.event import AsyncResult
+
+from exchange.engine.market import Market
+from exchange.model.commands import Command
+from exchange.model.participants import Key
+
+# Turns a command's result into its reply. It runs at once, since later commands will change the same objects.
+Render = Callable[[Any, Market], Any]
+
+
+def no_reply(result: object, market: Market) -> None:
+    return None
+
+
+@dataclass(slots=True, eq=False)
+class Job:
+    """Commands that run in order, each on its own merits, and are committed together. With none, it is a read."""
+
+    commands: Sequence[Command]
+    render: Render = no_reply
+    key: Key | None = None
+    clock_target: int | None = None  # where an AdvanceClock is going
+    broken: frozenset[int] = frozenset()  # the commands that have raised an error, and will not be run again
+    replies: list[Any] = field(default_factory=list)  # a rendered result or a Rejected for each command
+    done: "AsyncResult[None]" = field(default_factory=AsyncResult)
+
+
+class Inbox:
+    """The jobs that somebody is waiting for, in order of receipt."""
+
+    def __init__(self) -> None:
+        self.waiting: deque[Job] = deque()  # not yet run
+        self.backlog = 0  # the commands of all that are unanswered, a read counting as one
+        self._unanswered: set[Job] = set()
+
+    def add(self, job: Job) -> Job:
+        self.waiting.append(job)
+        self._unanswered.add(job)
+        self.backlog += len(job.commands) or 1
+        return job
+
+    def peek(self, commands: int) -> list[Job]:
+        """The first jobs, up to about this many commands."""
+        jobs = []
+        for job in self.waiting:
+            jobs.append(job)
+            if (commands := commands - len(job.commands)) <= 0:
+                break
+        return jobs
+
+    def put_back(self, jobs: Iterable[Job]) -> None:
+        """These ran, but their work was thrown away. A timer's job is left out: the timer will fire again."""
+        self.waiting.extendleft(reversed([job for job in dict.fromkeys(jobs) if job in self._unanswered]))
+
+    def answer(self, job: Job) -> None:
+        if job in self._unanswered:
+            self._unanswered.remove(job)
+            self.backlog -= len(job.commands) or 1
+            job.done.set(None)
+
+    def fail_all(self, error: Callable[[], Exception]) -> None:
+        for job in self._unanswered:
+            job.done.set_exception(error())
+        self._unanswered.clear()
+        self.waiting.clear()
+        self.backlog = 0

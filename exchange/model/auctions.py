@@ -1,0 +1,81 @@
+"""A price improvement auction, and the record of how it was allocated."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from exchange.model.orders import Interest, Order, order_behind
+from exchange.model.prices import BidAsk, PriceRange
+from exchange.model.sides import OPPOSITE, Side, best_of, reaches
+from exchange.model.timers import Timer
+from exchange.model.trades import Step
+
+AuctionKind = Literal["pip", "copip", "facilitation", "solicitation"]
+AuctionEnd = Literal["timer", "unrelated_order", "filled", "class_not_open", "system_error"]
+CrossKind = Literal["customer", "qcc", "qoo"]
+
+PROPRIETARY = ("broker_dealer", "market_maker")
+
+
+@dataclass(slots=True, eq=False)
+class Auction:
+    """A COPIP's side and prices are in its strategy id's terms."""
+
+    id: int
+    kind: AuctionKind
+    agency: Order
+    primary: Order
+    start_price: int
+    auto_match: bool
+    auto_match_limit: int | None
+    surrender_quantity: int
+    started_at: int
+    ends_at: int
+    nbbo: BidAsk  # at the start; for a COPIP, the cNBBO
+    extended_cnbbo: PriceRange | None = None  # a COPIP's, at the start
+    leg_bounds: tuple[BidAsk, ...] = ()  # a COPIP's, at the start
+    timer: Timer | None = None
+    responses: dict[int, Order] = field(default_factory=dict)  # the live Improvement Orders
+    ended_at: int | None = None
+    end_reason: AuctionEnd | None = None
+
+    @property
+    def contra_side(self) -> Side:
+        """The side of the primary and of all who compete with it."""
+        return OPPOSITE[self.agency.side]
+
+    @property
+    def best_response(self) -> int | None:
+        return best_of(self.contra_side, (response.price for response in self.responses.values()))
+
+    def primary_stands_at(self, price: int) -> bool:
+        """Rule 8.4: at the start price, and for an auto-match at every price from there to its limit."""
+        return price == self.start_price or (
+            self.auto_match and reaches(self.contra_side, self.auto_match_limit, price)
+        )
+
+    def admits(self, interest: Interest, price: int) -> bool:
+        """Rule 8.4: the initiator's proprietary interest never trades with the agency order at the start price."""
+        return not (
+            price == self.start_price
+            and interest.participant == self.primary.participant
+            and order_behind(interest).terms.account_type in PROPRIETARY
+        )
+
+
+class Allotment(NamedTuple):
+    """What one party brought to a step of the allocation, and what it got there."""
+
+    party: Interest | None  # None: the leg books
+    size: int
+    quantity: int
+
+
+class AllocationStep(NamedTuple):
+    name: Step
+    quantity_left: int  # of the agency order, as the step began
+    allotments: list[Allotment]
+    percent: int | None = None  # the primary's 40 or 50
+
+    @property
+    def allocated(self) -> int:
+        return sum(allotment.quantity for allotment in self.allotments)

@@ -1,0 +1,52 @@
+"""Member firms, their sessions, and the keys by which anyone signs in."""
+
+from dataclasses import dataclass, field
+from hashlib import sha256
+from typing import Literal
+
+from exchange.model.orders import Order
+from exchange.model.timers import Timer
+
+StpMode = Literal["none", "cancel_newest", "cancel_oldest", "cancel_both"]
+Role = Literal["participant", "moc", "feed", "reporter"]
+SessionEnd = Literal["closed", "timed_out", "disconnected", "key_revoked", "restart", "system_error"]
+
+PARTICIPANT_PATTERN = r"[A-Z0-9_-]{1,16}"
+
+
+@dataclass(slots=True, eq=False)
+class Session:
+    id: int
+    participant: str
+    timeout_ms: int
+    opened_at: int
+    timer: Timer | None = None  # None while an event stream stands in for heartbeats
+    ended_at: int | None = None
+    end_reason: SessionEnd | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Participant:
+    id: str
+    market_maker: bool = False
+    preferred_classes: frozenset[str] = frozenset()
+    stp_mode: StpMode = "none"
+    skip_over: bool = False
+    locked_out: bool = False
+    orders: dict[int, Order] = field(default_factory=dict)  # all that are not finished, oldest first
+    sessions: dict[int, Session] = field(default_factory=dict)
+
+
+@dataclass(slots=True, eq=False)
+class Key:
+    id: int
+    digest: str
+    role: Role
+    participant: str | None
+    created_at: int
+    revoked_at: int | None = None
+
+
+def digest_of(api_key: str) -> str:
+    """Keys are long and random, so a fast hash is enough to make the stored form useless to a thief."""
+    return sha256(api_key.encode(errors="replace")).hexdigest()

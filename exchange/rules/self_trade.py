@@ -1,0 +1,65 @@
+"""Rule 5: self-trade prevention (BOX IM-7130-2, SR-BOX-2019-12)."""
+
+from collections.abc import Iterable
+from itertools import takewhile
+from typing import NamedTuple
+
+from exchange.model.orders import Interest, Order
+from exchange.model.participants import Participant, StpMode
+from exchange.rules.allocation import Allocation, Queue, Share, place_in_queue, total
+
+
+class Verdict(NamedTuple):
+    cancel_incoming: bool
+    cancel_resting: bool
+
+
+def screen(
+    queue: Queue, quantity: int, firm: Participant, allocate: Allocation, afresh: bool = False
+) -> tuple[list[Share], Interest | None]:
+    """Who trades with the firm's incoming order at this price, and which own interest it reaches after them.
+
+    `afresh` is rule 5.4: at a Preferenced Order's final level, cancel_oldest acts before any trade.
+    """
+    if firm.stp_mode == "none":
+        return allocate(queue, quantity), None
+
+    # 5.3: with skip-over, other firms trade first, allocated as if the firm's own interest were absent.
+    if firm.skip_over:
+        shares = allocate(queue.without(firm.id), quantity)
+        return shares, first_own(queue, firm) if total(shares) < quantity else None
+
+    # 5.2: without it, the fills ahead of the firm's own interest stand.
+    shares = allocate(queue, quantity)
+    for position, share in enumerate(shares):
+        if share.interest.participant == firm.id:
+            return [] if afresh and firm.stp_mode == "cancel_oldest" else shares[:position], share.interest
+    return shares, None
+
+
+def verdict(mode: StpMode, skipped_over: bool, incoming_is_newest: bool = True) -> Verdict:
+    """5.2: what is cancelled once own interest is reached. 5.3: what was skipped stays, under every mode."""
+    if skipped_over:
+        return Verdict(cancel_incoming=True, cancel_resting=False)
+    if mode == "cancel_both":
+        return Verdict(cancel_incoming=True, cancel_resting=True)
+    cancel_incoming = (mode == "cancel_newest") == incoming_is_newest
+    return Verdict(cancel_incoming, not cancel_incoming)
+
+
+def skips(traded: Iterable[Interest], own: Interest) -> bool:
+    """Did the order trade with anything behind the firm's own interest?"""
+    return any(place_in_queue(interest) > place_in_queue(own) for interest in traded)
+
+
+def first_own(queue: Iterable[Interest], firm: Participant) -> Interest | None:
+    return next((interest for interest in queue if interest.participant == firm.id), None)
+
+
+def usable_in_leg(level: Iterable[Order], firm: Participant) -> Iterable[Order]:
+    """5.6: a Complex Order may use other firms' contracts: all with skip-over, else those ahead of its own."""
+    if firm.stp_mode == "none":
+        return level
+    if firm.skip_over:
+        return (order for order in level if order.participant != firm.id)
+    return takewhile(lambda order: order.participant != firm.id, level)

@@ -1,0 +1,206 @@
+"""Collects the rows that a group of commands must write."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import Any
+
+from sqlalchemy import Table
+
+from exchange.feeds.publisher import Page
+from exchange.model import events
+from exchange.model.commands import CancelOrder, Command, FireTimer, ListSeries, PlaceOrder, PutQuote
+from exchange.model.orders import Order, order_behind
+from exchange.model.participants import Key
+from exchange.model.times import format_time
+from exchange.store import rows, tables
+from exchange.store.rows import Row
+from exchange.store.statement import Statement, combine, insert, update, upsert
+
+_INSERT = {table: insert(table) for table in tables.metadata.sorted_tables}
+_UPSERT = {table: upsert(table) for table in tables.metadata.sorted_tables} | {
+    tables.series: upsert(tables.series, keep=("listed_at", "listed_sequence")),
+    tables.circulars: upsert(tables.circulars, keep=("announced_sequence",)),
+}
+_COMMANDS, _TRADES, _FILLS = (_INSERT[table] for table in (tables.commands, tables.trades, tables.fills))
+_UPDATE_ORDERS = update(tables.orders, rows.ORDER_STATE)
+
+# Once these are accepted, other rows say all that they asked for.
+_TOLD_BY_ROWS = (PlaceOrder, CancelOrder, PutQuote, ListSeries)
+
+
+class Journal:
+    def __init__(self, last_sequence: int) -> None:
+        self.sequence = last_sequence
+        self._time = ""
+        self._begin()
+
+    def _begin(self) -> None:
+        self._appended: defaultdict[str, list[Row]] = defaultdict(list)
+        self._replaced: defaultdict[str, dict[object, Row]] = defaultdict(dict)
+        self._orders: dict[Order, str] = {}  # each is written once, as the group leaves it
+        self._new_orders: set[Order] = set()
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._appended
+
+    def record(
+        self, command: Command, key: Key | None, now: int, outcome: str, result: object, caused: Iterable[events.Event]
+    ) -> None:
+        self.sequence += 1
+        self._time = format_time(now)
+        kind = command.timer.kind if isinstance(command, FireTimer) else _snake_case(type(command).__name__)
+        row: Row = {"sequence": self.sequence, "time": self._time, "kind": kind, "outcome": outcome}
+        if key:
+            row["key_id"], row["participant_id"] = key.id, key.participant
+        if isinstance(result, Order):
+            row["order_id"] = result.id
+        if outcome != "accepted" or not isinstance(command, _TOLD_BY_ROWS):
+            row["request"] = rows.fields_of(command)
+        self._appended[_COMMANDS].append(row)
+        for event in caused:
+            _RECORDERS[type(event)](self, event)
+
+    def seal(self, pages: list[Page]) -> Statement:
+        writes = self._appended
+        for order, time in self._orders.items():
+            if order in self._new_orders:
+                writes[_INSERT[tables.orders]].append(rows.new_order(order, time))
+            else:
+                writes[_UPDATE_ORDERS].append(rows.order_state(order, time))
+        for sql, latest in self._replaced.items():
+            writes[sql] = list(latest.values())
+        self._begin()
+        return combine(writes, pages)
+
+    def _append(self, table: Table, **row: Any) -> None:
+        """Add a row. It names the command that caused it, if its table has the columns for that."""
+        self._appended[_INSERT[table]].append({"sequence": self.sequence, "time": self._time, **row})
+
+    def _replace(self, table: Table, key: object, row: Row, **first_only: Any) -> None:
+        latest = self._replaced[_UPSERT[table]]
+        earlier = latest.get(key, first_only)
+        latest[key] = row | {name: earlier[name] for name in first_only}
+
+    def _accepted(self, event: events.OrderAccepted) -> None:
+        order = event.order
+        self._orders[order] = self._time
+        self._new_orders.add(order)
+        if order.terms.legs:
+            self._appended[_INSERT[tables.order_legs]] += rows.legs(order)
+
+    def _order(self, event: events.OrderEvent) -> None:
+        self._orders[event.order] = self._time
+
+    def _traded(self, event: events.Traded) -> None:
+        self._orders[event.buy.order] = self._orders[event.sell.order] = self._time
+        self._appended[_TRADES].append(rows.trade(event.trade, self.sequence))
+        self._appended[_FILLS] += (rows.fill(event.buy), rows.fill(event.sell))
+
+    def _package(self, event: events.PackageTraded) -> None:
+        self._append(tables.packages, **rows.package(event.package))
+
+    def _route_reported(self, event: events.RouteReported) -> None:
+        self._append(tables.route_reports, **rows.fields_of(event.report))
+        if event.fill:
+            self._orders[event.fill.order] = self._time
+            self._appended[_FILLS].append(rows.fill(event.fill))
+
+    def _crossed(self, event: events.Crossed) -> None:
+        self._append(tables.crosses, kind=event.kind, buy_order_id=event.buy.id, sell_order_id=event.sell.id)
+
+    def _preference(self, event: events.PreferenceApplied) -> None:
+        figures = rows.fields_of(event)
+        order, quote = figures.pop("order"), figures.pop("quote")
+        self._append(tables.preferenced_allocations, order_id=order.id, quote_order_id=quote and quote.id, **figures)
+
+    def _self_trade(self, event: events.SelfTradePrevented) -> None:
+        facts = rows.fields_of(event)
+        ids = {"incoming_order_id": facts.pop("incoming").id, "resting_order_id": facts.pop("resting").id}
+        self._append(tables.self_trade_preventions, **ids, **facts)
+
+    def _auction(self, event: events.AuctionStarted | events.AuctionEnded) -> None:
+        self._replace(tables.auctions, event.auction.id, rows.auction(event.auction))
+
+    def _allocated(self, event: events.AuctionAllocated) -> None:
+        level = {"auction_id": event.auction.id, "price": event.price, "final_level": event.final_level}
+        for step in event.steps:
+            shared = {**level, "step": step.name, "quantity_left": step.quantity_left, "percent": step.percent}
+            for position, (party, size, quantity) in enumerate(step.allotments):
+                own = {"position": position, "order_id": party and order_behind(party).id, "size": size}
+                self._append(tables.auction_allocations, **shared, **own, quantity=quantity)
+
+    def _kill_switch(self, event: events.KillSwitchPulled) -> None:
+        results = {"cancelled": event.cancelled, "pending": event.pending, "not_cancelled": event.not_cancelled}
+        request = event.request
+        self._append(tables.kill_switches, participant_id=request.participant, **rows.fields_of(request), **results)
+
+    def _session(self, event: events.SessionChanged) -> None:
+        self._replace(tables.sessions, event.session.id, rows.session(event.session))
+
+    def _class(self, event: events.ClassChanged) -> None:
+        option_class = event.option_class
+        self._replace(tables.classes, option_class.symbol, rows.option_class(option_class))
+        if event.state_changed:
+            self._append(tables.class_states, class_symbol=option_class.symbol, state=option_class.state)
+
+    def _series(self, event: events.SeriesChanged) -> None:
+        row = rows.series(event.series) | {"delisted_at": None if event.listed else self._time}
+        self._replace(tables.series, event.series.symbol, row, listed_at=self._time, listed_sequence=self.sequence)
+
+    def _away_quote(self, event: events.AwayQuoteChanged) -> None:
+        bid, ask = event.quote
+        row = {"symbol": event.symbol, "bid": bid, "ask": ask, "time": self._time}
+        self._replace(tables.away_quotes, event.symbol, row)
+
+    def _participant(self, event: events.ParticipantChanged) -> None:
+        self._replace(tables.participants, event.participant.id, rows.participant(event.participant))
+
+    def _preferred(self, event: events.PreferredStatusChanged) -> None:
+        self._append(tables.preferred_status, participant_id=event.participant, **rows.fields_of(event))
+
+    def _key(self, event: events.KeyChanged) -> None:
+        self._replace(tables.api_keys, event.key.id, rows.key(event.key))
+
+    def _circular(self, event: events.CircularChanged) -> None:
+        row = rows.circular(event.circular) | {"status_sequence": self.sequence}
+        self._replace(tables.circulars, event.circular.id, row, announced_sequence=self.sequence)
+
+    def _outage(self, event: events.OutageRecorded) -> None:
+        self._append(tables.outages, **rows.outage(event.outage))
+
+    def _parameter(self, event: events.ParameterChanged) -> None:
+        self._append(tables.parameter_changes, **rows.fields_of(event))
+
+
+@cache
+def _snake_case(name: str) -> str:
+    return re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower()
+
+
+_RECORDERS: dict[type[events.Event], Callable[[Journal, Any], None]] = {
+    **dict.fromkeys(events.OrderEvent.__subclasses__(), Journal._order),
+    events.OrderAccepted: Journal._accepted,
+    events.Traded: Journal._traded,
+    events.PackageTraded: Journal._package,
+    events.RouteReported: Journal._route_reported,
+    events.Crossed: Journal._crossed,
+    events.PreferenceApplied: Journal._preference,
+    events.SelfTradePrevented: Journal._self_trade,
+    events.AuctionStarted: Journal._auction,
+    events.AuctionAllocated: Journal._allocated,
+    events.AuctionEnded: Journal._auction,
+    events.KillSwitchPulled: Journal._kill_switch,
+    events.SessionChanged: Journal._session,
+    events.ClassChanged: Journal._class,
+    events.SeriesChanged: Journal._series,
+    events.AwayQuoteChanged: Journal._away_quote,
+    events.ParticipantChanged: Journal._participant,
+    events.PreferredStatusChanged: Journal._preferred,
+    events.KeyChanged: Journal._key,
+    events.CircularChanged: Journal._circular,
+    events.OutageRecorded: Journal._outage,
+    events.ParameterChanged: Journal._parameter,
+}

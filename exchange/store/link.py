@@ -1,0 +1,168 @@
+"""The writer's own connections: one holds the lock and commits, the other looks up finished orders meanwhile."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import orjson
+import psycopg
+from gevent.socket import wait_read, wait_write
+from psycopg import pq
+from psycopg.pq.abc import PGresult
+from sqlalchemy import Connection, Engine, select, text
+
+from exchange.model.commands import OrderRef
+from exchange.model.orders import Order
+from exchange.store import loader, records, tables
+from exchange.store.database import Unavailable
+from exchange.store.statement import Statement
+
+WRITER_LOCK = 7_150_7300
+SILENCE_S = 3  # after which a writer that holds the lock is taken for dead
+COMMIT_TIMEOUT_S = 5  # and a second more for each megabyte
+MAX_PREPARED = 200
+
+# Plans are made once, while tables may still be tiny, so they must not be ones that only suit tiny tables.
+_SETTINGS = """
+    SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET enable_hashjoin = off;
+    SET enable_mergejoin = off; SET statement_timeout = 0; SET work_mem = '32MB';
+    SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'
+"""
+_DEPOSE_SILENT_WRITER = text(f"""
+    SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
+    WHERE locktype = 'advisory' AND granted AND classid = 0 AND objid = {WRITER_LOCK} AND datname = current_database()
+      AND usename = current_user AND wait_event_type = 'Client'
+      AND state_change < clock_timestamp() - interval '{SILENCE_S} seconds'
+""")
+_FIND_ORDERS = """
+    SELECT id FROM orders WHERE id = ANY (ARRAY(SELECT json_array_elements_text($1::json)::bigint))
+    UNION
+    SELECT found.id FROM json_array_elements($2::json) name, LATERAL (
+        SELECT id FROM orders WHERE participant_id = name->>0 AND client_order_id = name->>1 LIMIT 1
+    ) found
+"""
+
+
+class BadRows(Exception):
+    """PostgreSQL refused a group for what was in it, which only a bug can cause. Nothing was written."""
+
+
+class Recalled(NamedTuple):
+    orders: list[Order]
+    route_reports: list[tuple[int, str]]
+
+
+class Link:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._writing = _Wire(engine.connect())
+        self._reading: _Wire | None = None
+
+    def close(self) -> None:
+        for wire in (self._writing, self._reading):
+            if wire:
+                wire.connection.invalidate()
+
+    def try_lock(self) -> bool:
+        """Become the one writer. A holder that is paused or cut off is disconnected, for the next try."""
+        connection = self._writing.connection
+        if connection.scalar(text(f"SELECT pg_try_advisory_lock({WRITER_LOCK})")):
+            return True
+        connection.execute(_DEPOSE_SILENT_WRITER)
+        return False
+
+    @property
+    def connection(self) -> Connection:
+        return self._writing.connection
+
+    def load(self) -> loader.Loaded:
+        self.connection.exec_driver_sql("RESET enable_seqscan; RESET enable_hashjoin; RESET plan_cache_mode")
+        loaded = loader.load(self.connection)
+        self.connection.exec_driver_sql(_SETTINGS)
+        return loaded
+
+    def commit(self, statement: Statement) -> None:
+        """Raises BadRows if nothing was written, and Unavailable if the outcome is unknown or we were fenced out."""
+        self._writing.run(*statement)
+
+    def ping(self) -> None:
+        self._writing.run("SELECT", [])
+
+    def recall(self, refs: Sequence[OrderRef], reported_order_ids: list[int]) -> Recalled:
+        if self._reading is None:
+            self._reading = _Wire(self._engine.connect())
+            self._reading.connection.exec_driver_sql(_SETTINGS)
+        connection, recalled = self._reading.connection, Recalled([], [])
+
+        # Nearly every client_order_id is new, so a quick look comes first.
+        ids, names = [ref for ref in refs if isinstance(ref, int)], [ref for ref in refs if isinstance(ref, tuple)]
+        result = self._reading.run(_FIND_ORDERS, [orjson.dumps(ids), orjson.dumps(names)])
+        if found := [int(result.get_value(row, 0) or 0) for row in range(result.ntuples)]:
+            query = select(tables.orders).where(records.among(tables.orders.c.id, found))
+            recalled.orders.extend(records.read_orders(connection, query))
+        if reported_order_ids:
+            reports = tables.route_reports.c
+            seen = select(reports.order_id, reports.report_id).where(
+                records.among(reports.order_id, reported_order_ids)
+            )
+            recalled.route_reports.extend((order_id, name) for order_id, name in connection.execute(seen) if name)
+        return recalled
+
+
+class _Wire:
+    """Prepared statements straight through libpq. This is every order's path, where a cursor's work would show."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        driver: Any = connection.connection.driver_connection
+        driver.prepare_threshold = None  # so that every prepared statement here is ours
+        self._pgconn: pq.abc.PGconn = driver.pgconn
+        self._prepared: dict[str, bytes] = {}
+
+    def run(self, sql: str, parameters: list[bytes]) -> PGresult:
+        timeout = COMMIT_TIMEOUT_S + sum(map(len, parameters)) / 2**20
+        try:
+            name = self._prepared.get(sql) or self._prepare(sql)
+            self._pgconn.send_query_prepared(name, parameters, [pq.Format.BINARY] * len(parameters))
+            return self._result(timeout)
+        except (psycopg.OperationalError, OSError) as error:
+            raise Unavailable(f"The database connection failed: {error or 'timed out'}") from error
+
+    def _prepare(self, sql: str) -> bytes:
+        if len(self._prepared) >= MAX_PREPARED:
+            self._pgconn.send_query(b"DEALLOCATE ALL")
+            self._result(COMMIT_TIMEOUT_S)
+            self._prepared.clear()
+        name = b"s%d" % len(self._prepared)
+        self._pgconn.send_prepare(name, sql.encode())
+        self._result(COMMIT_TIMEOUT_S)
+        self._prepared[sql] = name
+        return name
+
+    def _result(self, timeout: float) -> PGresult:
+        pgconn, results = self._pgconn, []
+        while pgconn.flush():
+            wait_write(pgconn.socket, timeout)
+        while True:
+            while pgconn.is_busy():
+                wait_read(pgconn.socket, timeout)
+                pgconn.consume_input()
+            if (result := pgconn.get_result()) is None:
+                break
+            results.append(result)
+        for result in results:
+            if result.status == pq.ExecStatus.FATAL_ERROR:
+                raise _error_from(result)
+        return results[0]
+
+
+def _error_from(result: PGresult) -> Exception:
+    def field(name: pq.DiagnosticField) -> str:
+        return (result.error_field(name) or b"").decode(errors="replace")
+
+    message = field(pq.DiagnosticField.MESSAGE_PRIMARY) or "the connection was lost"
+    if field(pq.DiagnosticField.CONSTRAINT_NAME) == "commands_pkey":
+        return Unavailable("Another writer has committed since this one loaded.")
+    # Classes 21 to 23 are faults in the data, and 54 is a limit that it passed.
+    if field(pq.DiagnosticField.SQLSTATE)[:2] in ("21", "22", "23", "54"):
+        return BadRows(message)
+    return Unavailable(f"The database refused the commit: {message}")

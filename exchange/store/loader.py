@@ -1,0 +1,153 @@
+"""Builds the market from the open rows. No history is replayed, so a start is as quick on day 300 as on day 1."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sqlalchemy import Connection, func, select
+
+from exchange.engine.book import SeriesBook
+from exchange.engine.market import Market
+from exchange.feeds.publisher import MARKET_DATA
+from exchange.model.instruments import ExtendedCnbboLimit, OptionClass, Series
+from exchange.model.orders import Order
+from exchange.model.participants import Participant, Session
+from exchange.model.times import from_datetime
+from exchange.rules.allocation import by_time
+from exchange.store import records, tables
+
+# Between chunks the connection shows signs of life, so that a standby does not take a slow start for a dead writer.
+CHUNK = 10_000
+
+
+class Loaded(NamedTuple):
+    market: Market
+    last_sequence: int
+    stream_sequences: dict[str, int]
+
+
+def load(connection: Connection) -> Loaded:
+    market = Market()
+    commands = tables.commands.c
+    last = connection.execute(
+        select(commands.sequence, commands.time).order_by(commands.sequence.desc()).limit(1)
+    ).first()
+    market.now = from_datetime(last.time) if last else 0
+    _load_listings(connection, market)
+    _load_participants(connection, market)
+    _load_orders(connection, market)
+    _load_auctions(connection, market)
+    _load_circulars(connection, market)
+    _load_counters(connection, market)
+    market.changes.levels.clear()
+    market.changes.stirred.clear()
+    return Loaded(market, last.sequence if last else 0, _stream_sequences(connection))
+
+
+def _load_listings(connection: Connection, market: Market) -> None:
+    for row in connection.execute(select(tables.classes)):
+        limit = None if row.limit_amount is None else ExtendedCnbboLimit(row.limit_percent_bp, row.limit_amount)
+        market.classes[row.symbol] = OptionClass(
+            row.symbol, row.underlying, row.ticks, row.state, row.auction_ms, row.exposure_ms, row.directed_ms, limit
+        )
+
+    series, away = tables.series.c, tables.away_quotes.c
+    everything = select(tables.series, away.bid, away.ask).outerjoin(tables.away_quotes)
+    still_routed = select(tables.orders.c.symbol).where(tables.LIVE, tables.orders.c.status == "routed")
+    delisted = everything.where(series.delisted_at.is_not(None), series.symbol.in_(still_routed))
+    for row in connection.execute(everything.where(series.delisted_at.is_(None)).union_all(delisted)):
+        terms = Series(row.symbol, row.class_symbol, row.expiry, row.option_type, row.strike_mills)
+        book = market.series[row.symbol] = SeriesBook(terms, market.classes[row.class_symbol], market.changes)
+        book.away, book.listed = {"buy": row.bid, "sell": row.ask}, row.delisted_at is None
+
+
+def _load_participants(connection: Connection, market: Market) -> None:
+    for row in connection.execute(select(tables.participants)):
+        market.participants[row.id] = Participant(
+            row.id, row.market_maker, stp_mode=row.stp_mode, skip_over=row.skip_over, locked_out=row.locked_out
+        )
+    for row in connection.execute(select(tables.preferred_status).order_by("id")):
+        firm, changed = market.participants[row.participant_id], {row.class_symbol}
+        firm.preferred_classes = firm.preferred_classes | changed if row.preferred else firm.preferred_classes - changed
+    for row in connection.execute(select(tables.api_keys).where(tables.api_keys.c.revoked_at.is_(None))):
+        market.keys[row.digest] = records.key(row)
+    for row in connection.execute(select(tables.sessions).where(tables.sessions.c.ended_at.is_(None)).order_by("id")):
+        timer = records.timer(row, "expire_session")
+        session = Session(row.id, row.participant_id, row.timeout_ms, from_datetime(row.opened_at), timer)
+        market.sessions[row.id] = market.participants[row.participant_id].sessions[row.id] = session
+
+
+def _live_orders(connection: Connection) -> Iterator[Order]:
+    query, after = select(tables.orders).where(tables.LIVE).order_by("id").limit(CHUNK), 0
+    while chunk := records.read_orders(connection, query.where(tables.orders.c.id > after)):
+        yield from chunk
+        after = chunk[-1].id
+
+
+def _load_orders(connection: Connection, market: Market) -> None:
+    orders = list(_live_orders(connection))
+    for order in orders:
+        market.remember(order)
+        market.participants[order.participant].orders[order.id] = order
+        if order.terms.legs and order.instrument not in market.strategies:
+            market.keep(market.strategy_book(order.terms.legs)[0])
+        if order.kind == "quote":
+            market.series[order.instrument].quotes[order.participant, order.side] = order
+
+    for at, order in enumerate(sorted(orders, key=by_time), start=1):
+        if order.status in ("open", "exposed"):
+            if (price := order.book_price) is None:
+                market.series[order.instrument].on_open[order.id] = order
+            else:
+                book = market.book_of(order)
+                (book.resting if order.status == "open" else book.exposed)[order.side].add(order, price)
+        if at % CHUNK == 0:
+            connection.execute(select(1))
+
+
+def _load_auctions(connection: Connection, market: Market) -> None:
+    for row in connection.execute(select(tables.auctions).where(tables.auctions.c.ended_at.is_(None)).order_by("id")):
+        auction = records.auction(row, market.orders[row.agency_order_id], market.orders[row.primary_order_id])
+        market.auctions[auction.id] = market.book_of(auction.agency).auction = auction
+    for order in market.orders.values():
+        if order.kind == "improvement" and order.auction_id:
+            market.auctions[order.auction_id].responses[order.id] = order
+
+
+def _load_circulars(connection: Connection, market: Market) -> None:
+    for row in connection.execute(select(tables.circulars).order_by("status_sequence")):
+        circular = records.circular(row)
+        if circular.status == "pending":
+            market.circulars[circular.id] = circular
+        elif circular.status == "effective" and circular.class_symbol is None:
+            market.default_limit = circular.limit
+
+
+def _load_counters(connection: Connection, market: Market) -> None:
+    for name, table in {
+        "order": tables.orders,
+        "trade": tables.trades,
+        "fill": tables.fills,
+        "package": tables.packages,
+        "auction": tables.auctions,
+        "session": tables.sessions,
+        "circular": tables.circulars,
+        "outage": tables.outages,
+        "key": tables.api_keys,
+    }.items():
+        setattr(market.last, name, connection.scalar(select(func.max(table.c.id))) or 0)
+
+    timers = [order.timer for order in market.orders.values() if order.timer]
+    timers += [auction.timer for auction in market.auctions.values() if auction.timer]
+    timers += [session.timer for session in market.sessions.values() if session.timer]
+    timers += [circular.timer for circular in market.circulars.values() if circular.timer]
+    market.timers.update(set(timers))  # an order with a client_order_id was met twice
+    ranks = [*(timer.rank for timer in timers), *(order.priority for order in market.orders.values())]
+    market.last.rank = max(ranks, default=0)
+
+
+def _stream_sequences(connection: Connection) -> dict[str, int]:
+    pages, firms = tables.event_pages.c, tables.participants.c
+    latest = select(func.coalesce(func.max(pages.last_sequence), 0))
+    by_firm = connection.execute(select(firms.id, latest.where(pages.stream == firms.id).scalar_subquery()))
+    public = connection.execute(latest.where(pages.stream == MARKET_DATA)).scalar_one()
+    return {MARKET_DATA: public, **{row[0]: row[1] for row in by_firm}}

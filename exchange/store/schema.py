@@ -1,0 +1,50 @@
+"""Brings a database's schema up to this program's, through the Alembic migrations."""
+
+from importlib.resources import files
+
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection, text
+
+OLDEST_POSTGRES = 15
+
+
+class SchemaError(Exception):
+    """This program cannot use this database. The message says why."""
+
+
+def alembic_config(connection: Connection | None = None) -> Config:
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(files("migrations")).replace("%", "%%"))
+    return config
+
+
+def check(connection: Connection) -> bool:
+    """Is the schema current? Raises SchemaError if no migration of ours could make it so."""
+    version = int(connection.execute(text("SHOW server_version_num")).scalar_one()) // 10_000
+    if version < OLDEST_POSTGRES:
+        raise SchemaError(f"This is PostgreSQL {version}, and the exchange needs {OLDEST_POSTGRES} or later.")
+    if (encoding := connection.scalar(text("SHOW server_encoding"))) != "UTF8":
+        raise SchemaError(f"The database's encoding is {encoding}. Create it with ENCODING 'UTF8'.")
+
+    scripts = ScriptDirectory.from_config(alembic_config())
+    current = MigrationContext.configure(connection).get_current_revision()
+    if current is not None and current not in {script.revision for script in scripts.walk_revisions()}:
+        raise SchemaError(
+            f"The database is newer than this program: its schema is {current!r}, and the latest known here is "
+            f"{scripts.get_current_head()!r}. Upgrade the program. Nothing was changed."
+        )
+    return current == scripts.get_current_head()
+
+
+def migrate(connection: Connection) -> None:
+    """All the missing migrations, in one transaction. The caller holds the writer's lock."""
+    if check(connection):
+        return
+    connection.rollback()
+    connection.execution_options(isolation_level="READ COMMITTED")
+    with connection.begin():
+        command.upgrade(alembic_config(connection), "head")
+    connection.execution_options(isolation_level="AUTOCOMMIT")

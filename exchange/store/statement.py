@@ -1,0 +1,79 @@
+"""A group's rows go to PostgreSQL as one statement: one round trip, and one transaction."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import orjson
+from sqlalchemy import DefaultClause, Table
+
+from exchange.feeds.publisher import Page
+from exchange.store.rows import Row
+
+
+class Statement(NamedTuple):
+    sql: str
+    parameters: list[bytes]
+
+
+# Each of these gives the SQL of one write. It reads its rows, a JSON array, from the parameter `{rows}`.
+
+
+def insert(table: Table) -> str:
+    columns = [column for column in table.columns if column.identity is None]
+    names = ", ".join(f'"{column.name}"' for column in columns)
+    values = ", ".join(
+        f'coalesce(r."{column.name}", {column.server_default.arg})'
+        if isinstance(column.server_default, DefaultClause)
+        else f'r."{column.name}"'
+        for column in columns
+    )
+    return f"INSERT INTO {table.name} ({names}) SELECT {values} FROM {_source(table)}"
+
+
+def upsert(table: Table, keep: Sequence[str] = ()) -> str:
+    """`keep` names the columns that only the first write sets."""
+    key = ", ".join(column.name for column in table.primary_key)
+    changing = [column.name for column in table.columns if not column.primary_key and column.name not in keep]
+    assignments = ", ".join(f'"{name}" = excluded."{name}"' for name in changing)
+    return f"{insert(table)} ON CONFLICT ({key}) DO UPDATE SET {assignments}"
+
+
+def update(table: Table, columns: Sequence[str]) -> str:
+    assignments = ", ".join(f'"{name}" = r."{name}"' for name in columns)
+    return f"UPDATE {table.name} t SET {assignments} FROM {_source(table)} WHERE t.id = r.id"
+
+
+def _source(table: Table) -> str:
+    return f"json_populate_recordset(NULL::{table.name}, {{rows}}::json) r"
+
+
+# Events are JSON already. They travel side by side in $1, so that nobody has to escape or parse them again.
+_INSERT_PAGES = """
+    INSERT INTO event_pages (stream, first_sequence, last_sequence, events)
+    SELECT stream, first, last, convert_from(substring($1::bytea FROM start FOR length), 'UTF8')
+    FROM json_to_recordset({rows}::json) r (stream text, first bigint, last bigint, start int, length int)
+"""
+
+
+def combine(writes: dict[str, list[Row]], pages: list[Page]) -> Statement:
+    start, places = 1, []
+    for stream, first, last, lines in pages:
+        places.append({"stream": stream, "first": first, "last": last, "start": start, "length": len(lines)})
+        start += len(lines)
+    writes[_INSERT_PAGES] = places
+    order = tuple(sorted(writes))
+    parameters = [orjson.dumps(writes[sql], default=_plain) for sql in order]
+    return Statement(_joined(order), [b"".join([page.lines for page in pages]), *parameters])
+
+
+@lru_cache(maxsize=1_024)
+def _joined(writes: tuple[str, ...]) -> str:
+    parts = (f"w{at} AS ({sql.format(rows=f'${at}')})" for at, sql in enumerate(writes, start=2))
+    return f"WITH {', '.join(parts)} SELECT"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple) and hasattr(value, "_asdict"):
+        return value._asdict()
+    raise TypeError(f"{type(value).__name__} has no JSON form")
