@@ -21,8 +21,8 @@ def snapshot(market: Market, book: Book, depth: int | None = None) -> Json:
         "instrument": book.instrument,
         "class": book.option_class.symbol,
         "state": book.option_class.state,
-        **{NAMES[side]: _levels(book.resting[side], depth) for side in SIDES},
-        "exposed": {NAMES[side]: _levels(book.exposed[side], depth) for side in SIDES},
+        **{NAMES[side]: levels(book.resting[side], depth) for side in SIDES},
+        "exposed": {NAMES[side]: levels(book.exposed[side], depth) for side in SIDES},
     }
     if isinstance(book, StrategyBook):
         return shown | _from_the_legs(market, book)
@@ -95,7 +95,7 @@ def _level(price: int, quantity: int) -> Json:
     return {"price": to_dollars(price), "quantity": quantity}
 
 
-def _levels(ladder: Ladder, depth: int | None) -> list[Json]:
+def levels(ladder: Ladder, depth: int | None) -> list[Json]:
     return [_level(price, ladder.levels[price].quantity) for price in islice(ladder.prices(), depth)]
 
 

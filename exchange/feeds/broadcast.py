@@ -27,14 +27,15 @@ class Reader:
     key: Key
     session_id: int | None
     news: Event = field(default_factory=Event)
-    closed: bool = False
+    cut_off: bool = False
+    session_ended: bool = False
 
     @property
     def owner(self) -> str | int:
         return self.key.participant or self.key.id
 
     def close(self) -> None:
-        self.closed = True
+        self.cut_off = True
         self.news.set()
 
 
@@ -106,8 +107,11 @@ class Broadcast:
             channel.announce(publication.urgent)
         if publication.revoked_keys or publication.ended_sessions:
             for reader in self.readers():
-                if reader.key.id in publication.revoked_keys or reader.session_id in publication.ended_sessions:
+                if reader.key.id in publication.revoked_keys:
                     reader.close()
+                if reader.session_id in publication.ended_sessions:
+                    reader.session_ended = True
+                    reader.news.set()
 
     def close_all(self) -> None:
         """The writer is gone. Clients resume, here or on the server that takes over, from their last number."""

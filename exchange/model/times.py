@@ -43,3 +43,7 @@ def format_time(time: int) -> str:
 
 def trading_day(time: int) -> date:
     return to_datetime(time).astimezone(NEW_YORK).date()
+
+
+def start_of_trading_day(day: date) -> int:
+    return from_datetime(datetime(day.year, day.month, day.day, tzinfo=NEW_YORK))

@@ -12,7 +12,7 @@ from sqlalchemy import Connection, Engine, select, text
 
 from exchange.model.commands import OrderRef
 from exchange.model.orders import Order
-from exchange.store import loader, records, tables
+from exchange.store import loader, queries, records, tables
 from exchange.store.database import Unavailable
 from exchange.store.statement import Statement
 
@@ -97,8 +97,7 @@ class Link:
         ids, names = [ref for ref in refs if isinstance(ref, int)], [ref for ref in refs if isinstance(ref, tuple)]
         result = self._reading.run(_FIND_ORDERS, [orjson.dumps(ids), orjson.dumps(names)])
         if found := [int(result.get_value(row, 0) or 0) for row in range(result.ntuples)]:
-            query = select(tables.orders).where(records.among(tables.orders.c.id, found))
-            recalled.orders.extend(records.read_orders(connection, query))
+            recalled.orders.extend(queries.orders_by_id(connection, found).values())
         if reported_order_ids:
             reports = tables.route_reports.c
             seen = select(reports.order_id, reports.report_id).where(

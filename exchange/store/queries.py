@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Select, Table, exists, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, Table, exists, func, inspect, or_, select
 
 from exchange.feeds.publisher import PAGE_EVENTS, Page
 from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular, Outage
 from exchange.model.instruments import Series
+from exchange.model.limits import MAX_PAGE
 from exchange.model.orders import FINISHED, Order
 from exchange.model.participants import Key
 from exchange.model.times import to_datetime
@@ -35,8 +36,12 @@ def _during(table: Table, since: int | None, until: int | None) -> list[ColumnEl
 
 
 def order(connection: Connection, order_id: int) -> Order | None:
-    found = records.read_orders(connection, select(tables.orders).where(tables.orders.c.id == order_id))
-    return found[0] if found else None
+    return orders_by_id(connection, [order_id]).get(order_id)
+
+
+def orders_by_id(connection: Connection, ids: list[int]) -> dict[int, Order]:
+    query = select(tables.orders).where(records.among(tables.orders.c.id, ids))
+    return {found.id: found for found in records.read_orders(connection, query)}
 
 
 def orders(
@@ -93,6 +98,34 @@ def trades(
     return connection.execute(query).all()
 
 
+def trade(connection: Connection, trade_id: int) -> AnyRow | None:
+    return connection.execute(select(tables.trades).where(tables.trades.c.id == trade_id)).first()
+
+
+def trades_beside(connection: Connection, trade: AnyRow) -> Sequence[AnyRow]:
+    """The trades of the same command, whose ids are consecutive: up to a page of them around this one."""
+    column = tables.trades.c
+    near = column.id.between(trade.id - MAX_PAGE // 2, trade.id + MAX_PAGE // 2)
+    return connection.execute(select(tables.trades).where(near, column.sequence == trade.sequence).order_by("id")).all()
+
+
+def preference_behind(connection: Connection, trade: AnyRow) -> AnyRow | None:
+    """The arithmetic of the Preferenced Order's final level at which this trade was made, if it was."""
+    table = tables.preferenced_allocations
+    latest = select(table).where(table.c.first_trade_id <= trade.id).order_by(table.c.first_trade_id.desc()).limit(1)
+    row = connection.execute(latest).first()
+    same_level = row and (row.sequence, row.price) == (trade.sequence, trade.price)
+    return row if row and same_level and row.order_id in (trade.buy_order_id, trade.sell_order_id) else None
+
+
+def package(connection: Connection, package_id: int | None) -> AnyRow | None:
+    return connection.execute(select(tables.packages).where(tables.packages.c.id == package_id)).first()
+
+
+def command(connection: Connection, sequence: int) -> AnyRow:
+    return connection.execute(select(tables.commands).where(tables.commands.c.sequence == sequence)).one()
+
+
 def auction(connection: Connection, auction_id: int) -> Auction | None:
     row = connection.execute(select(tables.auctions).where(tables.auctions.c.id == auction_id)).first()
     if row is None:
@@ -140,12 +173,20 @@ def key_exists(connection: Connection, digest: str) -> bool:
 
 def has_moc_key(connection: Connection) -> bool:
     key = tables.api_keys.c
+    if not inspect(connection).has_table(tables.api_keys.name):
+        return False
     return bool(connection.scalar(select(exists().where(key.role == "moc", key.revoked_at.is_(None)))))
 
 
-def commands(connection: Connection, window: Window, participant: str | None = None) -> Sequence[AnyRow]:
+def commands(
+    connection: Connection, window: Window, hide_running_auctions: bool, participant: str | None = None
+) -> Sequence[AnyRow]:
     column = tables.commands.c
     query = select(tables.commands).where(column.sequence > window.after).order_by(column.sequence).limit(window.limit)
+    # Rule 8.3: responses to an auction stay unseen, so the trail stops where the oldest running auction began.
+    running = select(func.min(tables.auctions.c.started_at)).where(tables.auctions.c.ended_at.is_(None))
+    if hide_running_auctions and (started_at := connection.scalar(running)):
+        query = query.where(column.time < started_at)
     return connection.execute(query.where(column.participant_id == participant) if participant else query).all()
 
 

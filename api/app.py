@@ -1,0 +1,86 @@
+"""The Flask application."""
+
+from typing import Any
+
+from flask import Blueprint, Flask, Response
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from werkzeug.routing import BaseConverter, ValidationError
+
+from api.http import openapi, problems
+from api.http.routing import Services
+from api.resources import (
+    auctions,
+    away,
+    books,
+    circulars,
+    classes,
+    clock,
+    crosses,
+    keys,
+    orders,
+    participants,
+    quotes,
+    sessions,
+    streams,
+    trades,
+)
+from exchange import metrics
+from exchange.model.limits import MAX_ID
+from exchange.sequencer import Sequencer
+
+RESOURCES = [
+    module.resource
+    for module in (
+        orders, quotes, auctions, crosses, sessions, books, streams, trades,
+        away, classes, circulars, participants, keys, clock,
+    )
+]  # fmt: skip
+ITEM_FORMS = (orders.BatchNew, orders.BatchAmend, orders.BatchCancel, quotes.NewQuote)
+
+
+class IdInPath(BaseConverter):
+    regex = "[0-9]{1,19}"
+
+    def to_python(self, value: str) -> int:
+        if not 1 <= int(value) <= MAX_ID:
+            raise ValidationError
+        return int(value)
+
+
+class NameInPath(BaseConverter):
+    """A firm's id or a class's symbol, in any letter case."""
+
+    regex = "[A-Za-z0-9_-]{1,16}"
+
+    def to_python(self, value: str) -> str:
+        return value.upper()
+
+
+def create_app(services: Services) -> Flask:
+    app = Flask("api", static_folder=None)
+    app.extensions["exchange"] = services
+    app.url_map.converters.update(id=IdInPath, name=NameInPath)
+    app.url_map.merge_slashes = False
+    problems.register(app)
+    for blueprint in (*RESOURCES, openapi.blueprint(RESOURCES, ITEM_FORMS), _operations(services.sequencer)):
+        app.register_blueprint(blueprint)
+    return app
+
+
+def _operations(sequencer: Sequencer) -> Blueprint:
+    operations = Blueprint("operations", __name__)
+
+    @operations.get("/health")
+    def health() -> dict[str, Any]:
+        sequencer.check_ready()
+        return {"status": "ready"}
+
+    @operations.get("/metrics")
+    def prometheus() -> Response:
+        metrics.IS_WRITER.set(sequencer.state == "ready")
+        metrics.BACKLOG.set(sequencer.inbox.backlog)
+        metrics.LIVE_ORDERS.set(sequencer.live_orders())
+        metrics.OPEN_STREAMS.set(sum(1 for _ in sequencer.broadcast.readers()))
+        return Response(generate_latest(), content_type=CONTENT_TYPE_LATEST)
+
+    return operations

@@ -1,0 +1,81 @@
+"""`exchange load-chain`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, BinaryIO, get_args
+
+import click
+
+from api.cli.options import data_dir_option, option, saved_moc_key
+from exchange.model.limits import MAX_CHAIN_BYTES
+from exchange.model.prices import Ticks
+
+CHUNK_BYTES = 64 * 1024
+MOST_SKIPS_SHOWN = 50
+
+
+@click.command("load-chain")
+@click.argument("file", type=click.File("rb"))
+@option("--url", help="The running exchange. By default, the one at --host and --port.")
+@option("--host", default="127.0.0.1", help="The exchange's address.")
+@option("--port", type=click.IntRange(1, 65_535), default=8000, help="The exchange's port.")
+@option("--key", envvar="EXCHANGE_MOC_KEY", help="A MOC key. By default, the one in the data folder.")
+@data_dir_option
+@option("--ticks", type=click.Choice(get_args(Ticks), case_sensitive=False), help="For the classes that it makes.")
+@option("--underlying", help="For the classes that it makes.")
+@option("--all-skipped", is_flag=True, help=f"Print every skipped row, not only the first {MOST_SKIPS_SHOWN}.")
+def load_chain(
+    file: BinaryIO,
+    url: str | None,
+    host: str,
+    port: int,
+    key: str | None,
+    data_dir: Path,
+    all_skipped: bool,
+    **query: Any,
+) -> None:
+    """List an option chain FILE's series on a running exchange, and set their away quotes."""
+    if not (key := key or saved_moc_key(data_dir)):
+        raise click.ClickException("No MOC key. Set EXCHANGE_MOC_KEY, or name the server's folder with --data-dir.")
+    content = file.read(MAX_CHAIN_BYTES + 1)
+    if len(content) > MAX_CHAIN_BYTES:
+        raise click.ClickException(f"A chain file may be at most {MAX_CHAIN_BYTES // 2**20} MB. Split it.")
+
+    loaded = _upload(
+        url or f"http://{host}:{port}", key, content, {name: value for name, value in query.items() if value}
+    )
+    skipped = loaded["skipped"]
+    for each in skipped if all_skipped else skipped[:MOST_SKIPS_SHOWN]:
+        click.echo(f"line {each['line']}: {each['reason']}")
+    if len(skipped) > MOST_SKIPS_SHOWN and not all_skipped:
+        click.echo(f"... and {len(skipped) - MOST_SKIPS_SHOWN:,} more, which --all-skipped prints.")
+    click.echo(f"Listed {loaded['listed']:,} series, {loaded['quoted']:,} with a quote. Skipped {len(skipped):,}.")
+    if not loaded["listed"]:
+        raise SystemExit(1)
+
+
+def _upload(url: str, key: str, content: bytes, query: dict[str, str]) -> Any:
+    import httpx
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as progress:
+        bar = progress.add_task("Sending", total=len(content))
+
+        def chunks() -> Iterator[bytes]:
+            for at in range(0, len(content), CHUNK_BYTES):
+                yield content[at : at + CHUNK_BYTES]
+                progress.advance(bar, CHUNK_BYTES)
+            progress.add_task("Listing", total=None)
+
+        headers = {"Authorization": f"Bearer {key}", "Content-Type": "text/csv", "Content-Length": str(len(content))}
+        try:
+            reply = httpx.post(
+                f"{url.rstrip('/')}/v1/chains", params=query, content=chunks(), headers=headers, timeout=120
+            )
+            body = reply.json()
+        except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+            raise click.ClickException(f"No exchange answered at {url} ({error}). Start one, or give --url.") from None
+    if reply.is_error:
+        raise click.ClickException(str(body.get("detail", reply.reason_phrase)).removeprefix("body: "))
+    return body

@@ -1,0 +1,69 @@
+"""`exchange serve`."""
+
+from pathlib import Path
+
+import click
+
+from api.cli.options import database_options, option
+from api.http.rate_limit import DEFAULT_RATE
+from exchange.model.times import parse_time
+
+
+def _start_time(_: click.Context, __: click.Parameter, text: str | None) -> int | None:
+    try:
+        return parse_time(text) if text else None
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+@click.command()
+@option("--host", default="127.0.0.1", help="The address to listen on.")
+@option("--port", type=click.IntRange(0, 65_535), default=8000, help="The port to listen on.")
+@database_options
+@option("--reporting-database-url", metavar="URL", help="A replica for reports to read.")
+@option(
+    "--clock",
+    type=click.Choice(["wall", "manual"], case_sensitive=False),
+    default="wall",
+    help="A manual clock moves only by POST /v1/clock.",
+)
+@option("--start-at", metavar="TIMESTAMP", callback=_start_time, help="Sets the manual clock in a new database.")
+@option("--demo", is_flag=True, help="Run a small demo market.")
+@option("--rate-limit", type=click.IntRange(1), default=DEFAULT_RATE, help="Requests a second, for each firm.")
+@option(
+    "--log-level",
+    type=click.Choice(["info", "warning", "error"], case_sensitive=False),
+    default="info",
+    help="What to log.",
+)
+def serve(
+    host: str,
+    port: int,
+    data_dir: Path,
+    database_url: str | None,
+    reporting_database_url: str | None,
+    clock: str,
+    start_at: int | None,
+    demo: bool,
+    rate_limit: int,
+    log_level: str,
+) -> None:
+    """Run the exchange.
+
+    EXCHANGE_MOC_KEY sets the first MOC key. Without it one is made, shown once, and kept in the data folder.
+    """
+    if start_at is not None and clock != "manual":
+        raise click.UsageError("--start-at sets the manual clock. Add --clock manual.")
+
+    # psycopg and ssl decide as they are imported whether to cooperate with gevent.
+    from gevent import monkey
+
+    monkey.patch_all()
+    from api import logs
+    from api.cli import startup
+    from exchange.clock import Clock
+
+    logs.configure(log_level)
+    startup.run(
+        host, port, data_dir, database_url, reporting_database_url, Clock(clock == "manual", start_at), demo, rate_limit
+    )

@@ -1,0 +1,1 @@
+"""What every route shares: keys, validation, errors and the OpenAPI document."""

@@ -1,0 +1,194 @@
+"""How a route is declared. One declaration gives it its roles, its validation and its place in the OpenAPI document."""
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Any, TypeVar, cast
+
+import orjson
+from flask import Blueprint, Request, Response, request
+from flask.blueprints import BlueprintSetupState
+from sqlalchemy import Connection, Engine
+
+from api.http.forms import Data, Form, parse_json
+from api.http.problems import forbidden
+from api.http.rate_limit import RateLimit
+from exchange.engine.market import Market
+from exchange.feeds.messages import Json
+from exchange.feeds.publisher import Publisher
+from exchange.jobs import Render
+from exchange.model.commands import Command
+from exchange.model.errors import Rejected, invalid
+from exchange.model.limits import MAX_BODY_BYTES
+from exchange.model.participants import Key, Role, digest_of
+from exchange.sequencer import Sequencer
+from exchange.store.database import reading
+from exchange.store.queries import Window
+
+T = TypeVar("T")
+View = Callable[..., Json | tuple[Json, int] | Response]
+
+PARTICIPANT: tuple[Role, ...] = ("participant",)
+MOC: tuple[Role, ...] = ("moc",)
+READERS: tuple[Role, ...] = ("moc", "reporter")
+ANY_KEY: tuple[Role, ...] = ("participant", "moc", "feed", "reporter")
+
+DEFAULT_PAGE = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Services:
+    sequencer: Sequencer
+    reporting: Engine
+    rate_limit: RateLimit
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    method: str
+    path: str
+    view: View
+    roles: tuple[Role, ...]
+    body: Form | None
+    query: Form | None
+    reply: str  # the name of a schema in api.http.replies
+    status: int
+    vital: bool  # never refused for rate or load
+    also: Json  # added to its OpenAPI operation: other media types and statuses
+
+
+@dataclass(slots=True)
+class Call:
+    """One request, once its key and its input have been checked."""
+
+    services: Services
+    route: Route
+    key: Key
+    body: Data
+    query: Data
+
+    @property
+    def firm(self) -> str:
+        assert self.key.participant, "only for routes with the role participant"
+        return self.key.participant
+
+    def run(self, command: Command, render: Callable[[Any, Market], T]) -> T:
+        """Sequence one command and wait for its commit. Gives what `render` made of its result."""
+        (reply,) = self.services.sequencer.submit((command,), render, self.key, self.route.vital)
+        if isinstance(reply, Rejected):
+            raise reply
+        return cast(T, reply)
+
+    def run_each(self, items: Sequence[Command | Rejected], render: Render) -> list[Any]:
+        """Sequence several, committed together. One that was refused already keeps its place among the replies."""
+        commands = [item for item in items if not isinstance(item, Rejected)]
+        replies = iter(self.services.sequencer.submit(commands, render, self.key) if commands else ())
+        return [item if isinstance(item, Rejected) else next(replies) for item in items]
+
+    def look(self, at: Callable[[Publisher, Market], T]) -> T:
+        """Read the market in memory, as committed."""
+        return cast(T, self.services.sequencer.read(at))
+
+    def database(self) -> AbstractContextManager[Connection]:
+        return reading(self.services.sequencer.database)
+
+    def page(
+        self, fetch: Callable[..., Sequence[T]], show: Callable[[T], Json], cursor: str = "id", **fixed: Any
+    ) -> Json:
+        """A list, from a function in `queries`. The rest of the query string gives its filters."""
+        filters = dict(self.query)
+        limit = filters.pop("limit", DEFAULT_PAGE)
+        with self.database() as connection:
+            found = fetch(connection, Window(filters.pop("after", 0), limit + 1), **filters, **fixed)
+        return page_of([show(each) for each in found], limit, cursor)
+
+
+def page_of(items: list[Json], limit: int, cursor: str) -> Json:
+    """`items` holds one more than the limit if there is another page."""
+    return {"items": items[:limit], "next": items[limit - 1][cursor] if len(items) > limit else None}
+
+
+class Resource(Blueprint):
+    def __init__(self, name: str) -> None:
+        super().__init__(name.lower().replace(" ", "_"), __name__, url_prefix="/v1")
+        self.title = name
+        self.routes: list[Route] = []
+        self.record(self._add_routes)
+
+    def on(
+        self,
+        method: str,
+        path: str,
+        roles: tuple[Role, ...],
+        reply: str,
+        *,
+        body: type[Form] | None = None,
+        query: type[Form] | None = None,
+        status: int = 200,
+        vital: bool = False,
+        also: Json | None = None,
+    ) -> Callable[[View], View]:
+        def declare(view: View) -> View:
+            forms = (body() if body else None, query() if query else None)
+            self.routes.append(Route(method, path, view, roles, *forms, reply, status, vital, also or {}))
+            return view
+
+        return declare
+
+    def _add_routes(self, state: BlueprintSetupState) -> None:
+        for route in self.routes:
+            handler = _handler(state.app.extensions["exchange"], route)
+            state.add_url_rule(route.path, route.view.__name__, handler, methods=[route.method])
+
+
+def _handler(services: Services, route: Route) -> Callable[..., Response]:
+    def handle(**path: Any) -> Response:
+        incoming: Request = request._get_current_object()  # type: ignore[attr-defined]
+        key = _authorize(services, route, incoming.environ.get("HTTP_AUTHORIZATION", ""))
+        body = route.body.read(parse_json(read_body(incoming, MAX_BODY_BYTES))) if route.body else {}
+        query = _read_query(incoming, route.query) if route.query or incoming.query_string else {}
+        reply = route.view(Call(services, route, key, body, query), **path)
+        if isinstance(reply, Response):
+            return reply
+        reply, status = reply if isinstance(reply, tuple) else (reply, route.status)
+        return Response(orjson.dumps(reply), status, content_type="application/json")
+
+    return handle
+
+
+def _authorize(services: Services, route: Route, header: str) -> Key:
+    scheme, _, api_key = header.partition(" ")
+    if scheme.lower() != "bearer" or not api_key:
+        raise Rejected("unauthorized", "Send your key in the header `Authorization: Bearer KEY`.")
+    key = services.sequencer.key_for(digest_of(api_key.strip()))
+    if key is None:
+        raise Rejected("unauthorized", "This key is unknown, or has been revoked.")
+    if key.role not in route.roles:
+        raise forbidden(f"This needs a key with the role {' or '.join(route.roles)}, and yours has {key.role}.")
+    if key.participant and not route.vital:
+        services.rate_limit.admit(key.participant)
+    return key
+
+
+def read_body(incoming: Request, most: int) -> bytes:
+    environ = incoming.environ
+    declared = environ.get("CONTENT_LENGTH", "")
+    length = int(declared) if declared.isascii() and declared.isdigit() else None
+    if length is None and not environ.get("wsgi.input_terminated"):
+        return b""
+    try:
+        body: bytes = b"" if length and length > most else environ["wsgi.input"].read(length or most + 1)
+    except OSError:
+        raise invalid("body", "It was cut short.") from None
+    if max(length or 0, len(body)) > most:
+        raise Rejected("body_too_large", f"The body may be at most {most // 2**20} MB. Send it in parts.")
+    if length and len(body) < length:
+        raise invalid("body", "It was cut short.")
+    return body
+
+
+_NO_QUERY = Form()
+
+
+def _read_query(incoming: Request, form: Form | None) -> Data:
+    return (form or _NO_QUERY).read({name: value or None for name, value in incoming.args.items()})

@@ -1,0 +1,112 @@
+"""Price improvement auctions."""
+
+from api.http import fields
+from api.http.fields import Choice, Flag, Price, Text, Whole
+from api.http.forms import Data, Form, PageQuery, fingerprint, nested
+from api.http.routing import ANY_KEY, DEFAULT_PAGE, PARTICIPANT, Call, Resource, page_of
+from api.resources.explanations import explain_auction
+from api.resources.orders import REPEATS, Account, NewOrder, created, seen_by, terms_of
+from exchange.engine.market import Market
+from exchange.feeds import messages
+from exchange.feeds.messages import Json
+from exchange.model.auctions import Auction, AuctionKind
+from exchange.model.commands import PrimaryTerms, Repeated, RespondToAuction, StartAuction
+from exchange.model.errors import invalid, not_found
+from exchange.model.limits import MAX_QUANTITY
+from exchange.model.sides import Side
+from exchange.store import queries
+
+resource = Resource("Auctions")
+
+
+class NewPrimary(Account):
+    price = Price("The start price.", required=True)
+    auto_match = Flag("Match the price and size of all competing interest.")
+    auto_match_limit = Price("The furthest price at which it auto-matches.")
+    surrender_quantity = Whole(0, MAX_QUANTITY)
+
+
+class NewAuction(Form):
+    kind = Choice(AuctionKind, "`pip` if not given. With legs, a PIP is a COPIP.")
+    order = nested(NewOrder)
+    directed_order_id = Whole(about="A Directed Order that is held for you, in place of `order`.")
+    primary = nested(NewPrimary, required=True)
+    client_order_id = Text("The same as giving it in `order`, or for a Directed Order in `primary`.")
+
+
+class NewResponse(Account):
+    price = Price("In a COPIP, in the strategy id's terms.", required=True)
+    quantity = Whole(1, MAX_QUANTITY, required=True)
+    side = Choice(Side, "Checked, if given.")
+    session_id = Whole(about="Makes it a Session Order.")
+
+
+class AuctionQuery(PageQuery):
+    class_symbol = fields.class_symbol(data_key="class")
+
+
+@resource.on("POST", "/auctions", PARTICIPANT, "StartedAuction", body=NewAuction, status=201, also=REPEATS)
+def start_auction(call: Call) -> tuple[Json, int]:
+    """Start a PIP, a COPIP, a Facilitation or a Solicitation. An agency order without a price is a market order."""
+
+    def started(auction: Auction, market: Market) -> Json:
+        pair = {
+            "order": seen_by(call.firm, auction.agency, market),
+            "primary": seen_by(call.firm, auction.primary, market),
+        }
+        return messages.auction(auction) | pair
+
+    reply = call.run(
+        _starting(call.firm, call.body),
+        lambda result, market: result if isinstance(result, Repeated) else started(result, market),
+    )
+    if not isinstance(reply, Repeated):
+        return reply, 201
+    with call.database() as connection:
+        auction = queries.auction(connection, reply.order.auction_id or 0)
+    assert auction
+    return started(auction, Market()), 200
+
+
+@resource.on("POST", "/auctions/<id:id>/responses", PARTICIPANT, "Order", body=NewResponse, status=201, also=REPEATS)
+def respond_to_auction(call: Call, id: int) -> tuple[Json, int]:
+    """Enter an Improvement Order. No other firm can see it."""
+    response = {**call.body, "auction_id": id}
+    return call.run(RespondToAuction(call.firm, **response, fingerprint=fingerprint(response)), created)
+
+
+@resource.on("GET", "/auctions", ANY_KEY, "AuctionPage", query=AuctionQuery)
+def list_auctions(call: Call) -> Json:
+    """List the auctions that are running."""
+    running = call.look(lambda _, market: [messages.auction(auction) for auction in market.auctions.values()])
+    after, wanted = call.query.get("after", 0), call.query.get("class_symbol")
+    matching = [each for each in running if each["id"] > after and wanted in (None, each["class"])]
+    return page_of(matching, call.query.get("limit", DEFAULT_PAGE), "id")
+
+
+@resource.on("GET", "/auctions/<id:id>", ANY_KEY, "ExplainedAuction")
+def get_auction(call: Call, id: int) -> Json:
+    """Explain an auction, level by level and step by step. A firm sees only its own part."""
+    with call.database() as connection:
+        if auction := queries.auction(connection, id):
+            return explain_auction(connection, auction, call.key)
+    raise not_found(f"auction {id}")
+
+
+def _starting(firm: str, body: Data) -> StartAuction:
+    if ("order" in body) == ("directed_order_id" in body):
+        raise invalid("order", "Give either an order or a directed_order_id.")
+    name_first_order(body, "order" if "order" in body else "primary")
+    order = body.get("order")
+    if order and "price" not in order:
+        order.setdefault("type", "market")
+    agency, primary = order and terms_of(order), PrimaryTerms(**body["primary"])
+    return StartAuction(
+        firm, body.get("kind", "pip"), primary, agency, body.get("directed_order_id"), fingerprint(body)
+    )
+
+
+def name_first_order(body: Data, part: str) -> None:
+    """A pair's client_order_id may stand at the top of the request, and then belongs to this part of it."""
+    if (name := body.pop("client_order_id", None)) and body[part].setdefault("client_order_id", name) != name:
+        raise invalid("client_order_id", f"Give it here or in {part}, not both.")

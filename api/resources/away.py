@@ -1,0 +1,60 @@
+"""Other exchanges: their best prices, and the orders routed to them."""
+
+from api.http import fields
+from api.http.fields import Flag, Price, Text, Whole
+from api.http.forms import Form, PageQuery, list_of, nested
+from api.http.routing import Call, Resource
+from api.resources.orders import with_fills
+from exchange.feeds import messages
+from exchange.feeds.messages import Json
+from exchange.model.commands import ReportRoute, SetAwayQuotes
+from exchange.model.limits import MAX_QUANTITY, MAX_SYMBOLS
+from exchange.model.orders import Order
+from exchange.model.participants import Role
+from exchange.model.prices import BidAsk
+from exchange.store import queries
+
+resource = Resource("Away markets")
+
+FEED: tuple[Role, ...] = ("feed", "moc")
+
+
+class AwayQuote(Form):
+    symbol = fields.symbol(required=True)
+    bid = Price("Null or zero: none.", lowest=0)
+    ask = Price("Null or zero: none.", lowest=0)
+
+
+class AwayQuotes(Form):
+    quotes = list_of(nested(AwayQuote, required=True), MAX_SYMBOLS, required=True)
+
+
+class RouteReport(Form):
+    filled_quantity = Whole(0, MAX_QUANTITY, about="Since the last report.", required=True)
+    price = Price(lowest=1)
+    venue = Text()
+    report_id = Text("A repeat for the same order changes nothing.")
+    final = Flag("True if not given: the rest of the order returns.")
+
+
+@resource.on("PUT", "/away-quotes", FEED, "AwayQuotesSet", body=AwayQuotes)
+def set_away_quotes(call: Call) -> Json:
+    """Set the best prices on other exchanges. They take effect together, or not at all."""
+    quotes = {each["symbol"]: BidAsk(each.get("bid") or None, each.get("ask") or None) for each in call.body["quotes"]}
+    return call.run(SetAwayQuotes(quotes), lambda updated, _: {"updated": updated})
+
+
+@resource.on("GET", "/routed-orders", FEED, "OrderPage", query=PageQuery)
+def list_routed_orders(call: Call) -> Json:
+    """List the orders that await a router's report, each with the away price that it was routed to."""
+    return call.page(queries.orders, _routed, status="routed")
+
+
+@resource.on("POST", "/orders/<id:id>/route-reports", FEED, "Order", body=RouteReport)
+def report_route(call: Call, id: int) -> Json:
+    """Report what a routed order filled away."""
+    return call.run(ReportRoute(id, **call.body), with_fills)
+
+
+def _routed(order: Order) -> Json:
+    return messages.order_in_full(order) | {"routed_price": messages.dollars(order.routed_price)}

@@ -1,0 +1,144 @@
+"""Classes and their series."""
+
+import gevent
+from flask import request
+
+from api.http import fields
+from api.http.fields import Choice, Parsed, Price, Text, Whole
+from api.http.forms import Form, list_of, nested
+from api.http.routing import ANY_KEY, DEFAULT_PAGE, MOC, Call, Resource, page_of, read_body
+from exchange.chains import Chain, read_chain
+from exchange.engine.market import Market
+from exchange.feeds import messages
+from exchange.feeds.messages import Json
+from exchange.jobs import no_reply
+from exchange.model.commands import CreateClass, ListSeries, LoadChain, UpdateClass
+from exchange.model.errors import Rejected, invalid
+from exchange.model.instruments import ClassState, ExtendedCnbboLimit, OptionClass, parse_series
+from exchange.model.limits import MAX_CHAIN_BYTES, MAX_DURATION_MS, MAX_PAGE, MAX_REASON_LENGTH, MAX_SYMBOLS
+from exchange.model.prices import Ticks
+from exchange.model.times import trading_day
+from exchange.store import queries
+
+resource = Resource("Classes and series")
+
+
+class NewLimit(Form):
+    percent = Price("From 3 to 50, to two decimals.", required=True)  # read as hundredths, like a price
+    amount = Price("From 0.00 to 1.00.", required=True)
+
+
+class ChainOptions(Form):
+    underlying = fields.underlying("The class's symbol, if not given.")
+    ticks = Choice(Ticks, "`penny` if not given.")
+
+
+class ClassSettings(ChainOptions):
+    state = Choice(ClassState, "`open` if not given.")
+    auction_ms = Whole(1, MAX_DURATION_MS)
+    exposure_ms = Whole(1, MAX_DURATION_MS)
+    directed_ms = Whole(1, MAX_DURATION_MS)
+
+
+class NewClass(ClassSettings):
+    symbol = fields.class_symbol(required=True)
+    extended_cnbbo = nested(NewLimit)
+
+
+class ClassChange(ClassSettings):
+    reason = Text("For the audit trail.", MAX_REASON_LENGTH)
+
+
+class NewSeries(Form):
+    symbols = list_of(Parsed(parse_series, "SPY270115C00500000", required=True), MAX_SYMBOLS, required=True)
+
+
+class ClassQuery(Form):
+    after = fields.class_symbol("The `next` of the page before.")
+    limit = Whole(1, MAX_PAGE, in_query=True)
+
+
+class SeriesQuery(ClassQuery):
+    after = fields.symbol("The `next` of the page before.")
+    class_symbol = fields.class_symbol(data_key="class")
+
+
+@resource.on("POST", "/classes", MOC, "Class", body=NewClass, status=201)
+def create_class(call: Call) -> Json:
+    """Create a class."""
+    settings = {"underlying": call.body["symbol"], **call.body}
+    if limit := settings.get("extended_cnbbo"):
+        settings["extended_cnbbo"] = ExtendedCnbboLimit(limit["percent"], limit["amount"])
+    return call.run(CreateClass(OptionClass(**settings)), _shown)
+
+
+@resource.on("PATCH", "/classes/<name:symbol>", MOC, "Class", body=ClassChange)
+def update_class(call: Call, symbol: str) -> Json:
+    """Change a class's settings, or open, halt or close it."""
+    reason = call.body.pop("reason", None)
+    return call.run(UpdateClass(symbol, call.body, reason), _shown)
+
+
+@resource.on("GET", "/classes", ANY_KEY, "ClassPage", query=ClassQuery)
+def list_classes(call: Call) -> Json:
+    """List classes, by symbol."""
+    after = call.query.get("after", "")
+    found = call.look(
+        lambda _, market: [_shown(market.classes[at], market) for at in sorted(market.classes) if at > after]
+    )
+    return page_of(found, call.query.get("limit", DEFAULT_PAGE), "symbol")
+
+
+@resource.on("GET", "/classes/<name:symbol>", ANY_KEY, "Class")
+def get_class(call: Call, symbol: str) -> Json:
+    """Read a class, with the Extended cNBBO Limit that is in effect."""
+    return call.look(lambda _, market: _shown(market.option_class(symbol), market))
+
+
+@resource.on("POST", "/series", MOC, "SeriesPage", body=NewSeries, status=201)
+def add_series(call: Call) -> Json:
+    """List series in classes that exist. One that is listed already stays as it is."""
+    listed = call.run(ListSeries(call.body["symbols"]), lambda series, _: [messages.series(each) for each in series])
+    return {"items": listed, "next": None}
+
+
+@resource.on("GET", "/series", ANY_KEY, "SeriesPage", query=SeriesQuery)
+def list_series(call: Call) -> Json:
+    """List the listed series, by symbol."""
+    limit = call.query.get("limit", DEFAULT_PAGE)
+    with call.database() as connection:
+        found = queries.series(connection, call.query.get("after", ""), limit + 1, call.query.get("class_symbol"))
+    return page_of([messages.series(each) for each in found], limit, "symbol")
+
+
+@resource.on("POST", "/chains", MOC, "LoadedChain", query=ChainOptions, also={"upload": "text/csv"})
+def load_chain(call: Call) -> Json:
+    """List an option chain file's unexpired series, make their classes, and set their away quotes."""
+    chain = _read_off_the_loop(read_body(request, MAX_CHAIN_BYTES), call.look(lambda _, market: market.now))
+    if len(chain.rows) > MAX_SYMBOLS:
+        raise invalid("body", f"A chain may list {MAX_SYMBOLS:,} series, and this has {len(chain.rows):,}. Split it.")
+    call.run(LoadChain({row.series: row.quote for row in chain.rows}, **call.query), no_reply)
+    return {
+        "listed": len(chain.rows),
+        "quoted": sum(any(row.quote) for row in chain.rows),
+        "skipped": [{"line": each.line, "reason": each.reason} for each in chain.skipped],
+    }
+
+
+def _read_off_the_loop(content: bytes, now: int) -> Chain:
+    """A large file takes seconds to read, so it is read in a thread while matching goes on."""
+
+    def read() -> Chain | Rejected:
+        try:
+            return read_chain(content, trading_day(now))
+        except Rejected as error:
+            return error
+
+    result: Chain | Rejected = gevent.get_hub().threadpool.apply(read)
+    if isinstance(result, Rejected):
+        raise result
+    return result
+
+
+def _shown(option_class: OptionClass, market: Market) -> Json:
+    return messages.option_class(option_class, market.default_limit)

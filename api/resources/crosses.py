@@ -1,0 +1,67 @@
+"""Crosses: a pair of orders from one firm that trade with each other at once."""
+
+from api.http import fields
+from api.http.fields import Choice, Price, Text, Whole
+from api.http.forms import Form, fingerprint, nested
+from api.http.problems import forbidden
+from api.http.routing import Call, Resource
+from api.resources.auctions import name_first_order
+from api.resources.orders import REPEATS, Account, with_fills
+from exchange.engine.market import Market
+from exchange.feeds.messages import Json, order_with_fills
+from exchange.model.auctions import CrossKind
+from exchange.model.commands import PlaceCross, Repeated
+from exchange.model.errors import invalid
+from exchange.model.instruments import PositionEffect
+from exchange.model.limits import MAX_QUANTITY
+from exchange.model.orders import Order, OrderTerms
+from exchange.model.sides import SIDES
+from exchange.store import queries
+
+resource = Resource("Crosses")
+
+
+class CrossSide(Account):
+    position_effect = Choice(PositionEffect)
+
+
+class NewCross(Form):
+    kind = Choice(CrossKind, required=True)
+    symbol = fields.symbol(required=True)
+    price = Price(lowest=1, required=True)
+    quantity = Whole(1, MAX_QUANTITY, required=True)
+    buy = nested(CrossSide, required=True)
+    sell = nested(CrossSide, required=True)
+    participant = fields.firm("For a `qoo`, which the MOC enters: the floor broker's firm.")
+    client_order_id = Text("The same as giving it in `buy`.")
+
+
+@resource.on("POST", "/crosses", ("participant", "moc"), "Cross", body=NewCross, status=201, also=REPEATS)
+def place_cross(call: Call) -> tuple[Json, int]:
+    """Enter a Customer Cross, a Qualified Contingent Cross or, as the MOC, a Qualified Open Outcry order."""
+    body, firm = call.body, _firm_of(call)
+    name_first_order(body, "buy")
+    shared = {name: body[name] for name in ("symbol", "price", "quantity")}
+    buy, sell = (OrderTerms(side, **shared, **body[side]) for side in SIDES)
+    reply = call.run(PlaceCross(firm, body["kind"], buy, sell, fingerprint(body)), _pair)
+    if not isinstance(reply, Repeated):
+        return reply, 201
+    with call.database() as connection:
+        other = queries.order(connection, reply.order.paired_order_id or 0)
+    assert other
+    return {order.side: order_with_fills(order, ()) for order in (reply.order, other)}, 200
+
+
+def _firm_of(call: Call) -> str:
+    named: str | None = call.body.get("participant")
+    if (call.body["kind"] == "qoo") != (call.key.role == "moc"):
+        raise forbidden("The MOC enters Qualified Open Outcry orders, and participants enter the other crosses.")
+    if call.key.participant and named not in (None, call.key.participant):
+        raise forbidden("A firm enters crosses only for itself.")
+    if firm := call.key.participant or named:
+        return firm
+    raise invalid("participant", "Name the floor broker's firm.")
+
+
+def _pair(result: tuple[Order, Order] | Repeated, market: Market) -> Json | Repeated:
+    return result if isinstance(result, Repeated) else {order.side: with_fills(order, market) for order in result}

@@ -1,0 +1,106 @@
+"""Participants: their elections, and the Kill Switch."""
+
+from api.http import fields
+from api.http.fields import Choice, Flag, Text, Whole
+from api.http.forms import Form, list_of
+from api.http.problems import forbidden
+from api.http.routing import DEFAULT_PAGE, MOC, READERS, Call, Resource, page_of
+from api.resources.keys import new_api_key
+from exchange.engine.market import Market
+from exchange.feeds import messages
+from exchange.feeds.messages import Json
+from exchange.model.commands import CreateParticipant, KillScope, LiftLockOut, PullKillSwitch, UpdateParticipant
+from exchange.model.limits import MAX_PAGE, MAX_REASON_LENGTH, MAX_SYMBOLS
+from exchange.model.orders import AccountType
+from exchange.model.participants import Participant, StpMode, digest_of
+
+resource = Resource("Participants")
+
+
+class Elections(Form):
+    market_maker = Flag()
+    preferred_classes = list_of(fields.class_symbol(required=True), MAX_SYMBOLS)
+    stp_mode = Choice(StpMode)
+    skip_over = Flag()
+
+
+class Reasoned(Form):
+    reason = Text("For the audit trail.", MAX_REASON_LENGTH)
+
+
+class NewParticipant(Elections):
+    id = fields.firm(required=True)
+
+
+class ParticipantChange(Elections, Reasoned):
+    pass
+
+
+class KillSwitch(Reasoned):
+    scope = Choice(KillScope, "`all` if not given.")
+    underlying = fields.underlying()
+    class_symbol = fields.class_symbol(data_key="class")
+    account_type = Choice(AccountType)
+    lock_out = Flag("Removes everything whatever the filters say, and bars the firm until the MOC re-enables it.")
+
+
+class ParticipantQuery(Form):
+    after = fields.firm("The `next` of the page before.")
+    limit = Whole(1, MAX_PAGE, in_query=True)
+
+
+@resource.on("POST", "/participants", MOC, "Participant", body=NewParticipant, status=201)
+def create_participant(call: Call) -> Json:
+    """Admit a firm. Its first key is shown here, and never again."""
+    api_key = new_api_key()
+    command = CreateParticipant(call.body.pop("id"), call.body, digest_of(api_key))
+    return call.run(command, lambda made, market: _shown(made[0], market) | {"key_id": made[1].id, "api_key": api_key})
+
+
+@resource.on("PATCH", "/participants/<name:id>", MOC, "Participant", body=ParticipantChange)
+def update_participant(call: Call, id: str) -> Json:
+    """Change a firm's elections or its Preferred status."""
+    reason = call.body.pop("reason", None)
+    return call.run(UpdateParticipant(id, call.body, reason), _shown)
+
+
+@resource.on("GET", "/participants", READERS, "ParticipantPage", query=ParticipantQuery)
+def list_participants(call: Call) -> Json:
+    """List firms, by id."""
+    after = call.query.get("after", "")
+    found = call.look(
+        lambda _, market: [_shown(market.firm(id), market) for id in sorted(market.participants) if id > after]
+    )
+    return page_of(found, call.query.get("limit", DEFAULT_PAGE), "id")
+
+
+@resource.on("GET", "/participants/<name:id>", ("participant", "moc", "reporter"), "Participant")
+def get_participant(call: Call, id: str) -> Json:
+    """Read a firm's elections. A firm may read its own."""
+    _check_own(call, id)
+    return call.look(lambda _, market: _shown(market.firm(id, field=None), market))
+
+
+@resource.on(
+    "POST", "/participants/<name:id>/kill-switch", ("participant", "moc"), "KillSwitchConfirmation",
+    body=KillSwitch, vital=True,
+)  # fmt: skip
+def pull_kill_switch(call: Call, id: str) -> Json:
+    """Remove a firm's orders, its quotes or both. It is never refused for rate or load."""
+    _check_own(call, id)
+    return call.run(PullKillSwitch(id, **call.body), lambda confirmation, _: messages.kill_switch(confirmation))
+
+
+@resource.on("DELETE", "/participants/<name:id>/lock-out", MOC, "Participant", query=Reasoned)
+def lift_lock_out(call: Call, id: str) -> Json:
+    """Re-enable a firm that is locked out."""
+    return call.run(LiftLockOut(id, **call.query), _shown)
+
+
+def _check_own(call: Call, firm: str) -> None:
+    if call.key.participant not in (None, firm):
+        raise forbidden(f"This key is for {call.key.participant}, and cannot act for another firm.")
+
+
+def _shown(firm: Participant, _: Market) -> Json:
+    return messages.participant(firm)

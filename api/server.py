@@ -1,0 +1,109 @@
+"""Serves the application under gunicorn, with one gevent worker."""
+
+import gc
+import logging
+import socket
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from time import monotonic
+from typing import Any
+
+import gevent
+from flask import Flask
+from gunicorn.app.base import BaseApplication
+from gunicorn.glogging import Logger
+from gunicorn.workers.ggevent import GeventWorker
+
+from api.app import create_app
+from api.http.rate_limit import RateLimit
+from api.http.routing import Services
+from exchange.clock import Clock
+from exchange.sequencer import Sequencer
+from exchange.store.database import engine_for
+
+DRAIN_S = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    conninfo: str
+    reporting_conninfo: str
+    clock: Clock
+    moc_digest: str | None
+    rate_limit: int
+    revive: Callable[[], None] | None  # restarts the embedded PostgreSQL
+    on_ready: Callable[[], None]  # runs beside the server, once it takes orders
+
+
+class Worker(GeventWorker):  # type: ignore[misc]
+    """Stops as soon as what it has accepted is answered, without waiting for idle connections."""
+
+    alive: bool
+    active_requests = 0
+
+    def handle_request(self, *arguments: Any) -> None:
+        self.active_requests += 1
+        try:
+            super().handle_request(*arguments)
+        finally:
+            self.active_requests -= 1
+
+    def handle_exit(self, *_: object) -> None:
+        if self.alive:
+            self.alive = False
+            gevent.spawn(self._drain)
+
+    handle_quit = handle_exit
+
+    def _drain(self) -> None:
+        if app := getattr(self, "wsgi", None):
+            app.extensions["exchange"].sequencer.stop()
+        deadline = monotonic() + DRAIN_S
+        while self.active_requests and monotonic() < deadline:
+            gevent.sleep(0.01)
+        sys.exit(0)
+
+
+class OurLogs(Logger):  # type: ignore[misc]
+    def setup(self, cfg: object) -> None:
+        self.error_log.propagate = True
+        self.error_log.setLevel(logging.WARNING)
+        self.loglevel = logging.WARNING
+
+    def access(self, *_: object) -> None:
+        """The audit trail in PostgreSQL records every command."""
+
+
+class Server(BaseApplication):  # type: ignore[misc]
+    def __init__(self, listener: socket.socket, settings: Settings) -> None:
+        self._listener, self._settings = listener, settings
+        super().__init__()
+
+    def load_config(self) -> None:
+        for name, value in {
+            "bind": f"fd://{self._listener.detach()}",
+            "workers": 1,
+            "worker_class": Worker,
+            "logger_class": OurLogs,
+            "worker_connections": 10_000,
+            "keepalive": 75,
+            "timeout": 300,  # closing a class with a million orders keeps the worker busy for a long time
+            "graceful_timeout": 3 * DRAIN_S,
+            "control_socket_disable": True,
+        }.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Flask:
+        settings = self._settings
+        # Orders form no cycles, so the collector has little to find, and its pauses would show in every latency.
+        gc.set_threshold(50_000, 20, 100)
+        sequencer = Sequencer(settings.conninfo, settings.clock, settings.moc_digest, settings.revive)
+        reporting = engine_for(settings.reporting_conninfo, writable=False, pool_timeout=5, pool_pre_ping=True)
+        gevent.spawn(self._announce, sequencer)
+        return create_app(Services(sequencer, reporting, RateLimit(settings.rate_limit)))
+
+    def _announce(self, sequencer: Sequencer) -> None:
+        while sequencer.state != "ready":
+            gevent.sleep(0.02)
+        self._settings.on_ready()
