@@ -6,6 +6,7 @@ from flask import Blueprint, Flask, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from werkzeug.routing import BaseConverter, ValidationError
 
+from api import console
 from api.http import openapi, problems
 from api.http.routing import Services
 from api.resources import (
@@ -62,7 +63,12 @@ def create_app(services: Services) -> Flask:
     app.url_map.converters.update(id=IdInPath, name=NameInPath)
     app.url_map.merge_slashes = False
     problems.register(app)
-    for blueprint in (*RESOURCES, openapi.blueprint(RESOURCES, ITEM_FORMS), _operations(services.sequencer)):
+    for blueprint in (
+        *RESOURCES,
+        console.blueprint,
+        openapi.blueprint(RESOURCES, ITEM_FORMS),
+        _operations(services.sequencer),
+    ):
         app.register_blueprint(blueprint)
     return app
 

@@ -6,7 +6,13 @@ from exchange.engine import lifecycle
 from exchange.engine.market import Market
 from exchange.model.commands import CreateKey, CreateParticipant, RevokeKey, UpdateParticipant
 from exchange.model.errors import Rejected, invalid, not_found
-from exchange.model.events import KeyChanged, ParameterChanged, ParticipantChanged, PreferredStatusChanged
+from exchange.model.events import (
+    KeyChanged,
+    ParameterChanged,
+    ParticipantAdmitted,
+    ParticipantChanged,
+    PreferredStatusChanged,
+)
 from exchange.model.participants import Key, Participant
 
 
@@ -16,8 +22,8 @@ def create_participant(market: Market, command: CreateParticipant) -> tuple[Part
     firm = Participant(command.participant)
     settings = _checked(market, firm, command.settings)
     market.participants[firm.id] = firm
-    if not change(market, firm, settings):
-        market.events.append(ParticipantChanged(firm))
+    _apply(market, firm, settings, None)
+    market.events.append(ParticipantAdmitted(firm))
     return firm, create_key(market, CreateKey("participant", firm.id, command.digest))
 
 
@@ -32,7 +38,12 @@ def update_participant(market: Market, command: UpdateParticipant) -> Participan
     return firm
 
 
-def change(market: Market, firm: Participant, settings: dict[str, Any], reason: str | None = None) -> bool:
+def change(market: Market, firm: Participant, settings: dict[str, Any], reason: str | None) -> None:
+    if _apply(market, firm, settings, reason):
+        market.events.append(ParticipantChanged(firm))
+
+
+def _apply(market: Market, firm: Participant, settings: dict[str, Any], reason: str | None) -> bool:
     """Apply and audit the settings that differ. Says whether any did."""
     changed = {name: new for name, new in settings.items() if new != getattr(firm, name)}
     for name, new in changed.items():
@@ -41,8 +52,6 @@ def change(market: Market, firm: Participant, settings: dict[str, Any], reason: 
         market.events.append(ParameterChanged("participant", firm.id, name, _text(old), _text(new), reason))
         if name == "preferred_classes":
             market.events += [PreferredStatusChanged(firm.id, symbol, symbol in new) for symbol in sorted(old ^ new)]
-    if changed:
-        market.events.append(ParticipantChanged(firm))
     return bool(changed)
 
 

@@ -176,6 +176,11 @@ class AwayQuoteChanged(Event):
 
 
 @dataclass(slots=True)
+class ParticipantAdmitted(Event):
+    participant: Participant
+
+
+@dataclass(slots=True)
 class ParticipantChanged(Event):
     participant: Participant
 

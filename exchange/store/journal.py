@@ -155,7 +155,7 @@ class Journal:
         row = {"symbol": event.symbol, "bid": bid, "ask": ask, "time": self._time}
         self._replace(tables.away_quotes, event.symbol, row)
 
-    def _participant(self, event: events.ParticipantChanged) -> None:
+    def _participant(self, event: events.ParticipantAdmitted | events.ParticipantChanged) -> None:
         self._replace(tables.participants, event.participant.id, rows.participant(event.participant))
 
     def _preferred(self, event: events.PreferredStatusChanged) -> None:
@@ -197,6 +197,7 @@ _RECORDERS: dict[type[events.Event], Callable[[Journal, Any], None]] = {
     events.ClassChanged: Journal._class,
     events.SeriesChanged: Journal._series,
     events.AwayQuoteChanged: Journal._away_quote,
+    events.ParticipantAdmitted: Journal._participant,
     events.ParticipantChanged: Journal._participant,
     events.PreferredStatusChanged: Journal._preferred,
     events.KeyChanged: Journal._key,

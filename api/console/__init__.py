@@ -1,0 +1,5 @@
+"""The Market Operations Center's console."""
+
+from flask import Blueprint
+
+blueprint = Blueprint("console", __name__)
