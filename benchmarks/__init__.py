@@ -1,0 +1,1 @@
+"""Speed, measured. `make bench` runs it all; docs/performance.md has the figures."""
