@@ -2,6 +2,7 @@
 
 import json
 import logging
+import traceback
 
 from exchange.model.times import SECOND, format_time
 
@@ -17,9 +18,17 @@ class JsonFormatter(logging.Formatter):
             "message": record.getMessage(),
             **{name: value for name, value in vars(record).items() if name not in _STANDARD},
         }
-        if record.exc_info:
-            entry["traceback"] = self.formatException(record.exc_info)
+        if record.exc_info and (error := record.exc_info[1]):
+            entry["traceback"] = _traceback(error)
         return json.dumps(entry, default=str)
+
+
+def _traceback(error: BaseException) -> str:
+    """gunicorn's errors quote the part of a request that it could not read, so their messages are left out."""
+    text = "".join(traceback.format_exception(error))
+    if "\ngunicorn." in text:
+        return "".join(traceback.format_tb(error.__traceback__)) + type(error).__name__
+    return text
 
 
 def _without_request_text(record: logging.LogRecord) -> bool:
@@ -35,5 +44,6 @@ def configure(level: str) -> None:
     handler.setFormatter(JsonFormatter())
     handler.addFilter(_without_request_text)
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.captureWarnings(True)
     for ours in ("api", "exchange"):
         logging.getLogger(ours).setLevel(level.upper())

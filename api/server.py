@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import signal
 import socket
 import sys
 from collections.abc import Callable
@@ -12,6 +13,7 @@ from typing import Any
 import gevent
 from flask import Flask
 from gunicorn.app.base import BaseApplication
+from gunicorn.arbiter import Arbiter
 from gunicorn.glogging import Logger
 from gunicorn.workers.ggevent import GeventWorker
 
@@ -42,6 +44,10 @@ class Worker(GeventWorker):  # type: ignore[misc]
     alive: bool
     active_requests = 0
 
+    def init_signals(self) -> None:
+        super().init_signals()
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)  # the master decides
+
     def handle_request(self, *arguments: Any) -> None:
         self.active_requests += 1
         try:
@@ -63,6 +69,23 @@ class Worker(GeventWorker):  # type: ignore[misc]
         while self.active_requests and monotonic() < deadline:
             gevent.sleep(0.01)
         sys.exit(0)
+
+
+class Master(Arbiter):  # type: ignore[misc]
+    """There is one worker and nothing to reload, so a closed terminal stops the server, unless under nohup."""
+
+    def init_signals(self) -> None:
+        self._under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+        super().init_signals()
+
+    def handle_hup(self) -> None:
+        if not self._under_nohup:
+            self.handle_term()
+
+    def _ignore(self) -> None:
+        """These would start a second worker or a second master on the same port."""
+
+    handle_ttin = handle_usr2 = _ignore
 
 
 class OurLogs(Logger):  # type: ignore[misc]
@@ -93,6 +116,9 @@ class Server(BaseApplication):  # type: ignore[misc]
             "control_socket_disable": True,
         }.items():
             self.cfg.set(name, value)
+
+    def run(self) -> None:
+        Master(self).run()
 
     def load(self) -> Flask:
         settings = self._settings

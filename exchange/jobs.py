@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from gevent.event import AsyncResult
+from gevent.event import AsyncResult, Event
 
 from exchange.engine.market import Market
 from exchange.model.commands import Command
@@ -13,6 +13,8 @@ from exchange.model.participants import Key
 
 # Turns a command's result into its reply. It runs at once, since later commands will change the same objects.
 Render = Callable[[Any, Market], Any]
+
+MAX_FAULTS = 10  # in one job. Each costs a load, during which nobody trades.
 
 
 def no_reply(result: object, market: Market) -> None:
@@ -28,8 +30,16 @@ class Job:
     key: Key | None = None
     clock_target: int | None = None  # where an AdvanceClock is going
     broken: frozenset[int] = frozenset()  # the commands that have raised an error, and will not be run again
+    unrecordable: frozenset[int] = frozenset()  # those of them whose failure cannot even be written down
     replies: list[Any] = field(default_factory=list)  # a rendered result or a Rejected for each command
     done: "AsyncResult[None]" = field(default_factory=AsyncResult)
+
+    def blame(self, position: int) -> None:
+        """This command has met a bug. After too many, the rest of the job fails with it."""
+        failed = range(position, position + 1 if len(self.broken) < MAX_FAULTS else len(self.commands))
+        if position in self.broken:
+            self.unrecordable = self.unrecordable.union(failed)
+        self.broken = self.broken.union(failed)
 
 
 class Inbox:
@@ -38,20 +48,33 @@ class Inbox:
     def __init__(self) -> None:
         self.waiting: deque[Job] = deque()  # not yet run
         self.backlog = 0  # the commands of all that are unanswered, a read counting as one
+        self.news = Event()  # wakes the writer
+        self.closed = False
         self._unanswered: set[Job] = set()
 
     def add(self, job: Job) -> Job:
         self.waiting.append(job)
         self._unanswered.add(job)
         self.backlog += len(job.commands) or 1
+        self.news.set()
         return job
+
+    def add_first(self, job: Job) -> Job:
+        self.add(job)
+        self.waiting.rotate()
+        return job
+
+    def close(self) -> None:
+        """The writer stops once all that is here has been answered."""
+        self.closed = True
+        self.news.set()
 
     def peek(self, commands: int) -> list[Job]:
         """The first jobs, up to about this many commands."""
         jobs = []
         for job in self.waiting:
             jobs.append(job)
-            if (commands := commands - len(job.commands)) <= 0:
+            if (commands := commands - (len(job.commands) or 1)) <= 0:
                 break
         return jobs
 

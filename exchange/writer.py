@@ -1,6 +1,6 @@
 """Runs commands against the market in memory, and gathers all that they cause into a group to be committed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from exchange.engine import dispatch
@@ -9,9 +9,18 @@ from exchange.jobs import Job
 from exchange.model.commands import Command, OrderRef, Repeated, ReportRoute
 from exchange.model.errors import Rejected, internal_error
 from exchange.model.orders import Order
+from exchange.store.database import Unavailable
 from exchange.store.journal import Journal
 from exchange.store.link import BadRows, Link
 from exchange.store.statement import Statement
+
+
+class Part(NamedTuple):
+    """One command's rows, on their own."""
+
+    job: Job
+    position: int
+    statement: Statement
 
 
 class Group(NamedTuple):
@@ -19,10 +28,11 @@ class Group(NamedTuple):
     statement: Statement | None  # None: only reads
     publication: Publication
     finished: list[Order]
+    parts: Sequence[Part] = ()  # of a careful group, whose `statement` then holds only its events
 
 
 class CommandBroke(Exception):
-    """A bug: a command raised an error half way, so the market in memory can no longer be trusted."""
+    """A bug: a command failed half way or made rows that PostgreSQL refuses, so memory can no longer be trusted."""
 
     def __init__(self, job: Job, position: int) -> None:
         self.job, self.position = job, position
@@ -36,6 +46,8 @@ class Writer:
         self.journal = Journal(last_sequence)
         self.publisher = Publisher(self.market, stream_sequences)
         self.jobs: list[Job] = []  # run, but not yet sealed
+        self.careful = False  # write the next group a command at a time, to see whose rows PostgreSQL refuses
+        self._parts: list[Part] = []
         self._link = link
         self._committed: list[Order] = []
 
@@ -44,19 +56,35 @@ class Writer:
 
         Both happen only here, so an order is always either in memory or visible to the fetch.
         """
-        market = self.market
         while self._committed:
-            market.forget(self._committed.pop())
+            self.market.forget(self._committed.pop())
+        try:
+            self._fetch(command for job in jobs for command in job.commands)
+        except Unavailable:
+            raise
+        except Exception:
+            self._fetch_each(jobs)
 
+    def _fetch_each(self, jobs: Sequence[Job]) -> None:
+        for job in jobs:
+            for position, command in enumerate(job.commands):
+                try:
+                    self._fetch(() if position in job.broken else (command,))
+                except Unavailable:
+                    raise
+                except Exception as error:
+                    raise CommandBroke(job, position) from error
+
+    def _fetch(self, commands: Iterable[Command]) -> None:
+        market = self.market
         missing: list[OrderRef] = []
         reported: list[int] = []
-        for job in jobs:
-            for command in job.commands:
-                for ref in command.mentions():
-                    if ref not in market.orders:
-                        missing.append(ref)
-                if isinstance(command, ReportRoute) and command.report_id is not None:
-                    reported.append(command.order_id)
+        for command in commands:
+            for ref in command.mentions():
+                if ref not in market.orders:
+                    missing.append(ref)
+            if isinstance(command, ReportRoute) and command.report_id is not None:
+                reported.append(command.order_id)
         if missing or reported:
             recalled = self._link.recall(missing, reported)
             for order in recalled.orders:
@@ -74,31 +102,54 @@ class Writer:
         for position, command in enumerate(job.commands):
             try:
                 job.replies.append(self._apply(job, position, command, now))
+                if self.careful and not self.journal.is_empty:
+                    self._parts.append(Part(job, position, self.journal.seal([])))
             except Exception as error:
                 raise CommandBroke(job, position) from error
 
     def seal(self) -> Group:
-        publication = self.publisher.seal()
+        parts = self._parts
         try:
-            statement = None if self.journal.is_empty else self.journal.seal(publication.pages)
+            publication = self.publisher.seal()
+            statement = self.journal.seal(publication.pages) if parts or not self.journal.is_empty else None
         except Exception as error:
-            raise BadRows(f"The rows could not be encoded: {error!r}") from error
-        group = Group(self.jobs, statement, publication, self.market.finished)
-        self.jobs, self.market.finished = [], []
+            raise _refusal(parts) from error
+        group = Group(self.jobs, statement, publication, self.market.finished, parts)
+        self.jobs, self.market.finished, self._parts = [], [], []
+        if parts:
+            self.careful = False
         return group
+
+    def commit(self, group: Group) -> None:
+        """All of a group or none of it. Where PostgreSQL refuses a careful one, the error names the command."""
+        assert group.statement
+        if not group.parts:
+            self._link.commit(group.statement)
+            return
+        with self._link.transaction():
+            for at, statement in enumerate([*(part.statement for part in group.parts), group.statement]):
+                try:
+                    self._link.commit(statement)
+                except BadRows as error:
+                    raise _refusal(group.parts[: at + 1]) from error
 
     def committed(self, group: Group) -> None:
         self._committed += group.finished
 
     def _apply(self, job: Job, position: int, command: Command, now: int) -> Any:
         market = self.market
+        market.events = []
         try:
             if position in job.broken:
+                if position in job.unrecordable:
+                    return internal_error()
                 raise internal_error()
             if job.key and job.key.digest not in market.keys:
                 raise Rejected("unauthorized", "This key has been revoked.")
             result = dispatch.apply(market, command, now)
         except Rejected as error:
+            if market.events:
+                raise  # a rejection that comes after a change is a bug
             market.now = now
             self.journal.record(command, job.key, now, error.code, None, ())
             self.publisher.publish_rejection(command, error)
@@ -115,3 +166,8 @@ class Writer:
             return job.render(self.publisher, self.market)
         except Exception as error:  # a read changes nothing, so its error concerns its caller alone
             return error
+
+
+def _refusal(parts: Sequence[Part]) -> Exception:
+    """The last command to be written takes the blame, if they were written apart."""
+    return CommandBroke(parts[-1].job, parts[-1].position) if parts else BadRows("The rows could not be encoded.")

@@ -14,15 +14,15 @@ import click
 from sqlalchemy import exc
 
 from api import demo as demo_market
+from api.cli.databases import cannot_use, start_embedded
 from api.cli.options import MOC_KEY_FILE, conninfo_of, saved_moc_key
 from api.resources.keys import new_api_key
 from api.server import Server, Settings
 from exchange.clock import Clock
 from exchange.model.participants import digest_of
 from exchange.store import queries, schema
-from exchange.store.database import engine_for, first_line
-from exchange.store.embedded import DataFolderError, EmbeddedPostgres, root_warning
-from exchange.store.urls import describe
+from exchange.store.database import connected, first_line
+from exchange.store.link import try_lock
 
 PORT_WAIT_S = 2  # the worker of a server that was killed lets go within a second
 DATABASE_WAIT_S = 5
@@ -44,9 +44,10 @@ def run(
     data_dir, listener = data_dir.expanduser(), _listen(host, port)
     with ExitStack() as running:
         if not conninfo:
-            embedded = _start_embedded(running, data_dir)
+            embedded = start_embedded(running, data_dir)
             conninfo, revive = embedded.conninfo, embedded.ensure_running
-        moc_key = _moc_key(data_dir, _has_moc_key(conninfo))
+        _prepare(conninfo)
+        moc_key = _moc_key(data_dir, conninfo)
         if demo and not moc_key:
             raise click.ClickException("--demo needs a MOC key of this database in EXCHANGE_MOC_KEY.")
         on_ready = partial(_greet, _address(listener), data_dir, moc_key if demo else None)
@@ -73,45 +74,40 @@ def _address(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def _start_embedded(running: ExitStack, data_dir: Path) -> EmbeddedPostgres:
-    try:
-        if warning := root_warning(data_dir):
-            click.echo(f"Warning: {warning}", err=True)
-        return running.enter_context(EmbeddedPostgres(data_dir))
-    except DataFolderError as error:
-        raise click.ClickException(str(error)) from None
-
-
-def _has_moc_key(conninfo: str) -> bool:
-    """Also the first contact with the database, and the check that this program can use it."""
-    engine, deadline = engine_for(conninfo), time.monotonic() + DATABASE_WAIT_S
+def _prepare(conninfo: str) -> None:
+    """The first contact with the database. Migrating here lets a failure end the start, in plain words."""
+    deadline = time.monotonic() + DATABASE_WAIT_S
     while True:
         try:
-            with engine.connect() as connection:
-                schema.check(connection)
-                return queries.has_moc_key(connection)
-        except schema.SchemaError as error:
-            raise click.ClickException(str(error)) from None
-        except exc.DBAPIError as error:
-            cause = first_line(error)
-            if time.monotonic() > deadline or not any(sign in cause for sign in ("refused", "the database system")):
-                raise click.ClickException(f"Cannot use the database ({describe(conninfo)}): {cause}") from None
+            with connected(conninfo) as connection:
+                if not schema.check(connection) and try_lock(connection):
+                    schema.migrate(connection)
+            return
+        except (schema.SchemaError, exc.DBAPIError) as error:
+            coming_up = any(sign in first_line(error) for sign in ("refused", "the database system"))
+            if time.monotonic() > deadline or not coming_up:
+                raise cannot_use(conninfo, error) from None
             time.sleep(0.2)
-        finally:
-            engine.dispose()  # no connection may cross the fork
 
 
-def _moc_key(data_dir: Path, database_has_one: bool) -> str | None:
-    if given := os.environ.get("EXCHANGE_MOC_KEY", "").strip() or saved_moc_key(data_dir):
-        if not (given.isascii() and given.isprintable()):
-            raise click.ClickException("The MOC key must be printable ASCII, since it travels in an HTTP header.")
-        return given
-    if database_has_one:
-        return None
+def _moc_key(data_dir: Path, conninfo: str) -> str | None:
+    given = os.environ.get("EXCHANGE_MOC_KEY", "").strip()
+    key = given or saved_moc_key(data_dir)
+    if key and not (key.isascii() and key.isprintable()):
+        raise click.ClickException("The MOC key must be printable ASCII, since it travels in an HTTP header.")
+    with connected(conninfo) as connection:
+        if not given and queries.has_moc_key(connection):
+            # A key left in the folder by another market must not open this one.
+            return key if key and queries.key_exists(connection, digest_of(key)) else None
+    return key or _new_moc_key(data_dir)
+
+
+def _new_moc_key(data_dir: Path) -> str:
     key, path = new_api_key(), data_dir / MOC_KEY_FILE
     try:
         data_dir.mkdir(0o700, parents=True, exist_ok=True)
         with open(path, "w", opener=partial(os.open, mode=0o600)) as file:
+            os.fchmod(file.fileno(), 0o600)  # an empty file may have been there
             print(key, file=file, flush=True)
             os.fsync(file.fileno())
     except OSError as error:

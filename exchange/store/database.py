@@ -6,7 +6,7 @@ from typing import Any
 
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
-from sqlalchemy import Connection, Engine, create_engine, exc
+from sqlalchemy import Connection, Engine, NullPool, create_engine, exc
 
 # Where the URL does not say otherwise: notice a dead host within seconds.
 DEFAULTS = {
@@ -15,6 +15,7 @@ DEFAULTS = {
     "keepalives_idle": "2",
     "keepalives_interval": "1",
     "keepalives_count": "3",
+    "tcp_user_timeout": "5000",  # keepalives are not sent while data is unacknowledged
 }
 
 
@@ -38,6 +39,13 @@ def engine_for(conninfo: str, writable: bool = True, **options: Any) -> Engine:
     return create_engine(
         "postgresql+psycopg://", creator=lambda: connect(conninfo, writable), hide_parameters=True, **options
     )
+
+
+@contextmanager
+def connected(conninfo: str, writable: bool = True, **options: Any) -> Iterator[Connection]:
+    """One connection, closed at the end."""
+    with engine_for(conninfo, writable, poolclass=NullPool, **options).connect() as connection:
+        yield connection
 
 
 @contextmanager

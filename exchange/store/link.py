@@ -1,6 +1,7 @@
 """The writer's own connections: one holds the lock and commits, the other looks up finished orders meanwhile."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import orjson
@@ -8,12 +9,12 @@ import psycopg
 from gevent.socket import wait_read, wait_write
 from psycopg import pq
 from psycopg.pq.abc import PGresult
-from sqlalchemy import Connection, Engine, select, text
+from sqlalchemy import Connection, Engine, exc, select, text
 
 from exchange.model.commands import OrderRef
 from exchange.model.orders import Order
 from exchange.store import loader, queries, records, tables
-from exchange.store.database import Unavailable
+from exchange.store.database import Unavailable, first_line
 from exchange.store.statement import Statement
 
 WRITER_LOCK = 7_150_7300
@@ -21,12 +22,17 @@ SILENCE_S = 3  # after which a writer that holds the lock is taken for dead
 COMMIT_TIMEOUT_S = 5  # and a second more for each megabyte
 MAX_PREPARED = 200
 
+_CONNECTION_ERRORS = (psycopg.OperationalError, exc.OperationalError, exc.InterfaceError, OSError)
+
 # Plans are made once, while tables may still be tiny, so they must not be ones that only suit tiny tables.
 _SETTINGS = """
     SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET enable_hashjoin = off;
-    SET enable_mergejoin = off; SET statement_timeout = 0; SET work_mem = '32MB';
+    SET enable_mergejoin = off; SET work_mem = '32MB';
     SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'
 """
+_FOR_LOADING = "RESET plan_cache_mode; RESET enable_seqscan; RESET enable_hashjoin; RESET enable_mergejoin"
+# Whatever the database's own settings are, they must not cut off a long load or a quiet connection.
+_NO_TIME_LIMITS = "SET statement_timeout = 0; SET idle_session_timeout = 0"
 _DEPOSE_SILENT_WRITER = text(f"""
     SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
     WHERE locktype = 'advisory' AND granted AND classid = 0 AND objid = {WRITER_LOCK} AND datname = current_database()
@@ -51,23 +57,29 @@ class Recalled(NamedTuple):
     route_reports: list[tuple[int, str]]
 
 
+def try_lock(connection: Connection) -> bool:
+    """Take the writer's lock if it is free. It is held until the connection closes."""
+    return bool(connection.scalar(text(f"SELECT pg_try_advisory_lock({WRITER_LOCK})")))
+
+
 class Link:
     def __init__(self, engine: Engine) -> None:
-        self._engine = engine
         self._writing = _Wire(engine.connect())
-        self._reading: _Wire | None = None
+        try:  # now, since later the pool may be busy with readers
+            self._reading = _Wire(engine.connect())
+        except BaseException:
+            self.connection.invalidate()
+            raise
 
     def close(self) -> None:
         for wire in (self._writing, self._reading):
-            if wire:
-                wire.connection.invalidate()
+            wire.connection.invalidate()
 
     def try_lock(self) -> bool:
         """Become the one writer. A holder that is paused or cut off is disconnected, for the next try."""
-        connection = self._writing.connection
-        if connection.scalar(text(f"SELECT pg_try_advisory_lock({WRITER_LOCK})")):
+        if try_lock(self.connection):
             return True
-        connection.execute(_DEPOSE_SILENT_WRITER)
+        self.connection.execute(_DEPOSE_SILENT_WRITER)
         return False
 
     @property
@@ -75,7 +87,7 @@ class Link:
         return self._writing.connection
 
     def load(self) -> loader.Loaded:
-        self.connection.exec_driver_sql("RESET enable_seqscan; RESET enable_hashjoin; RESET plan_cache_mode")
+        self.connection.exec_driver_sql(_FOR_LOADING)
         loaded = loader.load(self.connection)
         self.connection.exec_driver_sql(_SETTINGS)
         return loaded
@@ -84,13 +96,29 @@ class Link:
         """Raises BadRows if nothing was written, and Unavailable if the outcome is unknown or we were fenced out."""
         self._writing.run(*statement)
 
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """The statements given to `commit` within it are committed together, at its end."""
+        self._writing.run("BEGIN", [])
+        try:
+            yield
+        except Unavailable:
+            raise  # the connection will be closed
+        except Exception:
+            self._writing.roll_back()
+            raise
+        self._writing.run("COMMIT", [])
+
     def ping(self) -> None:
         self._writing.run("SELECT", [])
 
     def recall(self, refs: Sequence[OrderRef], reported_order_ids: list[int]) -> Recalled:
-        if self._reading is None:
-            self._reading = _Wire(self._engine.connect())
-            self._reading.connection.exec_driver_sql(_SETTINGS)
+        try:
+            return self._recall(refs, reported_order_ids)
+        except _CONNECTION_ERRORS as error:
+            raise _lost(error) from error
+
+    def _recall(self, refs: Sequence[OrderRef], reported_order_ids: list[int]) -> Recalled:
         connection, recalled = self._reading.connection, Recalled([], [])
 
         # Nearly every client_order_id is new, so a quick look comes first.
@@ -116,6 +144,7 @@ class _Wire:
         driver.prepare_threshold = None  # so that every prepared statement here is ours
         self._pgconn: pq.abc.PGconn = driver.pgconn
         self._prepared: dict[str, bytes] = {}
+        connection.exec_driver_sql(f"{_NO_TIME_LIMITS}; {_SETTINGS}")
 
     def run(self, sql: str, parameters: list[bytes]) -> PGresult:
         timeout = COMMIT_TIMEOUT_S + sum(map(len, parameters)) / 2**20
@@ -123,8 +152,16 @@ class _Wire:
             name = self._prepared.get(sql) or self._prepare(sql)
             self._pgconn.send_query_prepared(name, parameters, [pq.Format.BINARY] * len(parameters))
             return self._result(timeout)
-        except (psycopg.OperationalError, OSError) as error:
-            raise Unavailable(f"The database connection failed: {error or 'timed out'}") from error
+        except _CONNECTION_ERRORS as error:
+            raise _lost(error) from error
+
+    def roll_back(self) -> None:
+        """Not prepared, since making room for that would fail in a transaction that has failed."""
+        try:
+            self._pgconn.send_query(b"ROLLBACK")
+            self._result(COMMIT_TIMEOUT_S)
+        except _CONNECTION_ERRORS as error:
+            raise _lost(error) from error
 
     def _prepare(self, sql: str) -> bytes:
         if len(self._prepared) >= MAX_PREPARED:
@@ -140,10 +177,10 @@ class _Wire:
     def _result(self, timeout: float) -> PGresult:
         pgconn, results = self._pgconn, []
         while pgconn.flush():
-            wait_write(pgconn.socket, timeout)
+            _await(wait_write, pgconn.socket, timeout)
         while True:
             while pgconn.is_busy():
-                wait_read(pgconn.socket, timeout)
+                _await(wait_read, pgconn.socket, timeout)
                 pgconn.consume_input()
             if (result := pgconn.get_result()) is None:
                 break
@@ -154,6 +191,17 @@ class _Wire:
         return results[0]
 
 
+def _await(wait: Callable[[int, float], object], socket: int, timeout_s: float) -> None:
+    try:
+        wait(socket, timeout_s)
+    except TimeoutError:
+        wait(socket, 0.1)  # the time may have gone on a long command of ours, with the answer waiting all along
+
+
+def _lost(error: Exception) -> Unavailable:
+    return Unavailable(f"The database connection failed: {first_line(error)}")
+
+
 def _error_from(result: PGresult) -> Exception:
     def field(name: pq.DiagnosticField) -> str:
         return (result.error_field(name) or b"").decode(errors="replace")
@@ -161,7 +209,8 @@ def _error_from(result: PGresult) -> Exception:
     message = field(pq.DiagnosticField.MESSAGE_PRIMARY) or "the connection was lost"
     if field(pq.DiagnosticField.CONSTRAINT_NAME) == "commands_pkey":
         return Unavailable("Another writer has committed since this one loaded.")
-    # Classes 21 to 23 are faults in the data, and 54 is a limit that it passed.
-    if field(pq.DiagnosticField.SQLSTATE)[:2] in ("21", "22", "23", "54"):
+    # Faults in the data (21 to 23), a limit that it passed (54), or a fault in our SQL (42, but for a privilege).
+    state = field(pq.DiagnosticField.SQLSTATE)
+    if state[:2] in ("21", "22", "23", "42", "54") and state != "42501":
         return BadRows(message)
     return Unavailable(f"The database refused the commit: {message}")

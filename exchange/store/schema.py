@@ -1,5 +1,6 @@
 """Brings a database's schema up to this program's, through the Alembic migrations."""
 
+from functools import cache
 from importlib.resources import files
 
 from alembic import command
@@ -21,6 +22,12 @@ def alembic_config(connection: Connection | None = None) -> Config:
     return config
 
 
+@cache
+def revisions() -> list[str]:
+    """The migrations that this program knows, the latest first."""
+    return [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
+
+
 def check(connection: Connection) -> bool:
     """Is the schema current? Raises SchemaError if no migration of ours could make it so."""
     version = int(connection.execute(text("SHOW server_version_num")).scalar_one()) // 10_000
@@ -29,14 +36,13 @@ def check(connection: Connection) -> bool:
     if (encoding := connection.scalar(text("SHOW server_encoding"))) != "UTF8":
         raise SchemaError(f"The database's encoding is {encoding}. Create it with ENCODING 'UTF8'.")
 
-    scripts = ScriptDirectory.from_config(alembic_config())
     current = MigrationContext.configure(connection).get_current_revision()
-    if current is not None and current not in {script.revision for script in scripts.walk_revisions()}:
+    if current is not None and current not in revisions():
         raise SchemaError(
             f"The database is newer than this program: its schema is {current!r}, and the latest known here is "
-            f"{scripts.get_current_head()!r}. Upgrade the program. Nothing was changed."
+            f"{revisions()[0]!r}. Upgrade the program. Nothing was changed."
         )
-    return current == scripts.get_current_head()
+    return current == revisions()[0]
 
 
 def migrate(connection: Connection) -> None:

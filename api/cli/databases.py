@@ -1,0 +1,50 @@
+"""How a subcommand reaches its database, and what it says when it cannot."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import click
+from sqlalchemy import exc
+
+from api.cli.options import conninfo_of
+from exchange.store.database import first_line
+from exchange.store.embedded import DataFolderError, EmbeddedPostgres, root_warning
+from exchange.store.schema import SchemaError
+from exchange.store.urls import describe
+
+
+def start_embedded(running: ExitStack, data_dir: Path) -> EmbeddedPostgres:
+    try:
+        if warning := root_warning(data_dir):
+            click.echo(f"Warning: {warning}", err=True)
+        return running.enter_context(EmbeddedPostgres(data_dir))
+    except DataFolderError as error:
+        raise click.ClickException(str(error)) from None
+
+
+def cannot_use(conninfo: str, error: Exception) -> click.ClickException:
+    return click.ClickException(f"Cannot use the database ({describe(conninfo)}): {first_line(error)}")
+
+
+@contextmanager
+def database(data_dir: Path, url: str | None, create: bool = False) -> Iterator[str]:
+    """Gives a conninfo. Where no server runs the data folder's PostgreSQL, it is run for as long as this lasts."""
+    with ExitStack() as running:
+        conninfo = conninfo_of(url) if url else _embedded(running, data_dir, create)
+        try:
+            yield conninfo
+        except (SchemaError, exc.DBAPIError) as error:
+            raise cannot_use(conninfo, error) from None
+
+
+def _embedded(running: ExitStack, data_dir: Path, create: bool) -> str:
+    embedded = EmbeddedPostgres(data_dir)
+    try:
+        if embedded.is_running():
+            return embedded.conninfo
+    except DataFolderError as error:
+        raise click.ClickException(str(error)) from None
+    if not (create or embedded.cluster_dir.is_dir()):
+        raise click.ClickException(f"There is no database in {embedded.data_dir}. Give --data-dir or --database-url.")
+    return start_embedded(running, data_dir).conninfo
