@@ -21,6 +21,7 @@ from api.resources import (
     orders,
     participants,
     quotes,
+    reports,
     sessions,
     streams,
     trades,
@@ -32,7 +33,7 @@ from exchange.sequencer import Sequencer
 RESOURCES = [
     module.resource
     for module in (
-        orders, quotes, auctions, crosses, sessions, books, streams, trades,
+        orders, quotes, auctions, crosses, sessions, books, streams, trades, reports,
         away, classes, circulars, participants, keys, clock,
     )
 ]  # fmt: skip

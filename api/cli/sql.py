@@ -1,0 +1,172 @@
+"""`exchange sql`."""
+
+import csv
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from api.cli.options import database_options
+
+if TYPE_CHECKING:
+    from exchange.store.reports import Session
+
+Cells = Sequence[str | None]
+
+HELP = r"End a query with a semicolon. \d lists the views, \d NAME describes one, and \q leaves."
+
+_NUMBER_TYPES = {20, 21, 23, 700, 701, 1700}  # PostgreSQL's ids of the integers, the floats and numeric
+_BOOLEAN_TYPE = 16
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+# What can hide a semicolon: quotes and comments. One that is still open runs to the end.
+_QUOTED = re.compile(r"""--[^\n]*|/\*.*?(?:\*/|\Z)|('[^']*'?|"[^"]*"?|(\$\w*\$).*?(?:\2|\Z))""", re.DOTALL)
+
+
+@click.command()
+@click.argument("query", required=False)
+@database_options
+@click.option("--csv", "as_csv", is_flag=True, envvar="EXCHANGE_CSV", help="Write CSV in place of a table.")
+@click.option("--print-url", is_flag=True, help="Print the URL that other tools can use for the embedded database.")
+def sql(query: str | None, data_dir: Path, database_url: str | None, as_csv: bool, print_url: bool) -> None:
+    """Run one QUERY on the reporting views, in a read-only role. Without one, open a prompt or read standard input."""
+    if print_url and (database_url or query):
+        raise click.UsageError("--print-url takes no query, and is only for the embedded database.")
+    with _plain_errors(), _connect(data_dir, database_url) as session:
+        if print_url:
+            click.echo(_url(session))
+        elif query is not None:
+            _run(session, query, as_csv)
+        elif sys.stdin.isatty():
+            _prompt(session, as_csv)
+        else:
+            _run(session, sys.stdin.read(), as_csv)
+
+
+@contextmanager
+def _connect(data_dir: Path, database_url: str | None) -> Iterator["Session"]:
+    from api.cli.databases import database
+    from exchange.store.report_role import connect_embedded, connect_external
+
+    connect = connect_external if database_url else connect_embedded
+    with database(data_dir, database_url) as conninfo, closing(connect(conninfo)) as session:
+        yield session
+
+
+def _url(session: "Session") -> str:
+    info = session.info
+    return f"postgresql://{info.user}@/{info.dbname}?host={info.host}&port={info.port}"
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    import psycopg
+
+    from exchange.store.database import Unavailable, first_line
+    from exchange.store.report_role import NoRole
+
+    try:
+        yield
+    except psycopg.Error as error:
+        said = (error.diag.message_primary or first_line(error), error.diag.message_hint)
+        raise click.ClickException("\n".join(_printable(line) for line in said if line)) from None
+    except UnicodeError:
+        raise click.ClickException("The query is not valid UTF-8.") from None
+    except (NoRole, Unavailable) as error:
+        raise click.ClickException(str(error)) from None
+
+
+def _prompt(session: "Session", as_csv: bool) -> None:
+    with suppress(ImportError):
+        import readline  # noqa: F401  (gives input() its editing and history)
+
+    click.echo(HELP)
+    while not session.closed:
+        try:
+            if (query := _read_query()).strip() == r"\q":
+                return
+            with _plain_errors():
+                _run(session, query, as_csv)
+        except click.ClickException as error:
+            error.show()
+        except KeyboardInterrupt:  # psycopg has cancelled the query, if one was running
+            click.echo()
+        except EOFError:
+            return
+    raise click.ClickException("The connection to the database was lost.")
+
+
+def _read_query() -> str:
+    query = input("reporting> ")
+    while (bare := _QUOTED.sub(lambda found: "_" if found[1] else "", query).strip()) and not (
+        bare.startswith("\\") or bare.endswith(";")
+    ):
+        query += "\n" + input("       ... ")
+    return query
+
+
+def _run(session: "Session", query: str, as_csv: bool) -> None:
+    write = _write_csv if as_csv else _write_table
+    if query.lstrip().startswith("\\"):
+        names, rows = _describe(session, query.strip().rstrip(";").split())
+        return write(names, [False] * len(names), rows)
+    cursor = session.execute(query.encode())
+    while True:
+        if cursor.description and (result := cursor.pgresult):
+            # As PostgreSQL wrote them, so that every type shows and no number is rounded.
+            types = [column.type_code for column in cursor.description]
+            rows = [
+                [_text(result.get_value(row, at), type) for at, type in enumerate(types)]
+                for row in range(result.ntuples)
+            ]
+            write([column.name for column in cursor.description], [type in _NUMBER_TYPES for type in types], rows)
+        if not cursor.nextset():
+            return None
+
+
+def _text(value: bytes | None, type: int) -> str | None:
+    if value is not None and type == _BOOLEAN_TYPE:
+        return "true" if value == b"t" else "false"
+    return None if value is None else value.decode(errors="replace")
+
+
+def _describe(session: "Session", words: list[str]) -> tuple[list[str], Sequence[Cells]]:
+    from exchange.store.reports import REPORTS, describe
+
+    if words == [r"\d"]:
+        return ["view", "description"], [view[:2] for view in describe(session)]
+    if words[0] != r"\d" or len(words) > 2:
+        raise click.ClickException(HELP)
+    if (name := words[1].lower().removeprefix("reporting.")) not in REPORTS:
+        raise click.ClickException(f"There is no such view. The views are {', '.join(REPORTS)}.")
+    return ["column", "type", "description"], describe(session, [name])[0].columns
+
+
+def _write_csv(names: list[str], numeric: list[bool], rows: Sequence[Cells]) -> None:
+    from exchange.store.reports import FORMULA
+
+    is_formula = re.compile(FORMULA).match
+    writer = csv.writer(sys.stdout)
+    writer.writerow(f"'{name}" if is_formula(name) else name for name in names)
+    for row in rows:
+        cells = zip(row, numeric, strict=True)
+        writer.writerow(f"'{cell}" if cell and not number and is_formula(cell) else cell for cell, number in cells)
+
+
+def _write_table(names: list[str], numeric: list[bool], rows: Sequence[Cells]) -> None:
+    """Never cut or wrapped to fit the terminal: half a number would mislead."""
+    lines = [[_printable(cell or "") for cell in row] for row in (names, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    for line in lines:
+        cells = zip(line, widths, numeric, strict=True)
+        print("  ".join(cell.rjust(width) if number else cell.ljust(width) for cell, width, number in cells).rstrip())
+    print(f"({len(rows):,} {'row' if len(rows) == 1 else 'rows'})")
+
+
+def _printable(text: str) -> str:
+    """A firm's text must not steer the terminal."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)

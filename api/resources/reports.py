@@ -1,0 +1,184 @@
+"""The reporting views over HTTP, as pages of JSON or as streamed CSV."""
+
+import socket
+from base64 import urlsafe_b64decode, urlsafe_b64encode
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from datetime import date, timedelta
+from itertools import chain
+
+import gevent
+import orjson
+import psycopg
+from flask import Response, request
+from gevent.lock import BoundedSemaphore
+from gevent.socket import wait_read
+
+from api.http import fields
+from api.http.fields import Choice, Parsed, Text
+from api.http.forms import Data, PageQuery
+from api.http.replies import OBJECT, TEXT, define, many, one_of, shape
+from api.http.routing import DEFAULT_PAGE, READERS, Call, Resource
+from exchange.feeds.messages import Json
+from exchange.model.errors import Rejected, invalid
+from exchange.model.times import start_of_trading_day
+from exchange.store import reports
+from exchange.store.reports import REPORTS, Filters, Report
+
+resource = Resource("Reports")
+
+# Apart, so that long downloads leave room for pages.
+PAGES_AT_ONCE, DOWNLOADS_AT_ONCE = 4, 2
+PAGE_TIMEOUT_S, DOWNLOAD_TIMEOUT_S = 60, 1_800
+TURN_WAIT_S = 5.0
+PATIENCE_S = 30.0  # for a client that takes nothing
+PAUSE_S = 0.001  # after each chunk; a pause of 0 would not let the event loop look at its sockets
+
+_pages, _downloads = BoundedSemaphore(PAGES_AT_ONCE), BoundedSemaphore(DOWNLOADS_AT_ONCE)
+
+_COLUMN = shape(name=TEXT, type=TEXT, description=TEXT)
+define("Report", shape(name=one_of(REPORTS), description=TEXT, filters=many(TEXT), columns=many(_COLUMN)), paged=True)
+define("ReportRow", OBJECT, paged=True)
+
+
+def _day(text: str) -> date:
+    with suppress(ValueError):
+        if 1970 <= (day := date.fromisoformat(text.strip())).year < 2200:
+            return day
+    raise ValueError("Not a date from 1970 to 2199; write it like 2027-01-15.")
+
+
+class ReportQuery(PageQuery):
+    after = Text("The `next` of the page before.", longest=1_000)  # type: ignore[assignment]
+    since = fields.period_start(data_key="from")
+    until = fields.period_end(data_key="to")
+    day = Parsed(_day, "2027-01-15", "One trading day, in place of `from` and `to`.", data_key="date")
+    class_symbol = fields.class_symbol(data_key="class")
+    participant = fields.firm()
+    period = Choice(("day", "month"), "Only for preferred_quoting.")
+    format = Choice(("json", "csv"), "By default, what the Accept header prefers.")
+
+
+@resource.on("GET", "/reports", READERS, "ReportPage")
+def list_reports(call: Call) -> Json:
+    """List the reports, each with its columns and the filters that it takes."""
+    with _session(call, _pages, PAGE_TIMEOUT_S) as session:
+        views = reports.describe(session)
+    items = [
+        view._asdict() | {"filters": REPORTS[view.name].filters, "columns": [each._asdict() for each in view.columns]}
+        for view in views
+    ]
+    return {"items": items, "next": None}
+
+
+@resource.on(
+    "GET",
+    "/reports/<name>",
+    READERS,
+    "ReportRowPage",
+    query=ReportQuery,
+    also={"content": {"text/csv": {"schema": TEXT}}},
+)
+def get_report(call: Call, name: str) -> Json | Response:
+    """Read a report: a page of JSON, or all of it as CSV."""
+    if (name := name.lower()) not in REPORTS:
+        raise Rejected("not_found", f"There is no such report. The reports are {', '.join(REPORTS)}.")
+    filters = _filters(name, call.query)
+    wants_csv = request.accept_mimetypes.best_match(("application/json", "text/csv")) == "text/csv"
+    if call.query.get("format", "csv" if wants_csv else "json") == "csv":
+        return _download(call, name, filters)
+    return _page(call, name, filters)
+
+
+def _filters(name: str, query: Data) -> Filters:
+    taken = REPORTS[name].filters
+    for attribute in (*Filters._fields, "day"):
+        field = ReportQuery._declared_fields[attribute].data_key or attribute
+        if attribute in query and field not in taken:
+            raise invalid(field, f"The report {name} does not take this filter. It takes {', '.join(taken)}.")
+    filters = Filters(*map(query.get, Filters._fields))
+    if day := query.get("day"):
+        if "since" in query or "until" in query:
+            raise invalid("date", "Give either date, or from and to.")
+        return filters._replace(since=start_of_trading_day(day), until=start_of_trading_day(day + timedelta(1)))
+    return filters
+
+
+def _page(call: Call, name: str, filters: Filters) -> Json:
+    report, limit = REPORTS[name], call.query.get("limit", DEFAULT_PAGE)
+    try:
+        after = _read_cursor(report, call.query["after"]) if "after" in call.query else []
+        with _session(call, _pages, PAGE_TIMEOUT_S) as session:
+            rows = reports.page(session, reports.describe(session, [name])[0], filters, after, limit + 1)
+    except reports.BadCursor:
+        raise invalid("after", "Must be the `next` of an earlier page of this report.") from None
+    return {"items": rows[:limit], "next": _cursor(report, rows[limit - 1]) if len(rows) > limit else None}
+
+
+def _cursor(report: Report, row: Json) -> int | str:
+    """An id as it is, and a key of several columns as one word."""
+    if len(report.key) == 1:
+        return int(row[report.key[0]])
+    return urlsafe_b64encode(orjson.dumps([row[name] or "" for name in report.key])).decode().rstrip("=")
+
+
+def _read_cursor(report: Report, text: str) -> list[str]:
+    if len(report.key) == 1:
+        return [text]
+    with suppress(ValueError):
+        key = orjson.loads(urlsafe_b64decode(text + "=="))
+        if type(key) is list and [type(value) for value in key] == [str] * len(report.key):
+            return key
+    raise reports.BadCursor
+
+
+def _download(call: Call, name: str, filters: Filters) -> Response:
+    for field in ("after", "limit"):
+        if field in call.query:
+            raise invalid(field, "CSV is not paged. Narrow it with filters, or ask for JSON.")
+    chunks = _chunks(call, name, filters)
+    first = next(chunks)  # while a failure can still be answered with its status
+    response = Response(chain([first], chunks), content_type="text/csv; charset=utf-8")
+    response.headers["Content-Disposition"] = f'attachment; filename="{name}.csv"'
+    response.call_on_close(chunks.close)
+    return response
+
+
+def _chunks(call: Call, name: str, filters: Filters) -> Generator[bytes, None, None]:
+    with (
+        _session(call, _downloads, DOWNLOAD_TIMEOUT_S) as session,
+        closing(reports.csv_chunks(session, reports.describe(session, [name])[0], filters)) as chunks,
+    ):
+        for chunk in chunks:
+            yield chunk
+            gevent.sleep(PAUSE_S)
+
+
+@contextmanager
+def _session(call: Call, turns: BoundedSemaphore, timeout_s: int) -> Iterator[reports.Session]:
+    if not turns.acquire(timeout=TURN_WAIT_S):
+        raise Rejected("rate_limited", "Too many reports are running. Try again shortly.")
+    with ExitStack() as held:
+        held.callback(turns.release)
+        clock = call.services.sequencer.clock
+        # A manual clock's time is its last command's, which the views know. The wall clock has gone on since.
+        session = held.enter_context(
+            reports.session(call.services.reporting, 0 if clock.manual else clock.now(), timeout_s)
+        )
+        if client := request.environ.get("gunicorn.socket"):
+            held.callback(client.settimeout, client.gettimeout())
+            client.settimeout(PATIENCE_S)
+            held.callback(gevent.spawn(_cancel_on_hang_up, client, session).kill)
+        yield session
+
+
+def _cancel_on_hang_up(client: socket.socket, session: reports.Session) -> None:
+    """A query may work for long before its first row, so a failed write would tell too late."""
+    with suppress(OSError):
+        wait_read(client.fileno())
+        if client.recv(1, socket.MSG_PEEK):
+            return  # the client's next request
+    with suppress(psycopg.Error):
+        while True:  # A cancel that arrives between two statements is lost.
+            session.cancel_safe()
+            gevent.sleep(0.2)

@@ -1,0 +1,205 @@
+"""Reads the `reporting` views: what they hold, a page of one, or the whole of one as CSV."""
+
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import psycopg
+from psycopg.rows import dict_row
+from psycopg.sql import SQL, Composable, Identifier, Literal
+from sqlalchemy import Engine
+
+from exchange.model.times import format_time, to_datetime, trading_day
+from exchange.store.database import Unavailable, reading
+
+Session = psycopg.Connection[Any]
+
+CHUNK_BYTES = 32 * 1024
+# A spreadsheet runs a cell that starts so. The pattern reads the same to PostgreSQL and to Python.
+FORMULA = r"^(\s*[-=+@]|[\t\r\n])"
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """How a view is paged and filtered. A filter with no columns here is one that it cannot take."""
+
+    key: tuple[str, ...] = ("id",)
+    times: tuple[str, str] | None = ("time", "time")  # a row's first moment and its last
+    days: tuple[str, str] | None = None  # or its first trading day and its last
+    firms: tuple[str, ...] = ("participant",)  # any of them may match
+    has_class: bool = True
+    presorted: bool = False  # the view has its own ORDER BY, on the key
+
+    @property
+    def filters(self) -> list[str]:
+        dates = ["from", "to", "date"] if self.times or self.days else []
+        named = {"class": self.has_class, "participant": self.firms, "period": "period" in self.key}
+        return dates + [name for name, taken in named.items() if taken]
+
+
+_SIDES = ("buy_participant", "sell_participant")
+_PERIOD = ("period_start", "period_end")
+REPORTS = {
+    "fills": Report(presorted=True),
+    "trades": Report(firms=_SIDES, presorted=True),
+    "complex_trades": Report(firms=_SIDES, presorted=True),
+    "orders": Report(presorted=True),
+    "book": Report(("order_id",), times=None),
+    "positions": Report(("participant", "symbol", "account_type", "account"), times=None),
+    "daily_volume": Report(("trading_day", "symbol"), times=None, days=("trading_day", "trading_day"), firms=()),
+    "auctions": Report(firms=("participant", "agency_participant")),
+    "preferenced_allocations": Report(
+        ("first_trade_id",), firms=("participant", "preferred_market_maker"), presorted=True
+    ),
+    "self_trade_preventions": Report(presorted=True),
+    "kill_switch_log": Report(),
+    "parameter_changes": Report(),
+    "outages": Report(times=("starts_at", "ends_at")),
+    "preferred_quoting": Report(("period_start", "period", "participant", "class"), times=None, days=_PERIOD),
+    "professional_candidates": Report(
+        ("period_start", "participant", "account"), times=None, days=_PERIOD, has_class=False
+    ),
+}
+
+
+class Column(NamedTuple):
+    name: str
+    type: str
+    description: str
+
+
+class View(NamedTuple):
+    name: str
+    description: str
+    columns: list[Column]
+
+
+class Filters(NamedTuple):
+    since: int | None = None
+    until: int | None = None  # not included
+    class_symbol: str | None = None
+    participant: str | None = None
+    period: str | None = None
+
+
+class BadCursor(Exception):
+    """The values to page on from do not fit the report's key."""
+
+
+_DESCRIBE = """
+    SELECT c.relname, obj_description(c.oid, 'pg_class'),
+        a.attname, format_type(a.atttypid, NULL), col_description(c.oid, a.attnum)
+    FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace JOIN pg_attribute a ON a.attrelid = c.oid
+    WHERE n.nspname = 'reporting' AND c.relname = ANY (%s) AND a.attnum > 0
+    ORDER BY c.relname, a.attnum
+"""
+# One process for each report, so that the others stay free for the writer.
+_SETTINGS = SQL("""
+    SET TRANSACTION READ ONLY; SET LOCAL max_parallel_workers_per_gather = 0; SET LOCAL work_mem = '32MB';
+    SET LOCAL statement_timeout = {}; SET LOCAL exchange.now = {}
+""")
+
+
+@contextmanager
+def session(engine: Engine, now: int, timeout_s: int) -> Iterator[Session]:
+    """A read-only transaction in which the exchange's time is at least `now`."""
+    with reading(engine) as pooled:
+        driver: Any = pooled.connection.driver_connection
+        try:
+            driver.execute(SQL("BEGIN; ") + _SETTINGS.format(timeout_s * 1_000, format_time(now)))
+            yield driver
+            driver.execute("ROLLBACK")
+        except BaseException as error:
+            pooled.invalidate()  # It may be in the middle of a COPY, or have a cancel on its way.
+            if isinstance(error, psycopg.errors.QueryCanceled):
+                raise Unavailable(f"The report was stopped. It may run for {timeout_s} s; ask for less.") from error
+            if isinstance(error, psycopg.OperationalError):
+                raise Unavailable("The database cannot be read just now.") from error
+            raise
+
+
+def describe(connection: Session, names: Sequence[str] = tuple(REPORTS)) -> list[View]:
+    views: dict[str, View] = {}
+    for name, about, *column in connection.execute(_DESCRIBE, [list(names)]):
+        views.setdefault(name, View(name, about, [])).columns.append(Column(*column))
+    if len(views) < len(names):
+        raise Unavailable("The database that reports read does not have the reporting views yet.")
+    return [views[name] for name in names]
+
+
+def page(connection: Session, view: View, filters: Filters, after: Sequence[str], limit: int) -> list[dict[str, Any]]:
+    """Rows in their JSON form, from just after the key `after`."""
+    if REPORTS[view.name].presorted:
+        # Behind a security barrier the planner does not see the LIMIT, and would sort every row to find the first few.
+        connection.execute("SET LOCAL enable_sort = off")
+    try:
+        query = _select(view, [_shown(column) for column in view.columns], filters, after)
+        return connection.cursor(row_factory=dict_row).execute(query + SQL(" LIMIT {}").format(limit)).fetchall()
+    except psycopg.DataError as error:
+        if after:
+            raise BadCursor from error
+        raise
+
+
+def csv_chunks(connection: Session, view: View, filters: Filters) -> Generator[bytes, None, None]:
+    """PostgreSQL writes the text, so that this process, which also matches orders, only passes bytes on."""
+    query = _select(view, [_cell(column) for column in view.columns], filters, ())
+    with connection.cursor().copy(SQL("COPY ({}) TO STDOUT (FORMAT csv, HEADER)").format(query)) as copy:
+        chunk = bytearray()
+        for line in copy:
+            chunk += line
+            if len(chunk) >= CHUNK_BYTES:
+                yield bytes(chunk)
+                chunk.clear()
+    yield bytes(chunk)
+
+
+def _select(view: View, values: list[Composable], filters: Filters, after: Sequence[str]) -> Composable:
+    report = REPORTS[view.name]
+    # An account may be null, and a null in a key would compare as unknown.
+    key = SQL(", ").join(SQL("coalesce(v.account, '')") if name == "account" else _of(name) for name in report.key)
+    conditions = [SQL("true"), *_conditions(report, filters)]
+    if after:
+        conditions.append(SQL("({}) > ({})").format(key, SQL(", ").join(map(Literal, after))))
+    named = (SQL("{} AS {}").format(value, Identifier(c.name)) for value, c in zip(values, view.columns, strict=True))
+    return SQL("SELECT {} FROM {} v WHERE {} ORDER BY {}").format(
+        SQL(", ").join(named), Identifier("reporting", view.name), SQL(" AND ").join(conditions), key
+    )
+
+
+def _conditions(report: Report, filters: Filters) -> Iterator[Composable]:
+    """A row that covers a stretch of time is kept if any of it is in the period."""
+    since, until, class_symbol, participant, period = filters
+    if report.times and since is not None:
+        yield SQL("{} >= {}").format(_of(report.times[1]), to_datetime(since))
+    if report.times and until is not None:
+        yield SQL("{} < {}").format(_of(report.times[0]), to_datetime(until))
+    if report.days and since is not None:
+        yield SQL("{} >= {}").format(_of(report.days[1]), trading_day(since))
+    if report.days and until is not None:
+        yield SQL("{} <= {}").format(_of(report.days[0]), trading_day(until - 1))
+    if class_symbol:
+        yield SQL("v.class = {}").format(class_symbol)
+    if period:
+        yield SQL("v.period = {}").format(period)
+    if participant:
+        yield SQL("({})").format(SQL(" OR ").join(SQL("{} = {}").format(_of(n), participant) for n in report.firms))
+
+
+def _of(name: str) -> Composable:
+    return Identifier("v", name)
+
+
+def _shown(column: Column) -> Composable:
+    value = _of(column.name)
+    if column.type == "timestamp with time zone":
+        return SQL("""to_char({} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"')""").format(value)
+    return SQL("{}::text").format(value) if column.type in ("numeric", "date") else value
+
+
+def _cell(column: Column) -> Composable:
+    value = _shown(column)
+    if column.type == "text":
+        return SQL("CASE WHEN {0} ~ {1} THEN '''' || {0} ELSE {0} END").format(value, FORMULA)
+    return SQL("{}::text").format(value) if column.type == "boolean" else value
