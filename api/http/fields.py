@@ -17,6 +17,8 @@ from exchange.model.participants import PARTICIPANT_PATTERN
 from exchange.model.prices import to_cents, to_dollars
 from exchange.model.times import parse_time, start_of_trading_day, to_datetime
 
+A_SYMBOL = "SPY270115C00500000"
+
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _cents_of_text = lru_cache(maxsize=16_384)(to_cents)
 
@@ -69,7 +71,7 @@ class Whole(Value):
     def convert(self, value: Any) -> int:
         if type(value) is int and self.lowest <= value <= self.highest:
             return value
-        if self.in_query and re.fullmatch(r"[0-9]{1,20}", value):
+        if self.in_query and type(value) is str and re.fullmatch(r"[0-9]{1,20}", value):
             value = Decimal(value)
         if (
             type(value) is Decimal
@@ -153,11 +155,11 @@ def _name(pattern: str, wanted: str) -> Callable[[str], str]:
 
 
 def symbol(about: str = "An OCC symbol.", **options: Any) -> Parsed:
-    return Parsed(_symbol, "SPY270115C00500000", about, **options)
+    return Parsed(_symbol, A_SYMBOL, about, **options)
 
 
 def instrument(about: str = "An OCC symbol or a strategy id.", **options: Any) -> Parsed:
-    return Parsed(_instrument, "SPY270115C00500000", about, **options)
+    return Parsed(_instrument, A_SYMBOL, about, **options)
 
 
 def class_symbol(about: str | None = None, **options: Any) -> Parsed:

@@ -1,20 +1,18 @@
 """Request schemas, and how a request is read through one."""
 
-import json
 from collections.abc import Callable, Iterator
-from decimal import Decimal, InvalidOperation
 from functools import cached_property
 from hashlib import blake2b
 from itertools import islice
-from typing import Any
+from typing import Any, ClassVar
 
 import orjson
-from marshmallow import Schema, ValidationError, fields, post_load
+from marshmallow import Schema, ValidationError, fields, post_load, pre_load
 from marshmallow.validate import Length
 
 from api.http.fields import Value, Whole
-from exchange.model.errors import Rejected, invalid
-from exchange.model.limits import MAX_PAGE
+from exchange.model.errors import Rejected
+from exchange.model.limits import MAX_PAGE, MAX_TEXT_LENGTH
 
 Data = dict[str, Any]
 
@@ -31,6 +29,7 @@ class Form(Schema):
     """A null is the same as leaving the field out, and an unknown field is refused by name."""
 
     error_messages = {"type": "Must be a JSON object.", "unknown": "Unknown field."}  # noqa: RUF012
+    example: ClassVar[Data | None] = None  # for /docs, where a request with every field in it would be refused
 
     def read(self, data: Any) -> Data:
         try:
@@ -60,6 +59,14 @@ class Form(Schema):
         if not loaded.keys() >= self._required:
             raise ValueError
         return loaded
+
+    @pre_load
+    def _drop_surplus(self, data: Any, **_: Any) -> Any:
+        """Naming every one of a flood of unknown fields would hold up matching."""
+        if type(data) is not dict or len(data) <= MOST_FIELDS_NAMED:
+            return data
+        unknown = islice((name for name in data if name not in self._converters), MOST_FIELDS_NAMED)
+        return {name: data[name] for name in (*self._converters, *unknown) if name in data}
 
     @post_load
     def _drop_nulls(self, loaded: Data, **_: Any) -> Data:
@@ -98,26 +105,37 @@ class _BoundedList(fields.List[Any]):
         super().__init__(item, validate=length, required=required, allow_none=not required)
         self.most = most
 
-    def _deserialize(self, value: Any, attr: str | None, data: Any, **options: Any) -> list[Any]:
-        if type(value) is list:
-            self._validate(value)  # before any work is spent on the items
-        return super()._deserialize(value, attr, data, **options)
+    def convert(self, items: Any) -> list[Any]:
+        if type(items) is not list or len(items) > self.most:
+            raise ValueError
+        return items if isinstance(self.inner, fields.Raw) else list(map(_converter(self.inner), items))
+
+    def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> list[Any]:
+        """Only the first few bad items take the slow way, since a long list of them would hold up matching."""
+        if type(value) is not list:
+            raise self.make_error("invalid")
+        self._validate(value)
+        loaded, faults = [], {}
+        for index, item in enumerate(value):
+            try:
+                loaded += self.convert([item])
+            except ValueError:
+                try:
+                    loaded.append(self.inner.deserialize(item))
+                except ValidationError as error:
+                    faults[index] = error.messages
+            if len(faults) == MOST_FIELDS_NAMED:
+                break
+        if faults:
+            raise ValidationError(faults)
+        return loaded
 
 
 def _converter(field: fields.Field[Any]) -> Callable[[Any], Any]:
-    if isinstance(field, Value):
+    if isinstance(field, Value | _BoundedList):
         return field.convert
-    if isinstance(field, fields.Nested) and isinstance(field.schema, Form):
-        return field.schema.convert
-    assert isinstance(field, _BoundedList)
-    each = None if isinstance(field.inner, fields.Raw) else _converter(field.inner)
-
-    def convert_list(items: Any) -> list[Any]:
-        if type(items) is not list or len(items) > field.most:
-            raise ValueError
-        return list(map(each, items)) if each else items
-
-    return convert_list
+    assert isinstance(field, fields.Nested) and isinstance(field.schema, Form)
+    return field.schema.convert
 
 
 def _flatten(messages: Any, path: str) -> Iterator[tuple[str, list[str]]]:
@@ -125,31 +143,12 @@ def _flatten(messages: Any, path: str) -> Iterator[tuple[str, list[str]]]:
         yield path or "body", list(messages)
         return
     for name, inner in messages.items():
-        printable = ascii(name)[1:-1][:64] if isinstance(name, str) else str(name)
-        yield from _flatten(inner, path if name == "_schema" else f"{path}.{printable}".lstrip("."))
+        yield from _flatten(inner, path if name == "_schema" else f"{path}.{printable(str(name))}".lstrip("."))
 
 
-def _exact(text: str) -> Decimal:
-    try:
-        return Decimal(text)
-    except InvalidOperation:  # an exponent too long even for Decimal
-        return Decimal("NaN")
-
-
-# Numbers are never floats. NaN and Infinity get through as well, so that the field that holds one can be named.
-_decode = json.JSONDecoder(parse_float=_exact, parse_constant=Decimal).decode
-
-
-def parse_json(body: bytes) -> Any:
-    """An empty body is an empty object."""
-    try:
-        return _decode(body.decode().removeprefix("\ufeff")) if body else {}
-    except RecursionError:
-        raise invalid("body", "Nested too deeply.") from None
-    except (UnicodeDecodeError, json.JSONDecodeError) as error:
-        raise invalid("body", f"Not valid JSON in UTF-8: {error}.") from None
-    except ValueError:
-        raise invalid("body", "Holds a number that is too long.") from None
+def printable(name: str) -> str:
+    """A field's name as a client wrote it, made safe to send back."""
+    return ascii(name[:MAX_TEXT_LENGTH])[1:-1]
 
 
 _DEFAULTS = {

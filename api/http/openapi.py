@@ -15,12 +15,13 @@ from api.http import replies
 from api.http.forms import Form
 from api.http.routing import Resource, Route
 from exchange.feeds.messages import Json
+from exchange.model.limits import MAX_ID
 
 ABOUT = """Prices go out as strings with two decimals, and come in as strings or numbers. Success means committed.
 An error is `application/problem+json` with a stable `code`. This exchange has no tie to BOX."""
 
 PATH_SCHEMAS: dict[str, Json] = {
-    "id": {"type": "integer", "minimum": 1},
+    "id": {"type": "integer", "minimum": 1, "maximum": MAX_ID},
     "name": {"type": "string", "pattern": "^[A-Za-z0-9_-]{1,16}$"},
 }
 _PATH_PART = re.compile(r"<(?:(\w+):)?(\w+)>")
@@ -62,8 +63,21 @@ def document(resources: Iterable[Resource], item_forms: Iterable[type[Form]]) ->
             path = "/v1" + _PATH_PART.sub(r"{\2}", route.path)
             spec.path(path, operations={route.method.lower(): _operation(resource, route)})
     health = {"200": _content("Orders can be taken.", replies.ref("Health")), "503": _problem()}
-    spec.path("/health", operations={"get": {"tags": ["Operations"], "security": [], "responses": health}})
-    return spec.to_dict()
+    about = {"operationId": "get_health", "tags": ["Operations"], "summary": "Ask whether orders can be taken."}
+    spec.path("/health", operations={"get": about | {"security": [], "responses": health}})
+    return _without_null_parameters(spec.to_dict())
+
+
+def _without_null_parameters(spec: Json) -> Json:
+    """A form's optional field takes a null, but a query string cannot write one."""
+    for operations in spec["paths"].values():
+        for operation in operations.values():
+            for schema in (parameter["schema"] for parameter in operation.get("parameters", ())):
+                if isinstance(schema["type"], list):
+                    schema["type"] = schema["type"][0]
+                if "enum" in schema:
+                    schema["enum"] = [word for word in schema["enum"] if word is not None]
+    return spec
 
 
 def _name_of(form: Any) -> str:
@@ -91,7 +105,8 @@ def _operation(resource: Resource, route: Route) -> Json:
         operation["responses"]["200"] = _content("A repeat, which changed nothing.", replies.ref(route.reply))
     if route.body:
         required = any(field.required for field in route.body.fields.values())
-        operation["requestBody"] = {"required": required, "content": {"application/json": {"schema": route.body}}}
+        content = {"schema": route.body} | ({"example": route.body.example} if route.body.example else {})
+        operation["requestBody"] = {"required": required, "content": {"application/json": content}}
     elif upload := route.also.get("upload"):
         operation["requestBody"] = {"required": True, "content": {upload: {"schema": {"type": "string"}}}}
     return operation

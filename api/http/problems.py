@@ -1,14 +1,16 @@
 """Errors as RFC 9457 problems, each with a stable code."""
 
 import logging
+from functools import partial
 from http import HTTPStatus
 from typing import Any
 
 import orjson
-from flask import Flask, Response, request
+from flask import Flask, Response, current_app, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
 from api.http.forms import InvalidFields
+from api.http.reading import discard_body
 from exchange import metrics
 from exchange.model.errors import Rejected
 from exchange.store.database import Unavailable
@@ -68,6 +70,7 @@ def respond(error: Rejected) -> Response:
         response.headers["Retry-After"] = "1"
     elif body["status"] == 401:
         response.headers["WWW-Authenticate"] = "Bearer"
+    response.call_on_close(partial(discard_body, request.environ))
     return response
 
 
@@ -79,14 +82,20 @@ def register(app: Flask) -> None:
 
 
 def _routing_error(error: HTTPException) -> Response:
-    if isinstance(error, MethodNotAllowed):
+    if isinstance(error, MethodNotAllowed) and _path_exists(error):
         allowed = ", ".join(sorted(error.valid_methods or ()))
         response = respond(Rejected("method_not_allowed", f"This path takes {allowed}."))
         response.headers["Allow"] = allowed
         return response
-    if error.code == 404:
+    if error.code in (404, 405):
         return respond(Rejected("not_found", "There is nothing at this path. /docs lists the routes."))
     return respond(Rejected("invalid_request", error.description or "The request could not be read."))
+
+
+def _path_exists(error: MethodNotAllowed) -> bool:
+    """The router reports a wrong method too when it was an id in the path, such as 0, that did not fit."""
+    router = current_app.url_map.bind_to_environ(request.environ)
+    return any(router.test(method=method) for method in error.valid_methods or () if method != "OPTIONS")
 
 
 def _bug(error: Exception) -> Response:

@@ -6,19 +6,20 @@ from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
 import orjson
-from flask import Blueprint, Request, Response, request
+from flask import Blueprint, Response, request
 from flask.blueprints import BlueprintSetupState
 from sqlalchemy import Connection, Engine
 
-from api.http.forms import Data, Form, parse_json
+from api.http.forms import Data, Form
 from api.http.problems import forbidden
 from api.http.rate_limit import RateLimit
+from api.http.reading import parse_json, parse_query, read_body
 from exchange.engine.market import Market
 from exchange.feeds.messages import Json
 from exchange.feeds.publisher import Publisher
 from exchange.jobs import Render
 from exchange.model.commands import Command
-from exchange.model.errors import Rejected, invalid
+from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_BODY_BYTES
 from exchange.model.participants import Key, Role, digest_of
 from exchange.sequencer import Sequencer
@@ -142,11 +143,15 @@ class Resource(Blueprint):
 
 
 def _handler(services: Services, route: Route) -> Callable[..., Response]:
+    takes_json = route.method != "GET" and "upload" not in route.also
+    body_form, query_form = route.body or Form(), route.query or Form()  # a bare Form refuses any field by name
+
     def handle(**path: Any) -> Response:
-        incoming: Request = request._get_current_object()  # type: ignore[attr-defined]
-        key = _authorize(services, route, incoming.environ.get("HTTP_AUTHORIZATION", ""))
-        body = route.body.read(parse_json(read_body(incoming, MAX_BODY_BYTES))) if route.body else {}
-        query = _read_query(incoming, route.query) if route.query or incoming.query_string else {}
+        environ = request.environ
+        key = _authorize(services, route, environ.get("HTTP_AUTHORIZATION", ""))
+        sent = parse_json(read_body(environ, MAX_BODY_BYTES)) if takes_json else None
+        body = body_form.read(sent) if route.body or sent else {}
+        query = query_form.read(parse_query(environ)) if route.query or environ.get("QUERY_STRING") else {}
         reply = route.view(Call(services, route, key, body, query), **path)
         if isinstance(reply, Response):
             return reply
@@ -168,27 +173,3 @@ def _authorize(services: Services, route: Route, header: str) -> Key:
     if key.participant and not route.vital:
         services.rate_limit.admit(key.participant)
     return key
-
-
-def read_body(incoming: Request, most: int) -> bytes:
-    environ = incoming.environ
-    declared = environ.get("CONTENT_LENGTH", "")
-    length = int(declared) if declared.isascii() and declared.isdigit() else None
-    if length is None and not environ.get("wsgi.input_terminated"):
-        return b""
-    try:
-        body: bytes = b"" if length and length > most else environ["wsgi.input"].read(length or most + 1)
-    except OSError:
-        raise invalid("body", "It was cut short.") from None
-    if max(length or 0, len(body)) > most:
-        raise Rejected("body_too_large", f"The body may be at most {most // 2**20} MB. Send it in parts.")
-    if length and len(body) < length:
-        raise invalid("body", "It was cut short.")
-    return body
-
-
-_NO_QUERY = Form()
-
-
-def _read_query(incoming: Request, form: Form | None) -> Data:
-    return (form or _NO_QUERY).read({name: value or None for name, value in incoming.args.items()})

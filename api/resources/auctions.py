@@ -1,18 +1,22 @@
 """Price improvement auctions."""
 
+from operator import itemgetter
+from typing import ClassVar
+
 from api.http import fields
 from api.http.fields import Choice, Flag, Price, Text, Whole
 from api.http.forms import Data, Form, PageQuery, fingerprint, nested
 from api.http.routing import ANY_KEY, DEFAULT_PAGE, PARTICIPANT, Call, Resource, page_of
 from api.resources.explanations import explain_auction
-from api.resources.orders import REPEATS, Account, NewOrder, created, seen_by, terms_of
+from api.resources.orders import AN_ORDER, REPEATS, Account, NewOrder, created, seen_by, terms_of
 from exchange.engine.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.model.auctions import Auction, AuctionKind
 from exchange.model.commands import PrimaryTerms, Repeated, RespondToAuction, StartAuction
-from exchange.model.errors import invalid, not_found
+from exchange.model.errors import Rejected, invalid, not_found
 from exchange.model.limits import MAX_QUANTITY
+from exchange.model.orders import OrderTerms
 from exchange.model.sides import Side
 from exchange.store import queries
 
@@ -33,12 +37,16 @@ class NewAuction(Form):
     primary = nested(NewPrimary, required=True)
     client_order_id = Text("The same as giving it in `order`, or for a Directed Order in `primary`.")
 
+    example: ClassVar = {"order": AN_ORDER, "primary": {"price": "2.09", "account_type": "broker_dealer"}}
+
 
 class NewResponse(Account):
     price = Price("In a COPIP, in the strategy id's terms.", required=True)
     quantity = Whole(1, MAX_QUANTITY, required=True)
     side = Choice(Side, "Checked, if given.")
     session_id = Whole(about="Makes it a Session Order.")
+
+    example: ClassVar = {"price": "2.08", "quantity": 10, "account_type": "broker_dealer"}
 
 
 class AuctionQuery(PageQuery):
@@ -81,7 +89,7 @@ def list_auctions(call: Call) -> Json:
     running = call.look(lambda _, market: [messages.auction(auction) for auction in market.auctions.values()])
     after, wanted = call.query.get("after", 0), call.query.get("class_symbol")
     matching = [each for each in running if each["id"] > after and wanted in (None, each["class"])]
-    return page_of(matching, call.query.get("limit", DEFAULT_PAGE), "id")
+    return page_of(sorted(matching, key=itemgetter("id")), call.query.get("limit", DEFAULT_PAGE), "id")
 
 
 @resource.on("GET", "/auctions/<id:id>", ANY_KEY, "ExplainedAuction")
@@ -100,10 +108,17 @@ def _starting(firm: str, body: Data) -> StartAuction:
     order = body.get("order")
     if order and "price" not in order:
         order.setdefault("type", "market")
-    agency, primary = order and terms_of(order), PrimaryTerms(**body["primary"])
+    agency, primary = _agency_terms(order) if order else None, PrimaryTerms(**body["primary"])
     return StartAuction(
         firm, body.get("kind", "pip"), primary, agency, body.get("directed_order_id"), fingerprint(body)
     )
+
+
+def _agency_terms(order: Data) -> OrderTerms:
+    try:
+        return terms_of(order)
+    except Rejected as error:
+        raise invalid(f"order.{error.field}", error.detail.removeprefix(f"{error.field}: ")) from None
 
 
 def name_first_order(body: Data, part: str) -> None:

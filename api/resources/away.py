@@ -8,6 +8,7 @@ from api.resources.orders import with_fills
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.model.commands import ReportRoute, SetAwayQuotes
+from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_QUANTITY, MAX_SYMBOLS
 from exchange.model.orders import Order
 from exchange.model.participants import Role
@@ -17,6 +18,7 @@ from exchange.store import queries
 resource = Resource("Away markets")
 
 FEED: tuple[Role, ...] = ("feed", "moc")
+NOT_FOR_A_ROUTER = {"preferred_market_maker": None, "directed_to": None}
 
 
 class AwayQuote(Form):
@@ -53,8 +55,13 @@ def list_routed_orders(call: Call) -> Json:
 @resource.on("POST", "/orders/<id:id>/route-reports", FEED, "Order", body=RouteReport)
 def report_route(call: Call, id: int) -> Json:
     """Report what a routed order filled away."""
-    return call.run(ReportRoute(id, **call.body), with_fills)
+    try:
+        return call.run(ReportRoute(id, **call.body), with_fills) | NOT_FOR_A_ROUTER
+    except Rejected as error:
+        if error.code == "order_not_open":  # its status is no business of a router's: it may be an Improvement Order
+            raise Rejected(error.code, f"Order {id} is not routed.") from None
+        raise
 
 
 def _routed(order: Order) -> Json:
-    return messages.order_in_full(order) | {"routed_price": messages.dollars(order.routed_price)}
+    return messages.order_in_full(order) | NOT_FOR_A_ROUTER | {"routed_price": messages.dollars(order.routed_price)}

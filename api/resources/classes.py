@@ -6,7 +6,8 @@ from flask import request
 from api.http import fields
 from api.http.fields import Choice, Parsed, Price, Text, Whole
 from api.http.forms import Form, list_of, nested
-from api.http.routing import ANY_KEY, DEFAULT_PAGE, MOC, Call, Resource, page_of, read_body
+from api.http.reading import read_body
+from api.http.routing import ANY_KEY, DEFAULT_PAGE, MOC, Call, Resource, page_of
 from exchange.chains import Chain, read_chain
 from exchange.engine.market import Market
 from exchange.feeds import messages
@@ -50,7 +51,7 @@ class ClassChange(ClassSettings):
 
 
 class NewSeries(Form):
-    symbols = list_of(Parsed(parse_series, "SPY270115C00500000", required=True), MAX_SYMBOLS, required=True)
+    symbols = list_of(Parsed(parse_series, fields.A_SYMBOL, required=True), MAX_SYMBOLS, required=True)
 
 
 class ClassQuery(Form):
@@ -114,7 +115,7 @@ def list_series(call: Call) -> Json:
 @resource.on("POST", "/chains", MOC, "LoadedChain", query=ChainOptions, also={"upload": "text/csv"})
 def load_chain(call: Call) -> Json:
     """List an option chain file's unexpired series, make their classes, and set their away quotes."""
-    chain = _read_off_the_loop(read_body(request, MAX_CHAIN_BYTES), call.look(lambda _, market: market.now))
+    chain = _read_off_the_loop(read_body(request.environ, MAX_CHAIN_BYTES), call.look(lambda _, market: market.now))
     if len(chain.rows) > MAX_SYMBOLS:
         raise invalid("body", f"A chain may list {MAX_SYMBOLS:,} series, and this has {len(chain.rows):,}. Split it.")
     call.run(LoadChain({row.series: row.quote for row in chain.rows}, **call.query), no_reply)

@@ -1,5 +1,7 @@
 """Crosses: a pair of orders from one firm that trade with each other at once."""
 
+from typing import ClassVar
+
 from api.http import fields
 from api.http.fields import Choice, Price, Text, Whole
 from api.http.forms import Form, fingerprint, nested
@@ -34,6 +36,15 @@ class NewCross(Form):
     sell = nested(CrossSide, required=True)
     participant = fields.firm("For a `qoo`, which the MOC enters: the floor broker's firm.")
     client_order_id = Text("The same as giving it in `buy`.")
+
+    example: ClassVar = {
+        "kind": "customer",
+        "symbol": fields.A_SYMBOL,
+        "price": "2.05",
+        "quantity": 10,
+        "buy": {"account_type": "customer"},
+        "sell": {"account_type": "customer"},
+    }
 
 
 @resource.on("POST", "/crosses", ("participant", "moc"), "Cross", body=NewCross, status=201, also=REPEATS)

@@ -51,7 +51,7 @@ def explain_trade(connection: Connection, row: AnyRow, key: Key) -> Json:
 
 
 def explain_auction(connection: Connection, auction: Auction, key: Key) -> Json:
-    sees_all = key.role in ("moc", "reporter")
+    sees_all = key.role == "moc" or (key.role == "reporter" and auction.ended_at is not None)
     rows = queries.allocations(connection, auction.id)
     shown = messages.auction(auction) | {"nbbo": bid_ask(auction.nbbo), "end_reason": auction.end_reason}
     if sees_all or key.participant == auction.agency.participant:

@@ -1,6 +1,8 @@
 """Orders, one at a time or in batches."""
 
-from typing import Any
+from typing import Any, ClassVar
+
+from sqlalchemy import Connection
 
 from api.http import fields
 from api.http.fields import Choice, Flag, Price, Text, Whole
@@ -21,6 +23,7 @@ from exchange.store import queries
 resource = Resource("Orders")
 
 REPEATS = {"repeats": True}
+AN_ORDER = {"symbol": fields.A_SYMBOL, "side": "buy", "quantity": 10, "price": "2.10", "account_type": "customer"}
 
 
 class NewLeg(Form):
@@ -55,6 +58,8 @@ class NewOrder(Account):
     iso = Flag("An intermarket sweep order, which may trade through the away best.")
     session_id = Whole(about="With `time_in_force: session`, and only with it.")
 
+    example: ClassVar = AN_ORDER
+
 
 class Amendment(Form):
     quantity = Whole(0, MAX_QUANTITY, about="The new total, including what has filled.")
@@ -77,6 +82,8 @@ class BatchAmend(BatchCancel, Amendment):
 
 class Batch(Form):
     commands = list_of(each_on_its_merits("BatchNew", "BatchAmend", "BatchCancel"), MAX_BATCH, required=True)
+
+    example: ClassVar = {"commands": [{"op": "new", **AN_ORDER}, {"op": "cancel", "id": 1}]}
 
 
 class OrderQuery(PageQuery):
@@ -104,18 +111,17 @@ def list_orders(call: Call) -> Json:
 def get_order(call: Call, id: int) -> Json:
     """Read an order.
 
-    A firm sees its own, and a Directed Order while it is held for that firm.
+    A firm sees its own, and a Directed Order while it is held for that firm. A reporter sees an Improvement Order
+    only once its auction has ended.
     """
     with call.database() as connection:
         order = queries.order(connection, id)
-    if order:
-        unseen = order.kind == "improvement" and order.remaining > 0
-        if call.key.participant == order.participant or call.key.role == "moc":
+        if order and (call.key.participant == order.participant or call.key.role == "moc"):
             return messages.order_in_full(order)
-        if call.key.role == "reporter" and not unseen:
+        if order and call.key.role == "reporter" and not _is_unseen(connection, order):
             return messages.order_in_full(order)
-        if order.status == "directed" and order.terms.directed_to == call.key.participant:
-            return messages.order_for_another_firm(order)
+    if order and order.status == "directed" and order.terms.directed_to == call.key.participant:
+        return messages.order_for_another_firm(order)
     raise not_found(f"order {id} that this key may see")
 
 
@@ -168,6 +174,11 @@ def seen_by(firm: str, order: Order, market: Market) -> Json:
     if order.participant == firm:
         return with_fills(order, market)
     return messages.order_for_another_firm(order) | {"fills": []}
+
+
+def _is_unseen(connection: Connection, order: Order) -> bool:
+    """Rule 8.3, which holds for a cancelled Improvement Order too."""
+    return order.kind == "improvement" and queries.auction_is_running(connection, order.auction_id)
 
 
 def _placing(firm: str, loaded: Data) -> PlaceOrder:

@@ -69,7 +69,7 @@ def list_participants(call: Call) -> Json:
     """List firms, by id."""
     after = call.query.get("after", "")
     found = call.look(
-        lambda _, market: [_shown(market.firm(id), market) for id in sorted(market.participants) if id > after]
+        lambda _, market: [_seen(call, market.firm(id), market) for id in sorted(market.participants) if id > after]
     )
     return page_of(found, call.query.get("limit", DEFAULT_PAGE), "id")
 
@@ -78,7 +78,7 @@ def list_participants(call: Call) -> Json:
 def get_participant(call: Call, id: str) -> Json:
     """Read a firm's elections. A firm may read its own."""
     _check_own(call, id)
-    return call.look(lambda _, market: _shown(market.firm(id, field=None), market))
+    return call.look(lambda _, market: _seen(call, market.firm(id, field=None), market))
 
 
 @resource.on(
@@ -91,15 +91,23 @@ def pull_kill_switch(call: Call, id: str) -> Json:
     return call.run(PullKillSwitch(id, **call.body), lambda confirmation, _: messages.kill_switch(confirmation))
 
 
-@resource.on("DELETE", "/participants/<name:id>/lock-out", MOC, "Participant", query=Reasoned)
+@resource.on("DELETE", "/participants/<name:id>/lock-out", MOC, "Participant", body=Reasoned, query=Reasoned)
 def lift_lock_out(call: Call, id: str) -> Json:
     """Re-enable a firm that is locked out."""
-    return call.run(LiftLockOut(id, **call.query), _shown)
+    return call.run(LiftLockOut(id, **call.query | call.body), _shown)
 
 
 def _check_own(call: Call, firm: str) -> None:
     if call.key.participant not in (None, firm):
         raise forbidden(f"This key is for {call.key.participant}, and cannot act for another firm.")
+
+
+def _seen(call: Call, firm: Participant, market: Market) -> Json:
+    """Rule 8.3: a reporter's count of open orders leaves out Improvement Orders."""
+    shown = messages.participant(firm)
+    if call.key.role == "reporter":
+        shown["open_orders"] -= sum(id in firm.orders for each in market.auctions.values() for id in each.responses)
+    return shown
 
 
 def _shown(firm: Participant, _: Market) -> Json:

@@ -1,6 +1,6 @@
 """Market Makers' quotes."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from api.http import fields
 from api.http.fields import Price, Whole
@@ -31,6 +31,8 @@ class NewQuote(Form):
 class NewQuotes(Form):
     quotes = list_of(each_on_its_merits("NewQuote"), MAX_BATCH, required=True)
     session_id = Whole(about="Makes each side a Session Order.")
+
+    example: ClassVar = {"quotes": [{"symbol": fields.A_SYMBOL, "bid": {"price": "2.00", "quantity": 10}, "ask": None}]}
 
 
 _QUOTE = NewQuote()

@@ -47,7 +47,7 @@ def order_state(order: Order) -> Json:
         state["exposed_price"] = to_dollars(exposed * order.orientation)
     if order.status == "cancelled":
         state["cancel_reason"] = order.cancel_reason
-    elif order.cancel_reason:
+    elif order.cancel_reason and order.remaining:
         state["cancel_pending"] = True
     return state
 
@@ -81,7 +81,7 @@ def order_in_full(order: Order) -> Json:
         "filled_quantity": order.filled,
         "remaining_quantity": order.remaining,
         "exposed_price": None if exposed is None else to_dollars(exposed * order.orientation),
-        "cancel_reason": None if order.remaining else order.cancel_reason,
+        "cancel_reason": order.cancel_reason if order.status == "cancelled" else None,
         "cancel_pending": order.status == "routed" and order.cancel_reason is not None,
         "auction_id": order.auction_id,
         "received_at": format_time(order.received_at),

@@ -135,6 +135,11 @@ def auction(connection: Connection, auction_id: int) -> Auction | None:
     return records.auction(row, agency, primary)
 
 
+def auction_is_running(connection: Connection, auction_id: int | None) -> bool:
+    column = tables.auctions.c
+    return bool(connection.scalar(select(exists().where(column.id == auction_id, column.ended_at.is_(None)))))
+
+
 def allocations(connection: Connection, auction_id: int) -> Sequence[AnyRow]:
     table, order = tables.auction_allocations, tables.orders.c
     query = select(table, order.participant_id, order.account_type, order.kind).outerjoin(tables.orders)
@@ -184,9 +189,10 @@ def commands(
     column = tables.commands.c
     query = select(tables.commands).where(column.sequence > window.after).order_by(column.sequence).limit(window.limit)
     # Rule 8.3: responses to an auction stay unseen, so the trail stops where the oldest running auction began.
-    running = select(func.min(tables.auctions.c.started_at)).where(tables.auctions.c.ended_at.is_(None))
-    if hide_running_auctions and (started_at := connection.scalar(running)):
-        query = query.where(column.time < started_at)
+    if hide_running_auctions:  # in the same statement, or one could start between the two
+        auction = tables.auctions.c
+        started_at = select(func.min(auction.started_at)).where(auction.ended_at.is_(None)).scalar_subquery()
+        query = query.where(or_(started_at.is_(None), column.time < started_at))
     return connection.execute(query.where(column.participant_id == participant) if participant else query).all()
 
 
