@@ -48,6 +48,7 @@ class Publisher:
         self._lines: defaultdict[str, list[bytes]] = defaultdict(list)
         self._publication = Publication()
         self._time = ""
+        self._held = {timer.subject_id for timer in market.timers if timer.kind == "release_directed"}
 
     def publish(self) -> None:
         """Tell of the command that the engine has just applied."""
@@ -82,6 +83,17 @@ class Publisher:
     def _order(self, event: events.OrderEvent) -> None:
         self._emit(event.order.participant, event.type, messages.order_state(event.order))
 
+    def _moved(self, event: events.OrderUpdated | events.OrderCancelled) -> None:
+        order = event.order
+        self._emit(order.participant, event.type, messages.order_state(order))
+        if order.terms.directed_to and order.id in self._held:
+            # The Market Maker learns that the order has left its hands, and nothing of what became of it.
+            self._held.remove(order.id)
+            left_as = "auctioned" if order.kind == "agency" else "released"
+            reason = "cancelled" if isinstance(event, events.OrderCancelled) else left_as
+            data = {"order_id": order.id, "class": order.class_symbol, "reason": reason}
+            self._emit(order.terms.directed_to, "directed_order.ended", data)
+
     def _exposed(self, event: events.OrderExposed) -> None:
         self._order(event)
         if event.order.status == "exposed":
@@ -92,6 +104,7 @@ class Publisher:
         order = event.order
         self._order(event)
         if order.terms.directed_to and order.timer:
+            self._held.add(order.id)
             held = {"order_id": order.id, "class": order.class_symbol, "ends_at": format_time(order.timer.due_at)}
             self._emit(
                 order.terms.directed_to, "directed_order.received", messages.order_for_another_firm(order) | held
@@ -159,9 +172,9 @@ class Publisher:
 _TELLERS: dict[type[events.Event], Callable[[Publisher, Any], None]] = {
     events.OrderAccepted: Publisher._order,
     events.OrderAmended: Publisher._order,
-    events.OrderUpdated: Publisher._order,
+    events.OrderUpdated: Publisher._moved,
     events.OrderRouted: Publisher._order,
-    events.OrderCancelled: Publisher._order,
+    events.OrderCancelled: Publisher._moved,
     events.OrderExposed: Publisher._exposed,
     events.OrderDirected: Publisher._directed,
     events.Traded: Publisher._traded,
