@@ -12,7 +12,10 @@ from gevent.socket import wait_read
 from exchange.feeds.broadcast import Reader
 
 PATIENCE_S = 5.0  # for a reader that takes nothing
+LEAST_PATIENCE_S = 1.0  # with less, one lost packet would end a session
 KEEP_ALIVE_S = 5.0
+VANISHED_S = 30.0  # without acknowledgement, for a stream that holds no session
+SEND_BUFFER_BYTES = 128 * 1_024  # left to itself, the kernel holds megabytes for each reader that has stopped
 
 
 class LiveConnection:
@@ -20,41 +23,62 @@ class LiveConnection:
         self._reader = reader
         self._patience_s, self._keep_alive_s = PATIENCE_S, KEEP_ALIVE_S
         if session_timeout_ms:
-            self._patience_s = min(session_timeout_ms / 1_000, PATIENCE_S)
-            self._keep_alive_s = max(self._patience_s / 4, 0.05)
+            self._patience_s = min(max(session_timeout_ms / 1_000, LEAST_PATIENCE_S), PATIENCE_S)
+            self._keep_alive_s = self._patience_s / 4
+        self._socket: socket.socket | None = environ.get("gunicorn.socket")
         self._writing_since: float | None = None
         self._watcher: gevent.Greenlet[[socket.socket], None] | None = None
-        if connection := environ.get("gunicorn.socket"):
-            if hasattr(socket, "TCP_USER_TIMEOUT"):
-                # A client that has vanished acknowledges no keep-alive, and the kernel then breaks the connection.
-                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, int(self._patience_s * 1_000))
-            self._watcher = gevent.spawn(self._watch, connection)
 
     def send(self, frames: Iterator[bytes | None]) -> Iterator[bytes]:
         """When its session ends the stream closes, but only after it has told of that."""
         reader, quiet_since = self._reader, monotonic()
+        if self._socket:
+            self._start_watching(self._socket)
         yield b": open\n\n"
         for frame in frames:
-            if reader.cut_off or (frame is None and reader.session_ended):
+            if reader.cut_off.is_set() or (frame is None and reader.session_ended):
                 return
-            if frame is None:
-                reader.news.wait(self._keep_alive_s)
-                reader.news.clear()
             if frame or monotonic() - quiet_since >= self._keep_alive_s:
                 self._writing_since = monotonic()
                 yield frame or b": alive\n\n"
                 self._writing_since, quiet_since = None, monotonic()
+            elif frame is None:
+                reader.news.wait(quiet_since + self._keep_alive_s - monotonic())
+                reader.news.clear()
 
     def stop_watching(self) -> None:
+        self._writing_since = None
         if self._watcher is not None:
-            self._watcher.kill()
+            self._watcher.kill(block=False)
+
+    def _start_watching(self, connection: socket.socket) -> None:
+        # Or an auction's broadcast could wait 40 ms for the acknowledgement of the event before it.
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER_BYTES)
+        if hasattr(socket, "TCP_USER_TIMEOUT"):
+            # A client that has vanished acknowledges no keep-alive, and the kernel then breaks the connection.
+            timeout_s = self._patience_s if self._reader.session_id else VANISHED_S
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, int(timeout_s * 1_000))
+        self._watcher = gevent.spawn(self._watch, connection)
+        self._reader.cut_off.rawlink(lambda _: self._fail_stuck_write(connection))
 
     def _watch(self, connection: socket.socket) -> None:
         # A stream's client sends nothing more, so anything to read means that it has hung up.
         while not (self._writing_since and monotonic() - self._writing_since > self._patience_s):
             with suppress(TimeoutError):
-                wait_read(connection.fileno(), max(self._patience_s / 4, 0.05))
+                wait_read(connection.fileno(), self._patience_s / 4)
                 break
         self._reader.close()
-        with suppress(OSError):
-            connection.shutdown(socket.SHUT_RDWR)  # which also fails a write that is stuck
+        _hang_up(connection)
+
+    def _fail_stuck_write(self, connection: socket.socket) -> None:
+        if self._writing_since:
+            _hang_up(connection)
+
+
+def _hang_up(connection: socket.socket) -> None:
+    """Any write then fails as a broken pipe, which gunicorn takes for a client that left, and does not log."""
+    # Through a copy, or gevent would fail a stuck write with an error of its own.
+    with suppress(OSError), connection.dup() as copy:
+        copy.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR)  # reading it clears it
+        copy.shutdown(socket.SHUT_RDWR)

@@ -17,14 +17,16 @@ from exchange.feeds.broadcast import Reader
 from exchange.feeds.publisher import MARKET_DATA, Page
 from exchange.jobs import no_reply
 from exchange.model.commands import EndSession, Heartbeat
-from exchange.model.errors import invalid
+from exchange.model.errors import Rejected, invalid
 from exchange.model.limits import MAX_PAGE
+from exchange.model.participants import SessionEnd
 from exchange.store import queries
 from exchange.store.database import Unavailable
 
 resource = Resource("Streams")
 
 LIVE = {"content": {"text/event-stream": {"schema": {"type": "string"}}}}
+LIVE_HEADERS = {"Content-Type": "text/event-stream", "Cache-Control": "no-store", "X-Accel-Buffering": "no"}
 MOST_SCANNED = 10_000  # events, for one filtered page
 
 
@@ -57,7 +59,7 @@ def read_events(call: Call) -> Response:
 
 
 def _read(call: Call, stream: str) -> Response:
-    live = "text/event-stream" in request.headers.get("Accept", "")
+    live = "text/event-stream" in request.headers.get("Accept", "").lower()
     if "session_id" in call.query and not (live and call.key.participant):
         raise invalid("session_id", "Goes with a participant's live stream: send `Accept: text/event-stream`.")
     return _live(call, stream) if live else _page(call, stream)
@@ -77,14 +79,15 @@ def _page(call: Call, stream: str) -> Response:
 
 
 def _live(call: Call, stream: str) -> Response:
-    after, session_id = call.query.get("after", 0), call.query.get("session_id")
-    if resume_from := request.headers.get("Last-Event-ID"):
-        try:
-            after = Whole(0, in_query=True).convert(resume_from.strip())
-        except ValueError as error:
-            raise invalid("Last-Event-ID", str(error)) from None
+    sequencer, session_id = call.services.sequencer, call.query.get("session_id")
+    after = _resume_point(call, stream)
+    if request.method == "HEAD":  # it must not take hold of a session, which it would then end
+        return Response(iter(()), headers=LIVE_HEADERS)
 
-    sequencer = call.services.sequencer
+    # The key may have been revoked, or the writer lost, while this request waited. Nothing waits from here until
+    # the reader is subscribed, so whichever comes later finds the reader and closes it.
+    if sequencer.key_for(call.key.digest) is None:
+        raise Rejected("unauthorized", "This key has been revoked.")
     reader = sequencer.broadcast.subscribe(stream, call.key, session_id)
     try:
         attach = Heartbeat(call.firm, session_id, streaming=True) if session_id else None
@@ -97,14 +100,28 @@ def _live(call: Call, stream: str) -> Response:
     def finish() -> None:
         connection.stop_watching()
         sequencer.broadcast.unsubscribe(reader)
-        if session_id and not reader.session_ended and sequencer.state == "ready":
+        if session_id and not reader.session_ended:
             with suppress(Unavailable):  # then the next writer ends every session
-                sequencer.submit([EndSession(call.firm, session_id, "disconnected")], no_reply, vital=True)
+                reason: SessionEnd = "disconnected" if sequencer.key_for(call.key.digest) else "key_revoked"
+                sequencer.submit([EndSession(call.firm, session_id, reason)], no_reply, vital=True)
 
-    response = Response(connection.send(_frames(call, reader, after)), content_type="text/event-stream")
-    response.headers.update({"Cache-Control": "no-store", "X-Accel-Buffering": "no"})
+    response = Response(connection.send(_frames(call, reader, after)), headers=LIVE_HEADERS)
     response.call_on_close(finish)
     return response
+
+
+def _resume_point(call: Call, stream: str) -> int:
+    name, after = "after", call.query.get("after", 0)
+    if header := request.headers.get("Last-Event-ID"):
+        name = "Last-Event-ID"
+        try:
+            after = Whole(0, in_query=True).convert(header.strip())
+        except ValueError as error:
+            raise invalid(name, str(error)) from None
+    # A number from another stream or another database would silently skip all events up to it.
+    if after > (last := call.services.sequencer.broadcast.last_sequences.get(stream, 0)):
+        raise invalid(name, f"This stream has only reached {last}. Take a new snapshot, and resume from its sequence.")
+    return int(after)
 
 
 def _frames(call: Call, reader: Reader, after: int) -> Iterator[bytes | None]:
@@ -112,23 +129,28 @@ def _frames(call: Call, reader: Reader, after: int) -> Iterator[bytes | None]:
     broadcast, wanted = call.services.sequencer.broadcast, call.query.get("class_symbol")
     while True:
         pages = broadcast.recent(reader.stream, after)
+        framed = _framed if pages is None else _framed_once
         if pages is None:
+            events = min(broadcast.last_sequences[reader.stream] - after, MAX_PAGE)
+            if not broadcast.await_turn(reader, events):
+                return
             try:
                 with call.database() as connection:
-                    pages = queries.event_pages(connection, reader.stream, after, MAX_PAGE)
+                    pages = queries.event_pages(connection, reader.stream, after, events)
             except Unavailable:
                 return
         if not pages:
             yield None
             continue
-        yield b"".join([_framed(page, max(after, page.first_sequence - 1), wanted) for page in pages])
+        yield b"".join([framed(page, max(after, page.first_sequence - 1), wanted) for page in pages])
         after = pages[-1].last_sequence
 
 
-@lru_cache(maxsize=1_024)
 def _framed(page: Page, after: int, wanted: str | None) -> bytes:
-    """Cached, since most readers want the same page at the same moment."""
     return b"".join([b"id: %d\ndata: %b\n\n" % event for event in _events(page, after, wanted)])
+
+
+_framed_once = lru_cache(maxsize=1_024)(_framed)  # most readers want the same new page at the same moment
 
 
 def _events(page: Page, after: int, wanted: str | None) -> Iterable[tuple[int, bytes]]:

@@ -15,6 +15,10 @@ from exchange.model.limits import MAX_STREAMS
 from exchange.model.participants import Key
 
 TAIL_PAGES = 512
+PAGES_AT_ONCE = 40  # the most that one reader holds while it writes
+
+# Readers that are behind the tail share this rate, however many they are, so that matching keeps the processor.
+CATCH_UP_EVENTS_PER_S = 100_000
 
 # Waking a reader takes time from matching, so the more there are, the more events each wake-up carries.
 PAUSE_PER_READER_S = 0.00025
@@ -27,7 +31,7 @@ class Reader:
     key: Key
     session_id: int | None
     news: Event = field(default_factory=Event)
-    cut_off: bool = False
+    cut_off: Event = field(default_factory=Event)
     session_ended: bool = False
 
     @property
@@ -35,7 +39,7 @@ class Reader:
         return self.key.participant or self.key.id
 
     def close(self) -> None:
-        self.cut_off = True
+        self.cut_off.set()
         self.news.set()
 
 
@@ -68,6 +72,7 @@ class Broadcast:
         self.last_sequences: dict[str, int] = {}  # as committed
         self._channels: dict[str, Channel] = {}
         self._open: Counter[str | int] = Counter()
+        self._next_turn_at = 0.0
 
     def subscribe(self, stream: str, key: Key, session_id: int | None) -> Reader:
         reader = Reader(stream, key, session_id)
@@ -88,13 +93,20 @@ class Broadcast:
         return (reader for channel in self._channels.values() for reader in channel.readers)
 
     def recent(self, stream: str, after: int) -> list[Page] | None:
-        """The pages with events after this number, or None if the tail no longer reaches back so far."""
+        """The next pages with events after this number, or None if the tail no longer reaches back so far."""
         if after >= self.last_sequences.get(stream, 0):
             return []
         tail = self._channels[stream].tail
         if not tail or tail[0].first_sequence > after + 1:
             return None
-        return list(takewhile(lambda page: page.last_sequence > after, reversed(tail)))[::-1]
+        return list(takewhile(lambda page: page.last_sequence > after, reversed(tail)))[::-1][:PAGES_AT_ONCE]
+
+    def await_turn(self, reader: Reader, events: int) -> bool:
+        """Wait until this reader may fetch so many old events. False if it was cut off meanwhile."""
+        now = monotonic()
+        turn_at = max(now, self._next_turn_at)
+        self._next_turn_at = turn_at + events / CATCH_UP_EVENTS_PER_S
+        return not reader.cut_off.wait(turn_at - now)
 
     def deliver(self, publication: Publication) -> None:
         woken = set()
