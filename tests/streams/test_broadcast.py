@@ -1,0 +1,33 @@
+"""The bounds on what readers can cost."""
+
+import time
+
+from exchange.feeds.broadcast import CATCH_UP_EVENTS_PER_S, PAGES_AT_ONCE, TAIL_PAGES, Broadcast
+from exchange.feeds.publisher import Page, Publication
+from exchange.model.participants import Key
+
+KEY = Key(id=1, role="feed", participant=None, digest="", created_at=0)
+
+
+def test_a_reader_that_takes_nothing_keeps_only_the_tail_in_memory():
+    broadcast, last = Broadcast(), 3 * TAIL_PAGES
+    broadcast.subscribe("stream", KEY, None)
+    for number in range(1, last + 1):
+        broadcast.deliver(Publication([Page("stream", number, number, b"{}")]))
+    oldest = last - TAIL_PAGES + 1
+    assert broadcast.recent("stream", oldest - 2) is None
+    pages = broadcast.recent("stream", oldest - 1)
+    assert [page.first_sequence for page in pages] == list(range(oldest, oldest + PAGES_AT_ONCE))
+    assert broadcast.recent("stream", last) == []
+
+
+def test_readers_that_catch_up_share_one_rate_and_stop_waiting_when_cut_off():
+    broadcast = Broadcast()
+    first, second = (broadcast.subscribe(name, KEY, None) for name in ("one", "another"))
+    started = time.monotonic()
+    assert broadcast.await_turn(first, CATCH_UP_EVENTS_PER_S // 10)
+    assert broadcast.await_turn(second, CATCH_UP_EVENTS_PER_S * 60)
+    assert time.monotonic() - started > 0.05
+    first.close()
+    assert not broadcast.await_turn(first, 1)
+    assert time.monotonic() - started < 30
