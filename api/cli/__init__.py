@@ -2,8 +2,11 @@
 
 import click
 
+from api.cli.backup import backup, restore
 from api.cli.load_chain import load_chain
 from api.cli.serve import serve
+from api.cli.sql import sql
+from api.cli.verify import verify
 
 
 @click.group()
@@ -14,3 +17,7 @@ def main() -> None:
 
 main.add_command(serve)
 main.add_command(load_chain)
+main.add_command(sql)
+main.add_command(verify)
+main.add_command(backup)
+main.add_command(restore)

@@ -1,0 +1,166 @@
+-- Each query gives a sentence for each thing that is wrong. Prices are in cents.
+-- verify.py adds the checks for gaps and for references.
+
+-- check: commands are in time order
+SELECT format('Command %s is stamped before the one that precedes it.', sequence)
+FROM (SELECT sequence, time, lag(time) OVER (ORDER BY sequence) AS before FROM commands) stamps
+WHERE time < before;
+
+-- check: each stream's events have no gaps
+SELECT format('The stream %s goes from event %s to %s.', stream, before, first_sequence)
+FROM (
+    SELECT stream, first_sequence, lag(last_sequence, 1, 0) OVER (PARTITION BY stream ORDER BY last_sequence) AS before
+    FROM event_pages
+) pages
+WHERE first_sequence <> before + 1;
+
+-- check: pages hold the events that they claim
+SELECT format('The page of %s from %s to %s holds other events.', stream, first_sequence, last_sequence)
+FROM event_pages
+WHERE ARRAY(SELECT substring(line FROM '^\D*(\d+)') FROM string_to_table(events, E'\n') line)
+    IS DISTINCT FROM ARRAY(SELECT CAST(generate_series(first_sequence, last_sequence) AS text));
+
+-- check: orders agree with their fills
+WITH due AS (
+    SELECT o.id AS order_id, o.participant_id, coalesce(l.symbol, o.symbol) AS symbol,
+        coalesce(l.side = o.side, o.side = 'buy') AS buys, o.filled_quantity * coalesce(l.ratio, 1) AS quantity
+    FROM orders o LEFT JOIN order_legs l ON l.order_id = o.id
+    WHERE o.filled_quantity <> 0
+), got AS (
+    SELECT order_id, participant_id, symbol, side = 'buy' AS buys, sum(quantity) AS quantity
+    FROM fills GROUP BY 1, 2, 3, 4
+)
+SELECT format(
+    'Order %s of %s %s %s of %s by its own row, and %s by its fills.',
+    order_id, participant_id, CASE WHEN buys THEN 'bought' ELSE 'sold' END,
+    coalesce(due.quantity, 0), symbol, coalesce(got.quantity, 0)
+)
+FROM due FULL JOIN got USING (order_id, participant_id, symbol, buys)
+WHERE due.quantity IS DISTINCT FROM got.quantity;
+
+-- check: orders' statuses agree with their quantities
+SELECT format('Order %s is %s, with %s of %s filled.', id, status, filled_quantity, quantity)
+FROM orders
+WHERE filled_quantity NOT BETWEEN 0 AND quantity OR (status = 'filled') <> (filled_quantity = quantity);
+
+-- check: no client_order_id is used twice
+SELECT format('The orders %s of %s share a client_order_id.', array_agg(id ORDER BY id), participant_id)
+FROM orders WHERE client_order_id IS NOT NULL
+GROUP BY participant_id, client_order_id HAVING count(*) > 1;
+
+-- check: each trade has its two fills
+SELECT format('Trade %s does not have just one buy and one sell that agree with it.', t.id)
+FROM trades t LEFT JOIN fills f ON f.trade_id = t.id
+GROUP BY t.id
+HAVING count(f.id) <> 2 OR count(DISTINCT f.side) <> 2 OR bool_or(
+    (f.order_id, f.symbol, f.price, f.quantity, f.time, f.step, f.package_id) IS DISTINCT FROM (
+        CASE f.side WHEN 'buy' THEN t.buy_order_id ELSE t.sell_order_id END,
+        t.symbol, t.price, t.quantity, t.time, t.step, t.package_id
+    )
+);
+
+-- check: away fills agree with route reports
+SELECT format(
+    'Order %s has %s filled away, and %s reported.', order_id, coalesce(away.quantity, 0), coalesce(told.quantity, 0)
+)
+FROM (SELECT order_id, sum(quantity) AS quantity FROM fills WHERE trade_id IS NULL GROUP BY 1) away
+FULL JOIN (SELECT order_id, sum(filled_quantity) AS quantity FROM route_reports GROUP BY 1) told USING (order_id)
+WHERE coalesce(away.quantity, 0) <> coalesce(told.quantity, 0);
+
+-- check: packages agree with their legs' quantities
+WITH due AS (
+    SELECT id AS package_id, split_part(leg, '.', 2) AS symbol,
+        units * CAST(substring(leg FROM '^[BS](\d+)') AS bigint) AS quantity
+    FROM packages, string_to_table(strategy_id, '_') leg
+), got AS (
+    SELECT package_id, symbol, sum(quantity) AS quantity FROM trades WHERE package_id IS NOT NULL GROUP BY 1, 2
+)
+SELECT format(
+    'Package %s needs %s of %s, and its trades have %s.',
+    package_id, coalesce(due.quantity, 0), symbol, coalesce(got.quantity, 0)
+)
+FROM due FULL JOIN got USING (package_id, symbol)
+WHERE due.quantity IS DISTINCT FROM got.quantity;
+
+-- check: packages agree with their legs' prices
+SELECT format('The legs of package %s do not add up to its net price of %s cents.', p.id, p.net_price)
+FROM packages p CROSS JOIN string_to_table(p.strategy_id, '_') leg
+JOIN trades t ON t.package_id = p.id AND t.symbol = split_part(leg, '.', 2)
+GROUP BY p.id, p.net_price, p.units
+HAVING sum(t.price * t.quantity * CASE WHEN starts_with(leg, 'B') THEN 1 ELSE -1 END) <> p.net_price * p.units;
+
+-- check: no order trades through its limit
+WITH executions AS (  -- in the terms of the series or of the strategy id
+    SELECT f.order_id, t.sequence, f.side, f.price
+    FROM fills f JOIN trades t ON t.id = f.trade_id JOIN orders o ON o.id = f.order_id
+    WHERE o.symbol IS NOT NULL
+    UNION ALL
+    SELECT party.order_id, t.sequence, CAST(party.side AS side), p.net_price
+    FROM packages p
+    JOIN (SELECT package_id, min(sequence) AS sequence FROM trades GROUP BY 1) t ON t.package_id = p.id,
+    LATERAL (VALUES (p.buy_order_id, 'buy'), (p.sell_order_id, 'sell')) party (order_id, side)
+), amendments AS (
+    SELECT order_id, CAST(request ->> 'price' AS bigint) AS price,
+        int8range(sequence, lead(sequence) OVER (PARTITION BY order_id ORDER BY sequence)) AS in_force
+    FROM commands WHERE kind = 'amend_order' AND outcome = 'accepted' AND request ->> 'price' IS NOT NULL
+), judged AS (
+    SELECT e.*, CASE
+        WHEN a.auto_match THEN a.auto_match_limit
+        ELSE coalesce(m.price, o.entered_price) * CASE WHEN o.reversed THEN -1 ELSE 1 END
+    END AS bound
+    FROM executions e JOIN orders o ON o.id = e.order_id
+    LEFT JOIN amendments m ON m.order_id = o.id AND m.in_force @> e.sequence
+    LEFT JOIN auctions a ON a.primary_order_id = o.id
+)
+SELECT format('Order %s traded at %s cents, through its limit of %s.', order_id, price, bound)
+FROM judged WHERE CASE side WHEN 'buy' THEN price > bound ELSE price < bound END;
+
+-- check: auctions' allocations agree with their agency orders
+SELECT format(
+    'Auction %s allocated %s, and its agency order filled %s.', a.id, coalesce(s.quantity, 0), o.filled_quantity
+)
+FROM auctions a JOIN orders o ON o.id = a.agency_order_id
+LEFT JOIN (SELECT auction_id, sum(quantity) AS quantity FROM auction_allocations GROUP BY 1) s ON s.auction_id = a.id
+WHERE coalesce(s.quantity, 0) <> o.filled_quantity;
+
+-- check: auctions' allocations agree with their trades
+WITH due AS (
+    SELECT s.auction_id, s.order_id, s.price, sum(s.quantity) AS quantity
+    FROM auction_allocations s WHERE s.order_id IS NOT NULL AND s.quantity > 0 GROUP BY 1, 2, 3
+), executions AS (
+    SELECT t.auction_id, t.buy_order_id, t.sell_order_id, t.price, t.quantity
+    FROM trades t JOIN auctions a ON a.id = t.auction_id AND a.instrument = t.symbol
+    UNION ALL
+    SELECT auction_id, buy_order_id, sell_order_id, net_price, units FROM packages WHERE auction_id IS NOT NULL
+), got AS (
+    SELECT auction_id, contra.order_id, price, sum(e.quantity) AS quantity
+    FROM executions e JOIN auctions a ON a.id = e.auction_id,
+    LATERAL (SELECT CASE a.side WHEN 'buy' THEN sell_order_id ELSE buy_order_id END) contra (order_id)
+    WHERE contra.order_id IS NOT NULL GROUP BY 1, 2, 3
+)
+SELECT format(
+    'Auction %s allocated %s to order %s at %s cents, which traded %s there.',
+    auction_id, coalesce(due.quantity, 0), order_id, price, coalesce(got.quantity, 0)
+)
+FROM due FULL JOIN got USING (auction_id, order_id, price)
+WHERE due.quantity IS DISTINCT FROM got.quantity;
+
+-- check: no auction trades worse than its start price
+SELECT format('Auction %s allocated at %s cents, and started at %s.', a.id, s.price, a.start_price)
+FROM auctions a JOIN auction_allocations s ON s.auction_id = a.id
+WHERE s.quantity > 0 AND CASE a.side WHEN 'buy' THEN s.price > a.start_price ELSE s.price < a.start_price END;
+
+-- check: a finished auction has filled its agency order
+SELECT format('Auction %s has ended with %s of its %s filled.', a.id, o.filled_quantity, a.quantity)
+FROM auctions a JOIN orders o ON o.id = a.agency_order_id
+WHERE a.end_reason <> 'system_error' AND a.kind <> 'solicitation' AND o.filled_quantity <> a.quantity;
+
+-- check: no order outlives its auction
+SELECT format('Order %s is in an auction that is not running.', o.id)
+FROM orders o LEFT JOIN auctions a ON a.id = o.auction_id AND a.ended_at IS NULL
+WHERE o.status = 'in_auction' AND a.id IS NULL;
+
+-- check: no order outlives its session
+SELECT format('Order %s is %s, but its session %s has ended.', o.id, o.status, s.id)
+FROM orders o JOIN sessions s ON s.id = o.session_id
+WHERE s.ended_at IS NOT NULL AND o.status IN ('open', 'exposed', 'directed');
