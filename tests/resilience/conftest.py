@@ -1,0 +1,8 @@
+import pytest
+
+pytest.register_assert_rewrite("tests.resilience.traffic")
+
+
+@pytest.fixture
+def firms(moc):
+    return moc.firm("BROKER"), moc.firm("MAKER", market_maker=True), moc.firm("OTHER")
