@@ -1,0 +1,69 @@
+"""The whole market as plain values, so that two can be compared."""
+
+from dataclasses import fields
+from operator import attrgetter
+
+from exchange.engine.market import LastIds
+from exchange.model.auctions import Auction
+from exchange.model.circulars import Circular
+from exchange.model.instruments import OptionClass
+from exchange.model.orders import Order, OrderTerms
+from exchange.model.participants import Key, Participant, Session
+from tests.simulator.prices import live_orders
+
+
+def _values(kind, *but):
+    return attrgetter(*(field.name for field in fields(kind) if field.name not in but))
+
+
+# A fingerprint is kept only with a client_order_id, and ranks may be renumbered as long as their order stays.
+_order = _values(Order, "terms", "priority", "timer", "fingerprint")
+_terms = _values(OrderTerms)
+_firm = _values(Participant, "orders", "sessions")
+_auction = _values(Auction, "agency", "primary", "timer", "responses")
+_session, _circular = _values(Session, "timer"), _values(Circular, "timer")
+_class, _key, _last = _values(OptionClass), _values(Key), _values(LastIds, "rank")
+
+
+def picture(market):
+    live = sorted(live_orders(market), key=attrgetter("priority"))
+    books = {name: book for name, book in market.series.items() if book.listed} | market.strategies
+    return {
+        "orders in time priority": [
+            (_order(order), _terms(order.terms), order.terms.client_order_id and order.fingerprint) for order in live
+        ],
+        "timers in firing order": [(timer.due_at, timer.kind, timer.subject_id) for timer in market.timers],
+        "books": {name: _book(book) for name, book in books.items()},
+        "series": {name: _series(book) for name, book in market.series.items() if book.listed},
+        "classes": {name: _class(each) for name, each in market.classes.items()},
+        "firms": {
+            name: (_firm(firm), list(firm.orders), list(firm.sessions)) for name, firm in market.participants.items()
+        },
+        "auctions": [
+            (_auction(each), each.agency.id, each.primary.id, list(each.responses)) for each in market.auctions.values()
+        ],
+        "sessions": [_session(each) for each in market.sessions.values()],
+        "circulars": {number: _circular(each) for number, each in market.circulars.items()},
+        "keys": {digest: _key(key) for digest, key in market.keys.items()},
+        "default limit": market.default_limit,
+        "last ids": _last(market.last),
+    }
+
+
+def _book(book):
+    queues = [
+        (ladder.side, ladder.is_exposed, price, ladder.levels[price].quantity, list(ladder.levels[price].orders))
+        for ladder in (*book.resting.values(), *book.exposed.values())
+        if ladder.levels
+        for price in ladder.prices()
+    ]
+    return queues, book.auction and book.auction.id, set(book.strategies)
+
+
+def _series(book):
+    return book.series, dict(book.away), {key: quote.id for key, quote in book.quotes.items()}, set(book.on_open)
+
+
+def assert_same(found, expected, complaint):
+    for part in expected:
+        assert found[part] == expected[part], f"{complaint}: {part}"

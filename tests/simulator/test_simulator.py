@@ -1,0 +1,15 @@
+"""The quick form of the simulator. tests/soak has the long one."""
+
+from collections import Counter
+
+from tests.simulator.coverage import missed
+from tests.simulator.seeds import REPLAYING, seeds
+from tests.simulator.simulation import simulate
+
+
+def test_every_kind_of_command_mixed_breaks_no_rule_and_survives_reloads(cluster):
+    seen = Counter()
+    for seed in seeds(range(4)):
+        with cluster.database() as conninfo:
+            seen += simulate(conninfo, seed, 2_000)
+    assert REPLAYING or not missed(seen)
