@@ -56,7 +56,8 @@ class BookChanges:
         for book in changes.away:
             _begin(changed, book)["nbbo"] = bid_ask(book.nbbo())
         if changes.settled:
-            self._derive(changes.settled.values(), changed)
+            # By name, since the order in which strategies were first met does not survive a restart.
+            self._derive([changes.settled[name] for name in sorted(changes.settled)], changed)
         return changed.values()
 
     def _derive(self, strategies: Iterable[StrategyBook], changed: dict[Book, Json]) -> None:
