@@ -101,11 +101,14 @@ def _prompt(session: "Session", as_csv: bool) -> None:
 
 def _read_query() -> str:
     query = input("reporting> ")
-    while (bare := _QUOTED.sub(lambda found: "_" if found[1] else "", query).strip()) and not (
-        bare.startswith("\\") or bare.endswith(";")
-    ):
+    while (bare := _bare(query)) and not (bare.startswith("\\") or bare.endswith(";")):
         query += "\n" + input("       ... ")
     return query
+
+
+def _bare(query: str) -> str:
+    """Without its comments, and with a blank in place of what it quotes."""
+    return _QUOTED.sub(lambda found: "_" if found[1] else " ", query).strip()
 
 
 def _run(session: "Session", query: str, as_csv: bool) -> None:
@@ -113,6 +116,8 @@ def _run(session: "Session", query: str, as_csv: bool) -> None:
     if query.lstrip().startswith("\\"):
         names, rows = _describe(session, query.strip().rstrip(";").split())
         return write(names, [False] * len(names), rows)
+    if re.search(r"(^|;)\s*copy\b", _bare(query), re.IGNORECASE):  # it would leave the connection stuck
+        raise click.ClickException("COPY does not work here. Use --csv.")
     cursor = session.execute(query.encode())
     while True:
         if cursor.description and (result := cursor.pgresult):

@@ -1,9 +1,11 @@
 """The reporting views over HTTP, as pages of JSON or as streamed CSV."""
 
+import errno
+import logging
 import socket
 from base64 import urlsafe_b64decode, urlsafe_b64encode
 from collections.abc import Generator, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from datetime import date, timedelta
 from itertools import chain
 
@@ -11,8 +13,8 @@ import gevent
 import orjson
 import psycopg
 from flask import Response, request
+from gevent.event import Event
 from gevent.lock import BoundedSemaphore
-from gevent.socket import wait_read
 
 from api.http import fields
 from api.http.fields import Choice, Parsed, Text
@@ -23,8 +25,10 @@ from exchange.feeds.messages import Json
 from exchange.model.errors import Rejected, invalid
 from exchange.model.times import start_of_trading_day
 from exchange.store import reports
+from exchange.store.database import Unavailable
 from exchange.store.reports import REPORTS, Filters, Report
 
+log = logging.getLogger(__name__)
 resource = Resource("Reports")
 
 # Apart, so that long downloads leave room for pages.
@@ -138,46 +142,71 @@ def _download(call: Call, name: str, filters: Filters) -> Response:
             raise invalid(field, "CSV is not paged. Narrow it with filters, or ask for JSON.")
     chunks = _chunks(call, name, filters)
     first = next(chunks)  # while a failure can still be answered with its status
-    response = Response(chain([first], chunks), content_type="text/csv; charset=utf-8")
+    body = _send(chain([first], chunks), _client())
+    response = Response(body, content_type="text/csv; charset=utf-8")
     response.headers["Content-Disposition"] = f'attachment; filename="{name}.csv"'
     response.call_on_close(chunks.close)
     return response
 
 
 def _chunks(call: Call, name: str, filters: Filters) -> Generator[bytes, None, None]:
-    with (
-        _session(call, _downloads, DOWNLOAD_TIMEOUT_S) as session,
-        closing(reports.csv_chunks(session, reports.describe(session, [name])[0], filters)) as chunks,
-    ):
+    with _session(call, _downloads, DOWNLOAD_TIMEOUT_S) as session:
+        yield from reports.csv_chunks(session, reports.describe(session, [name])[0], filters)
+
+
+def _send(chunks: Iterator[bytes], client: socket.socket | None) -> Iterator[bytes]:
+    try:
         for chunk in chunks:
-            yield chunk
+            patience = gevent.spawn_later(PATIENCE_S, _cut_off, client)
+            try:
+                yield chunk
+            finally:
+                patience.kill(block=False)
             gevent.sleep(PAUSE_S)
+    except Unavailable as error:
+        log.warning("A download was cut short. %s", error)
+        # The server then drops the connection without the last chunk, so that no client takes a part for the whole.
+        raise BrokenPipeError(errno.EPIPE, str(error)) from error
 
 
 @contextmanager
 def _session(call: Call, turns: BoundedSemaphore, timeout_s: int) -> Iterator[reports.Session]:
+    clock, client = call.services.sequencer.clock, _client()
     if not turns.acquire(timeout=TURN_WAIT_S):
         raise Rejected("rate_limited", "Too many reports are running. Try again shortly.")
-    with ExitStack() as held:
-        held.callback(turns.release)
-        clock = call.services.sequencer.clock
+    try:
         # A manual clock's time is its last command's, which the views know. The wall clock has gone on since.
-        session = held.enter_context(
-            reports.session(call.services.reporting, 0 if clock.manual else clock.now(), timeout_s)
-        )
-        if client := request.environ.get("gunicorn.socket"):
-            held.callback(client.settimeout, client.gettimeout())
-            client.settimeout(PATIENCE_S)
-            held.callback(gevent.spawn(_cancel_on_hang_up, client, session).kill)
-        yield session
+        with reports.session(call.services.reporting, 0 if clock.manual else clock.now(), timeout_s) as session:
+            hung_up = Event()
+            watcher = gevent.spawn(_cancel_on_hang_up, client, session, hung_up)
+            try:
+                yield session
+            finally:
+                watcher.kill()
+            if hung_up.is_set():  # A cancel may be on its way, so the connection must not be used again.
+                raise Unavailable("The client has hung up.")
+    finally:
+        turns.release()
 
 
-def _cancel_on_hang_up(client: socket.socket, session: reports.Session) -> None:
+def _client() -> socket.socket | None:
+    client: socket.socket | None = request.environ.get("gunicorn.socket")
+    return client
+
+
+def _cut_off(client: socket.socket | None) -> None:
+    if client:
+        # Through a twin, so that the write that is stuck fails as a plain broken pipe.
+        with suppress(OSError), client.dup() as twin:
+            twin.shutdown(socket.SHUT_RDWR)
+
+
+def _cancel_on_hang_up(client: socket.socket | None, session: reports.Session, hung_up: Event) -> None:
     """A query may work for long before its first row, so a failed write would tell too late."""
     with suppress(OSError):
-        wait_read(client.fileno())
-        if client.recv(1, socket.MSG_PEEK):
-            return  # the client's next request
+        if client is None or client.recv(1, socket.MSG_PEEK):  # or it is the client's next request
+            return
+    hung_up.set()
     with suppress(psycopg.Error):
         while True:  # A cancel that arrives between two statements is lost.
             session.cancel_safe()

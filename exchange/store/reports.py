@@ -113,7 +113,7 @@ def session(engine: Engine, now: int, timeout_s: int) -> Iterator[Session]:
         except BaseException as error:
             pooled.invalidate()  # It may be in the middle of a COPY, or have a cancel on its way.
             if isinstance(error, psycopg.errors.QueryCanceled):
-                raise Unavailable(f"The report was stopped. It may run for {timeout_s} s; ask for less.") from error
+                raise Unavailable(f"The report was cancelled, or ran for more than its {timeout_s} s.") from error
             if isinstance(error, psycopg.OperationalError):
                 raise Unavailable("The database cannot be read just now.") from error
             raise

@@ -160,23 +160,29 @@ WHERE o.status IN ('open', 'exposed') AND coalesce(o.exposed_price, o.price) IS 
 --| It knows nothing of exercise, assignment, expiry or trading elsewhere.
 CREATE VIEW reporting.positions WITH (security_barrier) AS
 SELECT
-    f.participant_id AS participant,  --| The firm.
-    o.account,  --| The account. Null for the orders and quotes that named none.
-    o.account_type::text,  --| customer, professional, broker_dealer or market_maker.
-    s.class_symbol AS class,  --| The option class.
-    f.symbol,  --| The series, by its OCC symbol.
+    p.participant_id AS participant,  --| The firm.
+    p.account,  --| The account. Null for the orders and quotes that named none.
+    p.account_type::text,  --| customer, professional, broker_dealer or market_maker.
+    p.class_symbol AS class,  --| The option class.
+    p.symbol,  --| The series, by its OCC symbol.
     s.expiry,  --| The series' expiry date.
     s.option_type::text,  --| call or put.
     s.strike_mills * 0.001 AS strike,  --| The strike in dollars, to three decimals.
-    sum(CASE f.side WHEN 'buy' THEN f.quantity ELSE 0 END) AS bought,  --| Contracts bought.
-    sum(CASE f.side WHEN 'sell' THEN f.quantity ELSE 0 END) AS sold,  --| Contracts sold.
-    sum(CASE f.side WHEN 'buy' THEN f.quantity ELSE -f.quantity END) AS quantity,  --| Bought less sold. Negative: short.
-    reporting_internal.premium(sum(f.price * CASE f.side WHEN 'buy' THEN f.quantity ELSE -f.quantity END), 1)
-        AS net_premium  --| Premium paid less premium received, in dollars.
-FROM fills f
-JOIN orders o ON o.id = f.order_id
-JOIN series s ON s.symbol = f.symbol
-GROUP BY f.participant_id, o.account, o.account_type, f.symbol, s.symbol;
+    p.bought,  --| Contracts bought.
+    p.sold,  --| Contracts sold.
+    p.bought - p.sold AS quantity,  --| Bought less sold. Negative: short.
+    reporting_internal.premium(p.net_cents, 1) AS net_premium  --| Premium paid less premium received, in dollars.
+FROM (
+    SELECT
+        f.participant_id, o.account, o.account_type, o.class_symbol, f.symbol,
+        sum(CASE f.side WHEN 'buy' THEN f.quantity ELSE 0 END) AS bought,
+        sum(CASE f.side WHEN 'sell' THEN f.quantity ELSE 0 END) AS sold,
+        sum(f.price * CASE f.side WHEN 'buy' THEN f.quantity ELSE -f.quantity END) AS net_cents
+    FROM fills f
+    JOIN orders o ON o.id = f.order_id
+    GROUP BY 1, 2, 3, 4, 5
+) p
+JOIN series s ON s.symbol = p.symbol;
 
 --| A row for each series and trading day on which it traded on this exchange. Legs of Complex Orders count.
 CREATE VIEW reporting.daily_volume AS

@@ -1,0 +1,125 @@
+"""`exchange sql`, and the ready queries of the docs."""
+
+import csv
+import io
+import os
+import pty
+import re
+import subprocess
+from pathlib import Path
+
+import psycopg
+import pytest
+from click.testing import CliRunner
+
+from api.cli.sql import sql as command
+from tests.support.client import A, B, legs
+from tests.support.postgres import scratch_folder
+from tests.support.venues import EXCHANGE, Served, clean_environment
+
+QUERIES = Path(__file__).parents[2] / "docs" / "queries.md"
+
+
+def run(*arguments, input=None):
+    unset = {name: None for name in os.environ if name.startswith("EXCHANGE_")}
+    return CliRunner(env=unset).invoke(command, list(map(str, arguments)), input, catch_exceptions=False)
+
+
+def rows_of(result):
+    assert result.exit_code == 0, result.output
+    return list(csv.reader(io.StringIO(result.stdout)))
+
+
+@pytest.fixture(scope="module")
+def data_dir():
+    """Of a running server with one order."""
+    with (
+        scratch_folder() as folder,
+        Served("--data-dir", folder, "--clock", "manual", "--start-at", "2026-11-02") as up,
+    ):
+        up.moc.list_xyz()
+        up.moc.away(A, "1.00", "1.10")
+        up.moc.away(B, "1.30", "1.40")
+        up.moc.firm("BD").order("buy", 12, "-0.35", legs((1, A), (-1, B)), account="=1+1")
+        yield folder
+
+
+def test_a_query_gives_a_table_or_csv(data_dir):
+    query = "SELECT account, price, symbol, route, E'a\\033[2J' AS \"=odd\" FROM orders WHERE account LIKE '%1'"
+    assert run("--data-dir", data_dir, query).stdout.splitlines() == [
+        "account  price  symbol  route  =odd",
+        "-------  -----  ------  -----  --------",
+        "=1+1     -0.35          false  a\\x1b[2J",
+        "(1 row)",
+    ]
+    assert rows_of(run("--data-dir", data_dir, "--csv", input=query)) == [
+        ["account", "price", "symbol", "route", "'=odd"],
+        ["'=1+1", "-0.35", "", "false", "a\x1b[2J"],
+    ]
+    assert ["premium", "numeric", "Price x quantity x 100."] in rows_of(
+        run("--data-dir", data_dir, "--csv", r"\d trades")
+    )
+
+
+def test_nothing_leads_out_of_the_role_on_the_embedded_database(data_dir):
+    for way_out in (
+        "RESET ROLE",
+        "SET ROLE postgres",
+        "SET ROLE NONE; RESET ALL",
+        "RESET SESSION AUTHORIZATION",
+        "SET SESSION AUTHORIZATION postgres",
+        "SELECT set_config('role', 'postgres', false)",
+    ):
+        result = run("--data-dir", data_dir, f"{way_out}; SELECT * FROM public.api_keys")
+        assert (result.exit_code, result.stdout) == (1, "")
+        assert result.stderr.startswith("Error: permission denied"), way_out
+
+    with psycopg.connect(run("--data-dir", data_dir, "--print-url").stdout.strip(), autocommit=True) as tool:
+        assert tool.execute("SELECT quantity FROM orders").fetchall() == [(12,)]
+        for statement in ("CREATE TEMPORARY TABLE mine ()", "SELECT pg_try_advisory_lock(1)"):
+            with pytest.raises(psycopg.errors.InsufficientPrivilege):
+                tool.execute(statement)
+
+
+def test_the_prompt_reads_to_the_semicolon_and_goes_on_after_an_error(data_dir):
+    keyboard, terminal = pty.openpty()
+    typed = "SELECT nonsense;\n\nSELECT 'a;\n' || quantity -- ;\nFROM orders; -- done\n\\q\n"
+    os.write(keyboard, typed.encode())
+    arguments = [EXCHANGE, "sql", "--data-dir", data_dir]
+    ended = subprocess.run(
+        arguments, stdin=terminal, capture_output=True, text=True, env=clean_environment(), timeout=60
+    )
+    os.close(keyboard)
+    os.close(terminal)
+
+    assert (ended.returncode, ended.stderr) == (0, 'Error: column "nonsense" does not exist\n')
+    assert "a;\\n12\n(1 row)" in ended.stdout
+
+
+def test_errors_are_plain(cluster, database, folder):
+    with cluster.database(migrated=False) as empty:
+        for arguments, said in [
+            (("--database-url", database, "SELECT prize FROM fills"), 'the column "fills.price"'),
+            (("--database-url", database, "SELECT * FROM public.orders"), "permission denied for table orders"),
+            (("--database-url", database, "RESET ROLE; DELETE FROM public.fills"), "read-only transaction"),
+            (("--database-url", database, r"\d keys"), "There is no such view."),
+            (("--database-url", database, "COPY (SELECT 1) TO STDOUT"), "--csv"),
+            (("--database-url", empty, "SELECT 1"), "no reporting views"),
+            (("--database-url", f"host={folder} password=hunter2", "SELECT 1"), "No such file"),
+            (("--data-dir", folder, "SELECT 1"), "There is no database in"),
+        ]:
+            result = run(*arguments)
+            assert result.exit_code == 1
+            assert said in result.stderr
+            assert "hunter2" not in result.output
+
+
+def test_every_ready_query_finds_something_in_a_busy_market(busy_market, database):
+    sections = re.findall(r"^## (.*?)\n.*?```sql\n(.*?)```", QUERIES.read_text(), re.DOTALL | re.MULTILINE)
+    assert len(sections) == QUERIES.read_text().count("```sql") > 0
+    found = {title: rows_of(run("--database-url", database, "--csv", query))[1:] for title, query in sections}
+
+    assert [title for title, rows in found.items() if not rows] == []
+    # Each day: a Preferenced Order for 10, two units of two legs, and an auction of 10.
+    assert [row[:3] for row in found["Volume by class"]] == [["2026-11-02", "XYZ", "24"], ["2026-11-03", "XYZ", "24"]]
+    assert found["Price improvement by initiator"] == [["BD", "pip", "2", "20", "100.0", "40.00", "100.0"]]
