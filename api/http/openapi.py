@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import cache
 from importlib.metadata import distribution, version
 from inspect import getdoc
 from typing import Any
@@ -36,9 +37,9 @@ DOCS_PAGE = """<!doctype html>
 def blueprint(resources: Iterable[Resource], item_forms: Iterable[type[Form]]) -> Blueprint:
     """`item_forms` are those that no route's own schema leads to."""
     docs = Blueprint("docs", __name__)
-    text = orjson.dumps(document(resources, item_forms))
+    text = cache(lambda: orjson.dumps(document(resources, item_forms)))  # made when first asked for, not at each start
     assets = str(distribution("flask-swagger-ui").locate_file("flask_swagger_ui/dist"))
-    docs.add_url_rule("/openapi.json", "openapi", lambda: Response(text, content_type="application/json"))
+    docs.add_url_rule("/openapi.json", "openapi", lambda: Response(text(), content_type="application/json"))
     docs.add_url_rule("/docs", "page", lambda: DOCS_PAGE)
     docs.add_url_rule("/docs/<file>", "asset", lambda file: send_from_directory(assets, file))
     return docs
