@@ -29,7 +29,8 @@ ALLOWED = {
         GET /v1/trades, GET /v1/trades/<id:id>, GET /v1/audit-trail, GET /v1/outages, GET /v1/participants,
         GET /v1/reports, GET /v1/reports/<name>""",
     PUBLIC: """
-        GET /health, GET /metrics, GET /openapi.json, GET /docs, GET /docs/<file>, GET /, GET /console/<path:filename>""",
+        GET /health, GET /metrics, GET /openapi.json, GET /docs, GET /docs/<file>, GET /,
+        GET /console/<path:filename>""",
 }
 EXPECTED = {route.strip(): roles for roles, routes in ALLOWED.items() for route in routes.split(",")}
 
