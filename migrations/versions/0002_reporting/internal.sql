@@ -23,8 +23,16 @@ RETURN date_trunc('month', day::timestamp)::date;
 CREATE FUNCTION reporting_internal.end_of_month(day date) RETURNS date IMMUTABLE PARALLEL SAFE
 RETURN (reporting_internal.month_of(day) + interval '1 month')::date - 1;
 
-CREATE FUNCTION reporting_internal.seconds_in(spans tstzmultirange) RETURNS numeric IMMUTABLE STRICT PARALLEL SAFE
-RETURN (SELECT coalesce(sum(extract(epoch FROM upper(span) - lower(span))), 0) FROM unnest(spans) span);
+CREATE FUNCTION reporting_internal.seconds_in(spans tstzmultirange) RETURNS numeric
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+BEGIN
+    -- This runs for each series and day. Nearly all have one span or none, and need no query.
+    IF spans @> range_merge(spans) THEN
+        RETURN coalesce(extract(epoch FROM upper(spans) - lower(spans)), 0);
+    END IF;
+    RETURN (SELECT sum(extract(epoch FROM upper(span) - lower(span))) FROM unnest(spans) span);
+END
+$$;
 
 -- The database's own now() says nothing of a manual clock. The last command's time is true on either clock, and a
 -- session that knows better, such as the server's on a quiet wall clock, can set exchange.now to a later one.
