@@ -16,7 +16,7 @@ EXPECTED = [
     *(("auction ended", reason) for reason in get_args(AuctionEnd) if reason != "system_error"),
     *(("self-trade", book, mode, False) for book in ("single", "complex") for mode in MODES[1:]),
     *(("self-trade", "single", mode, True) for mode in MODES[1:]),
-    "leg prices from the bounds at the start",
+    ("rejected", "locked_out"),
     "retries",
     "reloads",
 ]

@@ -51,6 +51,9 @@ class Generator:
         command = self._upkeep()
         while command is None:
             command = getattr(self, self.chance.choices(list(WEIGHTS), self.weights)[0])()
+        locked_out = [firm.id for firm in market.participants.values() if firm.locked_out]
+        if locked_out and isinstance(command, c.EntryCommand) and self.one_in(3):
+            command = replace(command, participant=locked_out[0])
         if getattr(command, "fingerprint", None) and any(isinstance(ref, tuple) for ref in command.mentions()):
             self.named.append(command)
         return command

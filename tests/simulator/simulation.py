@@ -4,6 +4,7 @@ import random
 from collections import Counter, deque
 from contextlib import closing
 from itertools import zip_longest
+from traceback import format_exc
 
 from sqlalchemy import NullPool
 
@@ -44,7 +45,10 @@ def simulate(conninfo, seed, length, stride=1):
 def simulate_on(cluster_conninfo, seed, length, stride):
     """For a process that has no fixtures."""
     with closing(Cluster(cluster_conninfo)) as cluster, cluster.database() as conninfo:
-        return simulate(conninfo, seed, length, stride)
+        try:
+            return simulate(conninfo, seed, length, stride)
+        except Exception:
+            raise AssertionError(format_exc()) from None  # the writer's own errors cannot be sent to another process
 
 
 class Simulation:
@@ -111,7 +115,7 @@ class Simulation:
     def _check(self, market, with_books):
         prices = Prices(market)
         self.ledger.check(market.events, prices.orders)
-        invariants.check_outcomes(market.events)
+        invariants.check_outcomes(market, market.events)
         invariants.check_open_orders(market, prices.orders)
         invariants.check_nothing_can_trade(market, prices)
         if with_books:

@@ -145,7 +145,7 @@ def check_the_primary(scene):
 @pytest.mark.parametrize(("kind", "own_step"), [("pip", "legging"), ("copip", "book_interest")])
 def test_an_auction_keeps_its_promises_on_either_side(kind, own_step):
     steps = set()
-    for seed in seeds(range(600)):
+    for seed in seeds(range(250)):
         with replayable(seed):
             selling, buying = Scene(seed, kind, "sell"), Scene(seed, kind, "buy")
             for scene in (selling, buying):

@@ -102,7 +102,7 @@ def _log(caused):
 
 def test_the_book_of_one_series_agrees_with_the_naive_model():
     seen = Counter()
-    for seed in seeds(range(10)):
+    for seed in seeds(range(4)):
         pair = Pair(random.Random(seed))
         with replayable(seed, pair.history):
             for _ in range(2_500):

@@ -25,3 +25,4 @@ def test_a_million_commands_break_no_rule(cluster):
             figures = ", ".join(f"{seen[name]:,} {name}" for name in ("commands", "trades", "commits", "reloads"))
             print(f"{figures} in {monotonic() - began:.0f} s", flush=True)
     assert REPLAYING or (seen["commands"] >= 1_000_000 and not missed(seen))
+    assert REPLAYING or seen["leg prices from the bounds at the start"]  # too rare for the quick form to count on
