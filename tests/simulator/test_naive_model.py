@@ -37,6 +37,7 @@ class Pair:
     def place(self):
         firm, side, quantity = self.pick(FIRMS), self.pick(SIDES), self.pick([1, 2, 3, 5, 8, 13, 25])
         price = self._price(side) if self.between(0, 12) else None
+        quantity *= 1 if price else self.pick([1, 1, 10])  # so that a market order can empty the book
         account, lasting = self.pick(["customer", "professional", *["broker_dealer"] * 4]), ["day"] * 5
         terms = OrderTerms(side, quantity, account, A, price, "limit" if price else "market")
         terms.time_in_force, terms.expose = self.pick([*lasting, "ioc", "fok"]), bool(self.between(0, 4))
