@@ -53,10 +53,11 @@ class DemoMarket:
 
     def _quote(self, firm: str, option: Option) -> Json:
         mid = self.mids[option]
-        sizes = Random(f"{firm} {option.symbol} {mid}")  # the same quote again keeps its orders
+        random = Random(f"{firm} {option.symbol} {mid}")  # the same quote again keeps its orders
+        half_spread = HALF_SPREAD + (random.randint(0, 2) if firm == terms.PLAIN else 0)
 
         def side(price: int) -> Json:
-            quantity = FAR_SIZE if option.is_far(self.today) else sizes.choice(terms.QUOTE_SIZES[firm])
+            quantity = FAR_SIZE if option.is_far(self.today) else random.choice(terms.QUOTE_SIZES[firm])
             return {"price": to_dollars(price), "quantity": quantity}
 
-        return {"symbol": option.symbol, "bid": side(mid - HALF_SPREAD), "ask": side(mid + HALF_SPREAD)}
+        return {"symbol": option.symbol, "bid": side(mid - half_spread), "ask": side(mid + half_spread)}

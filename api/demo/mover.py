@@ -28,14 +28,16 @@ class Mover:
         _attempt(partial(action, self.scene()))
 
     def scene(self) -> Scene:
-        """Mostly in the main class's nearest expiry, which the console shows first."""
+        """Mostly in the main class's nearest expiry and at the money, which the console shows first."""
         market, random = self._market, self._random
         symbol = terms.MAIN_CLASS if random.random() < 0.85 else terms.OTHER_CLASS
         highest = terms.CLASSES[symbol].strikes[-1]  # it has no next strike for a spread
         options = [each for each in market.mids if each.class_symbol == symbol and each.strike < highest]
         near = [each for each in options if not each.is_far(market.today)]
         nearest = min(each.expiry for each in near)
-        (option,) = random.choices(near, [6 if each.expiry == nearest else 1 for each in near])
+        spot = terms.CLASSES[symbol].spot
+        weights = [(6 if each.expiry == nearest else 1) * (4 if each.strike == spot else 1) for each in near]
+        (option,) = random.choices(near, weights)
         return Scene(market, random, option, random.choice(SIDES))
 
     def do_chores(self) -> None:

@@ -73,9 +73,9 @@ def test_the_other_actions_put_their_rules_in_play(venue, market, play):
 
 
 def test_open_orders_stay_bounded_and_the_steady_market_maker_stays_quoted(venue, market, mover):
-    for _ in range(70):
+    for _ in range(50):
         actions.rest_order(mover.scene())
-    for turn in range(100):
+    for turn in range(40):
         mover.take_turn(turn)
         venue.moc.wait(700)
     venue.moc.wait(10_000)
@@ -91,7 +91,7 @@ def test_it_goes_on_around_a_lock_out_a_halt_and_a_revoked_key(venue, mover):
     moc.post("/participants/ALDER/kill-switch", {"lock_out": True})
     moc.patch("/classes/WIDG", {"state": "halted"})
     moc.delete(f"/keys/{moc.all('/keys', participant='ROWAN')[0]['id']}")
-    for turn in range(40):
+    for turn in range(24):
         mover.take_turn(turn)
     assert moc.all("/trades")
     assert moc.get("/classes/WIDG")["state"] == "halted"

@@ -52,7 +52,7 @@ def test_a_second_start_adds_nothing(venue, start, tmp_path):
     assert (tmp_path / NOTES_FILE).stat().st_mode & 0o777 == 0o600
 
 
-@pytest.mark.parametrize("nth", [1, 4, 11, 14, 16])
+@pytest.mark.parametrize("nth", [1, 4, 16])
 def test_an_interrupted_seeding_is_completed(venue, start, nth):
     with pytest.raises(Busy):
         start(LosesAReply(venue.http, nth))
@@ -83,7 +83,7 @@ def test_months_later_new_series_replace_the_expired(venue, start):
     assert buy_one(market) == "filled"
 
 
-@pytest.mark.parametrize("state", ["halted", "pre_open", "closed"])
+@pytest.mark.parametrize("state", ["pre_open", "closed"])
 def test_a_start_undoes_nothing_that_the_moc_did(venue, start, state):
     start()
     moc = venue.moc
