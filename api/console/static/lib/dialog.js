@@ -1,0 +1,87 @@
+// Dialogs. Nothing changes on the exchange until the person confirms in one.
+
+import { Problem } from "./api.js";
+import { h, show } from "./dom.js";
+import { fromNewYork } from "./format.js";
+import { button, notify, options } from "./parts.js";
+
+export function openDialog(title, content, kind = "") {
+  const dialog = h("dialog", { class: kind, "aria-label": title }, h("h2", null, title), content);
+  dialog.addEventListener("close", () => dialog.remove());
+  // Holding down the Enter that opened it must not confirm it too.
+  dialog.addEventListener("keydown", (event) => event.key === "Enter" && event.repeat && event.preventDefault());
+  document.body.append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
+const close = (event) => event.target.closest("dialog").close();
+
+export const closingRow = (...more) => h("footer", null, more, button("Close", close));
+
+export const REASON = { name: "reason", label: "Reason", hint: "For the audit trail.", maxlength: 500 };
+
+/**
+ * A form. Each field has a `name` and a `label`, and may have a `hint`, `choices`, a `value` and any attribute of an
+ * input. `submit` gets the values, with null for a blank, and may return a notice.
+ */
+export function ask({ title, intro, fields = [], confirm, danger = false, submit }) {
+  const fault = h("p", { class: "fault", role: "alert" });
+  const cancel = button("Cancel", close, { autofocus: !fields.length });
+  const footer = h("footer", null, cancel, h("button", { class: danger ? "danger" : "primary" }, confirm));
+  const form = h("form", { autocomplete: "off", onsubmit }, h("p", null, intro), fields.map(field), fault, footer);
+  const dialog = openDialog(title, form);
+
+  async function onsubmit(event) {
+    event.preventDefault();
+    if (form.ariaBusy) return;
+    form.ariaBusy = "true";
+    try {
+      const notice = await submit(Object.fromEntries(fields.map(({ name }) => [name, valueOf(form.elements[name])])));
+      dialog.close();
+      if (notice) notify(notice);
+    } catch (error) {
+      if (!(error instanceof Problem)) throw error;
+      const text = explain(error, fields, form);
+      if (dialog.open) show(fault, text);
+      else notify(`${title}: ${text}`);
+    } finally {
+      form.ariaBusy = null;
+    }
+  }
+}
+
+function field({ label, hint, choices, value, ...attributes }) {
+  const input = choices
+    ? h("select", attributes, options(choices, value))
+    : h("input", { spellcheck: "false", ...attributes, [attributes.type === "checkbox" ? "checked" : "value"]: value });
+  return h("label", { class: "field" }, h("span", null, label), input, hint && h("small", null, hint));
+}
+
+function valueOf(input) {
+  if (input.type === "checkbox") return input.checked;
+  if (input.type === "datetime-local" && input.value) return fromNewYork(input.value);
+  return input.value.trim() || null;
+}
+
+/** The API names a field by its JSON name, and the person knows it by its label. */
+function explain(problem, fields, form) {
+  const saidOf = ({ name }) =>
+    Object.entries(problem.fields ?? {}).flatMap(([path, said]) => (path.split(".")[0] === name ? said : []));
+  const faulty = fields.filter((each) => saidOf(each).length);
+  for (const each of fields) form.elements[each.name].ariaInvalid = faulty.includes(each) ? "true" : null;
+  if (!faulty.length) return problem.message;
+  form.elements[faulty[0].name].focus();
+  return faulty.map((each) => `${each.label}: ${saidOf(each).join(" ")}`).join(" ");
+}
+
+/** Only what the person changed is sent, so that nobody else's change is undone. */
+export function changes(values, before) {
+  const changed = Object.entries(values).filter(
+    ([name, value]) => name in before && value !== null && String(value) !== String(before[name]),
+  );
+  if (!changed.length) throw new Problem("Nothing has been changed.");
+  return { ...Object.fromEntries(changed), reason: values.reason };
+}
+
+export const TIME_FIELD = { type: "datetime-local", step: 1, min: "1970-01-02T00:00", max: "2199-12-31T00:00" };

@@ -1,0 +1,51 @@
+// Numbers, times and names as the desk reads them. Times are New York's.
+
+export const NONE = "–";
+
+export const count = (number) => number.toLocaleString("en-US");
+export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+export const sum = (numbers) => numbers.reduce((total, each) => total + each, 0);
+
+/** The API's prices always have two decimals, so this is exact. */
+export const cents = (price) => Number(price.replace(".", ""));
+export const range = ({ bid, ask }) => `${bid ?? NONE} / ${ask ?? NONE}`;
+export const limit = ({ percent, amount }) => `${Number(percent)}% or $${amount}`;
+
+const ACRONYMS = { pip: "PIP", copip: "COPIP", moc: "MOC", pre_open: "Pre-open", broker_dealer: "Broker-dealer" };
+export const words = (name) => ACRONYMS[name] ?? name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+
+const NEW_YORK = new Intl.DateTimeFormat("sv-SE", {
+  timeZone: "America/New_York",
+  dateStyle: "short",
+  timeStyle: "medium",
+});
+export const dateTime = (time) => NEW_YORK.format(new Date(time));
+export const timeOfDay = (time) => dateTime(time).slice(11);
+
+/** From what a datetime-local field holds. The second pass corrects a guess made across a change of the clocks. */
+export function fromNewYork(local) {
+  const asUtc = (text) => Date.parse(`${text.replace(" ", "T")}Z`);
+  const correct = (guess) => guess + asUtc(local) - asUtc(dateTime(guess));
+  return new Date(correct(correct(asUtc(local)))).toISOString();
+}
+
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+
+function termsOf(symbol) {
+  const [, root, year, month, day, right, mills] = symbol.match(/^(.+)(\d\d)(\d\d)(\d\d)([CP])(\d{8})$/);
+  return { expiry: `${root} ${day}${MONTHS[month - 1]}${year}`, strike: `${mills / 1000} ${right}` };
+}
+
+export const isStrategy = (id) => id.includes(".");
+
+/** `ACME 15Jan27 100 C`, or for a strategy `ACME 15Jan27 +100 C −2×105 C`. */
+export function instrument(id) {
+  if (!isStrategy(id)) return Object.values(termsOf(id)).join(" ");
+  const legs = id.split("_").map((leg) => {
+    const [, side, ratio, symbol] = leg.match(/^([BS])(\d+)\.(.+)$/);
+    return { sign: `${side === "B" ? "+" : "−"}${ratio === "1" ? "" : `${ratio}×`}`, ...termsOf(symbol) };
+  });
+  const named = ({ expiry, sign, strike }, at) =>
+    `${expiry === legs[at - 1]?.expiry ? "" : `${expiry} `}${sign}${strike}`;
+  return legs.map(named).join(" ");
+}

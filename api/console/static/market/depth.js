@@ -1,0 +1,29 @@
+// The depth of the series that is chosen in the chain.
+
+import { get } from "../lib/api.js";
+import { show } from "../lib/dom.js";
+import { instrument, range } from "../lib/format.js";
+import { keepCurrent } from "../lib/live.js";
+import { empty, facts, panel } from "../lib/parts.js";
+import { DEPTH, ladder } from "./ladder.js";
+
+export function depthPanel(signal, choice) {
+  const { element, tools, body } = panel("Depth", "depth");
+  const load = () => choice.series && get(`/books/${choice.series}`, { depth: DEPTH });
+
+  function draw(book) {
+    show(tools, book && instrument(book.instrument));
+    if (!book) return show(body, empty("Choose a series in the chain."));
+    show(
+      body,
+      facts([
+        ["Symbol", book.instrument],
+        ["NBBO", range(book.nbbo)],
+      ]),
+      ladder(book),
+    );
+  }
+
+  const when = ({ data }) => data.instrument && data.instrument === choice.series;
+  return { element, refresh: keepCurrent(signal, { load, draw, into: body, when }) };
+}

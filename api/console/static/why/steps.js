@@ -1,0 +1,40 @@
+// What each step of the rules means, and how a step is laid out.
+
+import { h } from "../lib/dom.js";
+import { words } from "../lib/format.js";
+import { muted } from "../lib/parts.js";
+
+export const MEANINGS = {
+  time: "Best price first, and at one price the oldest order first.",
+  customer: "Public Customers come first at the final price, in time priority.",
+  preferred: "The Preferred Market Maker's quote takes its share of what Public Customers left.",
+  legging:
+    "A Legging Order stands in a leg's book for a resting spread. It comes last at its price, and its other leg trades in the same instant.",
+  implied: "A Complex Order traded with the leg books: every leg at our best price, or none.",
+  better_price: "All interest at a better price than the auction's final level is filled whole.",
+  book_interest: "In a COPIP, the leg books come first at their price.",
+  primary: "The Primary Improvement Order takes its share of what Public Customers left.",
+  market_maker: "Market Makers share what is left pro rata by size, rounded down.",
+  pro_rata: "Professionals and broker-dealers share what is left pro rata by size, rounded down.",
+  additional: "What rounding left goes one contract each to the pro rata orders, largest remaining size first.",
+  balance: "The rest goes to the Primary Improvement Order, which guaranteed the whole order.",
+  unrelated: "An order on the other side arrived during the auction, and traded with the agency order at once.",
+  cross: "One firm entered both orders as a pair, and they traded with each other.",
+  opening: "The opening trades each series at the one price at which most can trade.",
+};
+
+export const party = ({ participant, account_type, order_id }) =>
+  participant ? [participant, muted(` ${words(account_type).toLowerCase()} #${order_id}`)] : "The leg books";
+
+export const step = (title, isThisTrade, ...content) =>
+  h(
+    "li",
+    { class: isThisTrade ? "this" : null },
+    h("h4", null, title, isThisTrade && muted(" this trade's step")),
+    content,
+  );
+
+export const arithmetic = (text) => h("p", { class: "arithmetic" }, text);
+
+/** `40% × 17 = 6.8` */
+export const share = (percent, left) => `${percent}% × ${left} = ${(percent * left) / 100}`;

@@ -1,0 +1,71 @@
+// "Why this fill?": a trade's allocation, in words and arithmetic.
+
+import { get } from "../lib/api.js";
+import { closingRow, openDialog } from "../lib/dialog.js";
+import { h, show } from "../lib/dom.js";
+import { count, dateTime, instrument, plural, range, words } from "../lib/format.js";
+import { empty, facts, table } from "../lib/parts.js";
+import { auctionSection } from "./auction.js";
+import { preferenceSection } from "./preference.js";
+import { arithmetic, MEANINGS, party } from "./steps.js";
+
+export async function explainTrade(id) {
+  const body = h("div", { class: "body", tabindex: 0, role: "group", "aria-label": "Explanation" }, empty("Loading…"));
+  openDialog("Why this fill?", [body, closingRow()], "why");
+  const fault = (problem) => h("p", { class: "fault", role: "alert" }, problem.message);
+  show(body, await get(`/trades/${id}`).then(explanation, fault));
+}
+
+function explanation(explained) {
+  const { trade, trades, command } = explained;
+  const { buyer, seller } = trades.find(({ id }) => id === trade.id);
+  return [
+    h("p", { class: "headline" }, `${count(trade.quantity)} ${instrument(trade.symbol)} at ${trade.price}`),
+    facts([
+      [`Trade ${trade.id}`, dateTime(trade.time)],
+      ["Buyer", party(buyer)],
+      ["Seller", party(seller)],
+      ["NBBO just before", range(trade.nbbo)],
+    ]),
+    h("p", { class: "verdict" }, h("strong", null, `${words(trade.step)}. `), MEANINGS[trade.step]),
+    explained.preference && preferenceSection(explained),
+    explained.package && packageSection(explained),
+    explained.auction && auctionSection(explained),
+    h("h3", null, `All that command ${command.sequence} traded (${words(command.kind).toLowerCase()}), in order`),
+    table(
+      ["Series", "Buyer", "Seller", ">Size", ">Price", "Step"],
+      trades.map((each) => row(each, trade)),
+    ),
+  ];
+}
+
+const row = (each, trade) => ({
+  class: each.id === trade.id ? "chosen" : null,
+  cells: [
+    instrument(each.symbol),
+    party(each.buyer),
+    party(each.seller),
+    count(each.quantity),
+    each.price,
+    words(each.step),
+  ],
+});
+
+function packageSection({ package: executed, trades }) {
+  const legs = trades.filter((each) => each.package_id === executed.id);
+  const terms = executed.strategy.split("_").map((leg) => {
+    const [, side, ratio, symbol] = leg.match(/^([BS])(\d+)\.(.+)$/);
+    const prices = new Set(legs.filter((each) => each.symbol === symbol).map((each) => each.price));
+    return prices.size === 1 && `${side === "B" ? "+" : "−"} ${ratio} × ${[...prices]}`;
+  });
+  const bounds = executed.extended_cnbbo.ask ? ` The Extended cNBBO was ${range(executed.extended_cnbbo)}.` : "";
+  return [
+    h("h3", null, "A leg of a Complex Order"),
+    h(
+      "p",
+      null,
+      `${plural(executed.units, "unit")} of ${instrument(executed.strategy)} traded at a net ${executed.net_price}.${bounds}`,
+    ),
+    terms.every(Boolean) && arithmetic(`${terms.join(" ").replace("+ ", "")} = ${executed.net_price}`),
+  ];
+}
