@@ -135,7 +135,7 @@ class Simulation:
                 self.veteran = None
 
     def _commit(self):
-        if self.in_flight:
+        if self.in_flight and self.in_flight.statement:  # the last group of a run may be empty
             self.writer.commit(self.in_flight)
             self.writer.committed(self.in_flight)
             self.in_flight = None
