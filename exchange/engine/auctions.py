@@ -108,8 +108,8 @@ def _check_pair(command: StartAuction, agency: OrderTerms) -> None:
         raise invalid("order.legs", "A COPIP auctions a Complex Order.")
     if kind in ("facilitation", "solicitation") and (agency.legs or primary.auto_match or not command.agency):
         raise invalid("kind", f"A {kind} is single-priced, in one series, and for an order of your own.")
-    if primary.surrender_quantity > (0 if kind == "solicitation" else agency.quantity):
-        raise invalid("primary.surrender_quantity", "At most the auction's size, and none in a solicitation.")
+    if primary.surrender_quantity > agency.quantity:
+        raise invalid("primary.surrender_quantity", "Must be at most the auction's size.")
     if primary.client_order_id and command.agency and primary.client_order_id == agency.client_order_id:
         raise invalid("primary.client_order_id", "Must differ from the agency order's.")
     if primary.auto_match_limit is not None and (

@@ -12,7 +12,7 @@ from exchange.model.orders import IMMEDIATE, Interest, Order, order_behind
 from exchange.model.prices import PriceRange, to_dollars
 from exchange.model.sides import OPPOSITE, SIDES, Side, best_of, betters, reaches
 from exchange.rules import price_time
-from exchange.rules.allocation import Queue, by_time
+from exchange.rules.allocation import by_time
 from exchange.rules.self_trade import first_own, screen, skips, usable_in_leg
 
 
@@ -137,7 +137,7 @@ class ComplexSweep:
         price = strategy_prices.price_against(self.book, self.contra, level, self.limit, self.extended)
         return price and (level, price)
 
-    def _take_complex(self, level: int, price: NetPrice) -> None:
+    def _take_complex(self, level: int, price: NetPrice, own_leg_is_ahead: bool = False) -> None:
         market, book, order = self.market, self.book, self.order
         traded = self.traded_at.setdefault((book.instrument, level), [])
         shares, own = screen(book.queue(self.contra, level), order.remaining, self.firm, price_time.allocate)
@@ -146,7 +146,9 @@ class ComplexSweep:
             execution.trade_complex(market, book, order, contra, price.leg_prices, share.quantity, "time")
             traded.append(contra)
         if own is not None:
-            self_trade.prevent(market, order, order_behind(own), self.firm.skip_over and skips(traded, own))
+            skipped_over = self.firm.skip_over and skips(traded, own)
+            if skipped_over or not own_leg_is_ahead:
+                self_trade.prevent(market, order, order_behind(own), skipped_over)
 
     def _take_legs(self, implied: Implied, complex_at_same_net: tuple[int, NetPrice] | None) -> None:
         legs = LegBooks(self.book, self.order, implied, partial(usable_in_leg, firm=self.firm))
@@ -155,13 +157,13 @@ class ComplexSweep:
             for contra in legs.trade(self.market, units, "implied"):
                 self.traded_at.setdefault((contra.instrument, contra.price), []).append(contra)
         elif self.firm.skip_over and complex_at_same_net and self._others_at(complex_at_same_net[0]):
-            self._take_complex(*complex_at_same_net)
+            self._take_complex(*complex_at_same_net, own_leg_is_ahead=True)
         else:
             stopped = [legs.level(*leg) for leg, units in zip(legs.legs, units_by_leg, strict=True) if not units]
             self._reach_own([order_behind(own) for level in stopped if (own := first_own(level, self.firm))])
 
     def _others_at(self, level: int) -> bool:
-        queue: Queue = self.book.queue(self.contra, level).without(self.firm.id)
+        queue = self.book.queue(self.contra, level).without(self.firm.id)
         return next(iter(queue), None) is not None
 
     def _reach_own(self, own_orders: list[Order]) -> None:

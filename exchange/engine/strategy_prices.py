@@ -60,7 +60,7 @@ def valid_leg_prices(book: StrategyBook, net: int, bounds: Sequence[BidAsk] = ()
 
 
 def price_against(
-    book: StrategyBook, side: Side, price: int, limit: int | None, extended: PriceRange
+    book: StrategyBook, side: Side, price: int, limit: int | None, extended: PriceRange, bounds: Sequence[BidAsk] = ()
 ) -> NetPrice | None:
     """Rule 6.4: where an order standing at `price` on `side` trades with one that has `limit`.
 
@@ -71,11 +71,11 @@ def price_against(
     last = best_of(side, (outer, limit))
     if last is None or betters(side, last, first):
         return None
-    found = leg_prices.nearest_net(_leg_markets(book), first, last)
+    found = leg_prices.nearest_net(_leg_markets(book, bounds), first, last)
     return found and NetPrice(*found)
 
 
-def _leg_markets(book: StrategyBook, bounds: Sequence[BidAsk] = ()) -> list[leg_prices.LegMarket]:
+def _leg_markets(book: StrategyBook, bounds: Sequence[BidAsk]) -> list[leg_prices.LegMarket]:
     return [
         leg_prices.leg_market(leg.weight, bound, leg_book.nbbo())
         for leg, leg_book, bound in zip(book.legs, book.leg_books, bounds or leg_bounds(book), strict=True)
