@@ -11,11 +11,10 @@ from gunicorn.http.errors import ParseException
 
 from api.http.forms import Data, InvalidFields, printable
 from exchange.model.errors import Rejected, invalid
+from exchange.model.limits import MAX_CONTAINERS, MAX_NESTING
 
 Environ = dict[str, Any]
 
-MAX_NESTING = 32  # objects and lists within each other; no good request has more than five
-MAX_CONTAINERS = 100_000  # objects and lists in one body
 DISCARD_S = 5
 
 

@@ -2,7 +2,6 @@ import json
 import re
 from pathlib import Path
 
-from api.http import reading
 from api.http.problems import STATUSES
 from api.http.rate_limit import DEFAULT_RATE
 from api.http.routing import ANY_KEY
@@ -51,7 +50,7 @@ def test_the_orders_shown_are_accepted(moc):
 
 
 def test_the_table_of_limits_has_every_limit_at_its_value():
-    values = {name: value for module in (limits, reading, text) for name, value in vars(module).items()}
+    values = {name: value for module in (limits, text) for name, value in vars(module).items()}
     values = {name: value for name, value in values.items() if name.startswith("MAX_")} | {"DEFAULT_RATE": DEFAULT_RATE}
     stated = {}
     for _, most, _, name in rows(LIMITS, "The limits"):

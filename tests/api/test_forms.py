@@ -7,8 +7,9 @@ from marshmallow import ValidationError
 from marshmallow.fields import Nested
 
 from api.http.forms import fingerprint
-from api.http.reading import MAX_NESTING, parse_json
+from api.http.reading import parse_json
 from exchange.model.errors import Rejected
+from exchange.model.limits import MAX_NESTING
 from tests.api.samples import FORMS, good_form, places, replaced
 from tests.support.client import A, order_body
 

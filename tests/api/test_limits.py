@@ -6,8 +6,8 @@ import gevent
 import pytest
 
 from api.http import rate_limit
-from api.http.reading import MAX_NESTING
 from exchange.model import limits
+from exchange.model.limits import MAX_NESTING
 from tests.api.markets import verdict
 from tests.support.client import MOC_KEY, A, order_body
 from tests.support.venues import InProcess, Served
