@@ -44,6 +44,11 @@ class Worker(GeventWorker):  # type: ignore[misc]
     alive: bool
     active_requests = 0
 
+    def init_process(self) -> None:
+        # gunicorn looks up some twenty settings for each request, slowly. They never change, so make them attributes.
+        vars(self.cfg).update({name: getattr(self.cfg, name) for name in self.cfg.settings})
+        super().init_process()
+
     def init_signals(self) -> None:
         super().init_signals()
         signal.signal(signal.SIGHUP, signal.SIG_IGN)  # the master decides

@@ -59,7 +59,10 @@ def _listen(host: str, port: int) -> socket.socket:
     deadline = time.monotonic() + PORT_WAIT_S
     while True:
         try:
-            return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+            listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+            # Connections inherit it. gunicorn sets it too late for a client that connects while we start.
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            return listener
         except OSError as error:
             if error.errno != errno.EADDRINUSE:
                 raise click.ClickException(f"Cannot listen on {host}, port {port}: {error.strerror}.") from None

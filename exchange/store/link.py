@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from select import POLLOUT
 from typing import Any, NamedTuple
 
 import orjson
 import psycopg
+from gevent.monkey import get_original
 from gevent.socket import wait_read, wait_write
 from psycopg import pq
 from psycopg.pq.abc import PGresult
@@ -21,6 +23,9 @@ WRITER_LOCK = 7_150_7300
 SILENCE_S = 3  # after which a writer that holds the lock is taken for dead
 COMMIT_TIMEOUT_S = 5  # and a second more for each megabyte
 MAX_PREPARED = 200
+FLUSH_WAIT_MS = 2
+
+_blocking_poll = get_original("select", "poll")
 
 _CONNECTION_ERRORS = (psycopg.OperationalError, exc.OperationalError, exc.InterfaceError, OSError)
 
@@ -177,7 +182,9 @@ class _Wire:
     def _result(self, timeout: float) -> PGresult:
         pgconn, results = self._pgconn, []
         while pgconn.flush():
-            _await(wait_write, pgconn.socket, timeout)
+            # PostgreSQL reads within microseconds. Yielding now would leave it idle until other greenlets are done.
+            if not _becomes_writable(pgconn.socket):
+                _await(wait_write, pgconn.socket, timeout)
         while True:
             while pgconn.is_busy():
                 _await(wait_read, pgconn.socket, timeout)
@@ -189,6 +196,12 @@ class _Wire:
             if result.status == pq.ExecStatus.FATAL_ERROR:
                 raise _error_from(result)
         return results[0]
+
+
+def _becomes_writable(socket: int) -> bool:
+    poll = _blocking_poll()
+    poll.register(socket, POLLOUT)
+    return bool(poll.poll(FLUSH_WAIT_MS))
 
 
 def _await(wait: Callable[[int, float], object], socket: int, timeout_s: float) -> None:

@@ -15,7 +15,6 @@ class Corner:
 
     def __init__(self, server):
         self.server, self.moc = server, server.moc
-        server.http.get("/health", headers={"Connection": "close"})  # and a connection of its own
         self.name = f"C{next(_numbers)}"
         self.series = [f"{self.name}490115C{strike:05d}000" for strike in (10, 20, 30, 40)]
         self.symbol = self.series[0]
