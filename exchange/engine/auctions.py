@@ -26,7 +26,8 @@ def start_auction(market: Market, command: StartAuction) -> Auction | Repeated:
     _check_pair(command, terms)
     book, orientation = checks.book_for(market, terms)
     checks.check_open(book)
-    checks.check_account_type(firm, primary.account_type)
+    primary_terms = _primary_terms(terms, primary)
+    checks.check_terms_for(market, firm, primary_terms)
     if not held:
         checks.check_terms_for(market, firm, terms)
     if book.auction:
@@ -41,7 +42,7 @@ def start_auction(market: Market, command: StartAuction) -> Auction | Repeated:
         held.kind = "agency"
     agency = held or lifecycle.accept(market, firm, "agency", terms, book, orientation, command.fingerprint)
     contra = lifecycle.accept(
-        market, firm, "primary", _primary_terms(terms, primary), book, orientation, command.fingerprint
+        market, firm, "primary", primary_terms, book, orientation, command.fingerprint
     )
     return _begin(market, book, command, agency, contra)
 

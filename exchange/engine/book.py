@@ -20,7 +20,7 @@ class Changes:
     __slots__ = ("away", "levels", "settled", "stirred")
 
     def __init__(self) -> None:
-        self.levels: list[tuple[Ladder, int]] = []
+        self.levels: dict[tuple[Ladder, int], None] = {}  # a set that keeps its order
         self.away: list[SeriesBook] = []
         self.stirred: dict[str, StrategyBook] = {}  # strategies whose orders may now trade, or look different
         self.settled: dict[str, StrategyBook] = {}  # those that rule 6.7 has since been through
@@ -61,6 +61,10 @@ class Ladder:
         self.levels[price].quantity -= quantity
         self._note(price)
 
+    def is_at_the_top(self, price: int) -> bool:
+        """Is no level better than this price?"""
+        return not self._ranks or price * self._sign >= self._ranks[-1]
+
     def prices(self) -> Iterator[int]:
         """Best first."""
         return (rank * self._sign for rank in reversed(self._ranks))
@@ -78,7 +82,7 @@ class Ladder:
         return None
 
     def _note(self, price: int) -> None:
-        self._changes.levels.append((self, price))
+        self._changes.levels[self, price] = None
         # Strategies see only the best level of a leg, but every level of their own book.
         if self.book.strategies and (price == self.best or isinstance(self.book, StrategyBook)):
             self._changes.stirred.update(self.book.strategies)

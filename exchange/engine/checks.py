@@ -5,7 +5,7 @@ from exchange.engine.market import Market
 from exchange.model.commands import Command, Repeated
 from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_OPEN_ORDERS
-from exchange.model.orders import AccountType, OrderTerms
+from exchange.model.orders import OrderTerms
 from exchange.model.participants import Participant, Session
 from exchange.model.prices import tick_above, tick_below, tick_size, to_dollars
 
@@ -43,18 +43,14 @@ def book_for(market: Market, terms: OrderTerms) -> tuple[Book, int]:
 
 def check_terms_for(market: Market, firm: Participant, terms: OrderTerms) -> None:
     """The account type, session and firms that an order names."""
-    check_account_type(firm, terms.account_type)
+    if terms.account_type == "market_maker":
+        check_market_maker(firm, "account_type")
     if terms.session_id is not None:
         open_session(firm, terms.session_id)
     if terms.preferred_market_maker is not None:
         market.firm(terms.preferred_market_maker, "preferred_market_maker")
     if terms.directed_to is not None:
         check_market_maker(market.firm(terms.directed_to, "directed_to"), "directed_to")
-
-
-def check_account_type(firm: Participant, account_type: AccountType) -> None:
-    if account_type == "market_maker":
-        check_market_maker(firm, "account_type")
 
 
 def check_market_maker(firm: Participant, field: str | None = None) -> None:

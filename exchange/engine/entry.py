@@ -17,7 +17,8 @@ def place_order(market: Market, command: PlaceOrder) -> Order | Repeated:
         return repeated
     firm = checks.entering_firm(market, command.participant)
     book, orientation = checks.book_for(market, terms)
-    _check_class_takes(book, terms)
+    if book.option_class.state != "open" or terms.type == "market_on_open":
+        _check_collectable(book, terms)
     checks.check_terms_for(market, firm, terms)
     if isinstance(book, StrategyBook):
         side = terms.side if orientation > 0 else OPPOSITE[terms.side]
@@ -46,15 +47,16 @@ def receive(
     may_route: bool = True,
 ) -> None:
     """Match an incoming order, and find a place for what is left."""
-    if isinstance(book, StrategyBook):
+    if not isinstance(book, SeriesBook):
+        assert isinstance(book, StrategyBook)
         complex_matching.match(market, book, order, may_expose)
-    elif isinstance(book, SeriesBook) and book.option_class.state == "open":
+    elif book.option_class.state == "open":
         named = order.terms.preferred_market_maker if with_preference else None
         # 4.1: if the named firm is not Preferred in this class, the order is an ordinary one.
         is_preferred = named is not None and book.option_class.symbol in market.participants[named].preferred_classes
         matching.match(market, book, order, named if is_preferred else None)
         matching.place_remainder(market, book, order, may_expose, may_route)
-    elif isinstance(book, SeriesBook) and _is_collected(order.terms):
+    elif _is_collected(order.terms):
         pre_open.collect(market, book, order)
     else:
         lifecycle.cancel(market, order, "class_not_open")
@@ -66,13 +68,12 @@ def end_exposure(market: Market, order: Order) -> None:
     receive(market, market.book_of(order), order, with_preference=False, may_expose=False)
 
 
-def _check_class_takes(book: Book, terms: OrderTerms) -> None:
-    """10.1."""
+def _check_collectable(book: Book, terms: OrderTerms) -> None:
+    """10.1: only a class that is pre_open or halted collects orders, and only some kinds."""
     state = book.option_class.state
     if state == "open":
-        if terms.type == "market_on_open":
-            raise invalid("type", "A Market-on-Opening Order is taken only before its class opens.")
-    elif state == "closed" or terms.legs or terms.directed_to or not _is_collected(terms):
+        raise invalid("type", "A Market-on-Opening Order is taken only before its class opens.")
+    if state == "closed" or terms.legs or terms.directed_to or not _is_collected(terms):
         raise checks.class_not_open(book)
 
 

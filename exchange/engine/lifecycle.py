@@ -51,12 +51,13 @@ def expose(market: Market, book: Book, order: Order, price: int) -> None:
 
 def lift(market: Market, order: Order) -> None:
     """Take an order from wherever it stands, so that it is incoming again or can finish."""
-    if order.status in ("open", "exposed"):
-        price = order.book_price
-        if price is None:
+    if order.status == "open":
+        if order.price is None:
             del market.series[order.instrument].on_open[order.id]
         else:
-            ladder_of(market, order).remove(order, price)
+            market.book_of(order).resting[order.side].remove(order, order.price)
+    elif order.exposed_price is not None:
+        market.book_of(order).exposed[order.side].remove(order, order.exposed_price)
     elif order.kind == "improvement" and order.auction_id in market.auctions:
         del market.auctions[order.auction_id].responses[order.id]
     if order.timer:

@@ -10,7 +10,7 @@ from exchange.engine.market import Market
 from exchange.feeds.messages import Json, bid_ask
 from exchange.model.orders import LeggingOrder
 from exchange.model.prices import to_dollars
-from exchange.model.sides import SIDES, Side, betters
+from exchange.model.sides import SIDES, Side
 from exchange.rules.legging import standing
 
 NAMES: dict[Side, str] = {"buy": "bids", "sell": "asks"}
@@ -44,14 +44,13 @@ class BookChanges:
     def since_last_command(self) -> Iterable[Json]:
         changes = self._market.changes
         changed: dict[Book, Json] = {}
-        for ladder, price in changes.levels if len(changes.levels) < 2 else dict.fromkeys(changes.levels):
+        for ladder, price in changes.levels:
             book, level = ladder.book, ladder.levels.get(price)
-            data = changed.get(book) or _begin(changed, book)
+            data = changed[book] if book in changed else _begin(changed, book)
             sides = data.setdefault("exposed", {}) if ladder.is_exposed else data
             shown = {"price": to_dollars(price), "quantity": level.quantity if level else 0}
             sides.setdefault(NAMES[ladder.side], []).append(shown)
-            at_the_top = ladder.best is None or not betters(ladder.side, ladder.best, price)
-            if at_the_top and "nbbo" not in data and isinstance(book, SeriesBook):
+            if "nbbo" not in data and isinstance(book, SeriesBook) and ladder.is_at_the_top(price):
                 data["nbbo"] = bid_ask(book.nbbo())
         for book in changes.away:
             _begin(changed, book)["nbbo"] = bid_ask(book.nbbo())

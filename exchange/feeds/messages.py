@@ -26,7 +26,7 @@ def moment(time: int | None) -> str | None:
 
 def bid_ask(pair: tuple[int | None, int | None] | None) -> Json:
     bid, ask = pair or (None, None)
-    return {"bid": dollars(bid), "ask": dollars(ask)}
+    return {"bid": None if bid is None else to_dollars(bid), "ask": None if ask is None else to_dollars(ask)}
 
 
 def order_state(order: Order) -> Json:
@@ -53,19 +53,30 @@ def order_state(order: Order) -> Json:
 
 
 def order_in_full(order: Order) -> Json:
+    # In two parts, since Python builds a dict of up to 15 fixed keys in one step, and a longer one key by key.
     terms, price, exposed = order.terms, order.price, order.exposed_price
-    return {
+    reply: Json = {
         "id": order.id,
-        "client_order_id": terms.client_order_id,
+        "status": order.status,
         "participant": order.participant,
         "kind": order.kind,
         "symbol": terms.symbol,
-        "legs": terms.legs and [leg._asdict() for leg in terms.legs],
-        "strategy": terms.legs and order.instrument,
         "side": terms.side,
-        "type": terms.type,
         "price": None if price is None else to_dollars(price * order.orientation),
         "quantity": order.quantity,
+        "filled_quantity": order.filled,
+        "remaining_quantity": order.remaining,
+        "exposed_price": None if exposed is None else to_dollars(exposed * order.orientation),
+        "cancel_reason": order.cancel_reason if order.status == "cancelled" else None,
+        "cancel_pending": order.status == "routed" and order.cancel_reason is not None,
+        "auction_id": order.auction_id,
+        "received_at": format_time(order.received_at),
+    }
+    reply |= {
+        "client_order_id": terms.client_order_id,
+        "legs": terms.legs and [leg._asdict() for leg in terms.legs],
+        "strategy": terms.legs and order.instrument,
+        "type": terms.type,
         "time_in_force": terms.time_in_force,
         "account_type": terms.account_type,
         "account": terms.account,
@@ -77,15 +88,8 @@ def order_in_full(order: Order) -> Json:
         "route": terms.route,
         "iso": terms.iso,
         "session_id": terms.session_id,
-        "status": order.status,
-        "filled_quantity": order.filled,
-        "remaining_quantity": order.remaining,
-        "exposed_price": None if exposed is None else to_dollars(exposed * order.orientation),
-        "cancel_reason": order.cancel_reason if order.status == "cancelled" else None,
-        "cancel_pending": order.status == "routed" and order.cancel_reason is not None,
-        "auction_id": order.auction_id,
-        "received_at": format_time(order.received_at),
     }
+    return reply
 
 
 def order_for_another_firm(order: Order) -> Json:

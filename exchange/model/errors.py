@@ -5,10 +5,10 @@ class Rejected(Exception):
     """A command that the rules refuse. It is raised before anything has changed."""
 
     def __init__(self, code: str, detail: str, field: str | None = None) -> None:
-        super().__init__(detail)
-        self.code = code
-        self.detail = detail
-        self.field = field
+        self.code, self.detail, self.field = code, detail, field
+
+    def __str__(self) -> str:
+        return self.detail
 
 
 def invalid(field: str, detail: str) -> Rejected:

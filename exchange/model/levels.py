@@ -11,16 +11,20 @@ PUBLIC_CUSTOMERS = ("customer", "professional")
 
 
 class Level:
-    __slots__ = ("_customers", "orders", "quantity")
+    __slots__ = ("_customers", "_latest", "orders", "quantity")
 
     def __init__(self) -> None:
         self.orders: OrderedDict[int, Order] = OrderedDict()
         self.quantity = 0
+        self._latest = 0  # no order here has a later time
         self._customers: OrderedDict[int, Order] | None = None
 
     def add(self, order: Order) -> None:
         self.quantity += order.remaining
-        _insert(self.orders, order)
+        if order.priority > self._latest:
+            self.orders[order.id], self._latest = order, order.priority
+        else:
+            _insert(self.orders, order)
         if self._customers is not None and order.terms.account_type in PUBLIC_CUSTOMERS:
             _insert(self._customers, order)
 
@@ -41,9 +45,7 @@ class Level:
 
 def _insert(queue: OrderedDict[int, Order], order: Order) -> None:
     """An order back from exposure or routing kept its time, so it goes ahead of those that came since."""
-    later = []
-    if queue and queue[next(reversed(queue))].priority > order.priority:
-        later = list(takewhile(lambda other: other.priority > order.priority, reversed(queue.values())))
+    later = list(takewhile(lambda other: other.priority > order.priority, reversed(queue.values())))
     queue[order.id] = order
     while later:
         queue.move_to_end(later.pop().id)

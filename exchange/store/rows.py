@@ -23,7 +23,6 @@ RARE_TERMS = (
     "clearing_firm",
     "preferred_market_maker",
     "directed_to",
-    "expose",
     "route",
     "iso",
 )
@@ -76,15 +75,19 @@ def order_state(order: Order, time: str) -> Row:
 
 
 def new_order(order: Order, time: str) -> Row:
-    terms, row = order.terms, order_state(order, time)
-    row["participant_id"] = order.participant
-    row["class_symbol"] = order.class_symbol
-    row["side"] = terms.side
-    row["type"] = terms.type
-    row["account_type"] = terms.account_type
-    row["entered_price"] = terms.price
-    row["entered_quantity"] = terms.quantity
-    row["received_at"] = format_time(order.received_at)
+    terms = order.terms
+    row = {
+        **order_state(order, time),
+        "participant_id": order.participant,
+        "class_symbol": order.class_symbol,
+        "side": terms.side,
+        "type": terms.type,
+        "account_type": terms.account_type,
+        "entered_price": terms.price,
+        "entered_quantity": terms.quantity,
+        "expose": terms.expose,
+        "received_at": format_time(order.received_at),
+    }
     if terms.legs:
         row["strategy_id"], row["reversed"] = order.instrument, order.orientation < 0
     else:
