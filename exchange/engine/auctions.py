@@ -41,9 +41,7 @@ def start_auction(market: Market, command: StartAuction) -> Auction | Repeated:
         lifecycle.bring_back(market, held)
         held.kind = "agency"
     agency = held or lifecycle.accept(market, firm, "agency", terms, book, orientation, command.fingerprint)
-    contra = lifecycle.accept(
-        market, firm, "primary", primary_terms, book, orientation, command.fingerprint
-    )
+    contra = lifecycle.accept(market, firm, "primary", primary_terms, book, orientation, command.fingerprint)
     return _begin(market, book, command, agency, contra)
 
 

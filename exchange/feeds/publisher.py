@@ -45,7 +45,7 @@ class Publisher:
         self.last_sequences = defaultdict(int, last_sequences)
         self._market = market
         self._books = BookChanges(market)
-        self._lines: defaultdict[str, list[bytes]] = defaultdict(list)
+        self._open_pages: defaultdict[str, bytearray] = defaultdict(bytearray)
         self._publication = Publication()
         self._time = ""
         self._held = {timer.subject_id for timer in market.timers if timer.kind == "release_directed"}
@@ -67,18 +67,21 @@ class Publisher:
             self._emit(command.participant, "order.rejected", data)
 
     def seal(self) -> Publication:
+        for stream in list(self._open_pages):
+            self._close_page(stream)
         publication, self._publication = self._publication, Publication()
-        for stream, lines in self._lines.items():
-            first = self.last_sequences[stream] - len(lines) + 1
-            for at in range(0, len(lines), PAGE_EVENTS):
-                page = lines[at : at + PAGE_EVENTS]
-                publication.pages.append(Page(stream, first + at, first + at + len(page) - 1, b"\n".join(page)))
-        self._lines.clear()
         return publication
 
     def _emit(self, stream: str, kind: str, data: Json) -> None:
         sequence = self.last_sequences[stream] = self.last_sequences[stream] + 1
-        self._lines[stream].append(orjson.dumps({"sequence": sequence, "time": self._time, "type": kind, "data": data}))
+        event = {"sequence": sequence, "time": self._time, "type": kind, "data": data}
+        self._open_pages[stream] += orjson.dumps(event, option=orjson.OPT_APPEND_NEWLINE)
+        if sequence % PAGE_EVENTS == 0:
+            self._close_page(stream)
+
+    def _close_page(self, stream: str) -> None:
+        lines, last = bytes(self._open_pages.pop(stream)), self.last_sequences[stream]
+        self._publication.pages.append(Page(stream, last - lines.count(b"\n") + 1, last, lines[:-1]))
 
     def _order(self, event: events.OrderEvent) -> None:
         self._emit(event.order.participant, event.type, messages.order_state(event.order))
