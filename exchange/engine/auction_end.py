@@ -142,7 +142,7 @@ class Copip(Conclusion):
     def __init__(self, market: Market, auction: Auction, book: StrategyBook) -> None:
         super().__init__(market, auction)
         self.book = book
-        self.extended, self.bounds = strategy_prices.extended_cnbbo(market, book), strategy_prices.leg_bounds(book)
+        self.extended = strategy_prices.extended_cnbbo(market, book)
         self.leg_books: LegBooks | None = None  # at the level in hand, if they compete there
 
     def best_level(self) -> tuple[int, AuctionLevel]:
@@ -182,10 +182,12 @@ class Copip(Conclusion):
         return step.allotments
 
     def _price_of(self, limit: int | None) -> int | None:
-        """Where a Complex Order on the book would trade under 6.4, with the range and bounds at the end."""
+        """Where a Complex Order on the book would trade under 6.4.
+
+        As there, the range is fixed and the leg bounds are read at each level. Otherwise one unit on the leg books
+        at a better price would put the primary ahead of a Public Customer.
+        """
         if limit is None or self.extended is None:
             return None
-        price = strategy_prices.price_against(
-            self.book, self.side, limit, self.auction.start_price, self.extended, self.bounds
-        )
+        price = strategy_prices.price_against(self.book, self.side, limit, self.auction.start_price, self.extended)
         return price and price.net

@@ -60,7 +60,7 @@ def valid_leg_prices(book: StrategyBook, net: int, bounds: Sequence[BidAsk] = ()
 
 
 def price_against(
-    book: StrategyBook, side: Side, price: int, limit: int | None, extended: PriceRange, bounds: Sequence[BidAsk] = ()
+    book: StrategyBook, side: Side, price: int, limit: int | None, extended: PriceRange
 ) -> NetPrice | None:
     """Rule 6.4: where an order standing at `price` on `side` trades with one that has `limit`.
 
@@ -71,7 +71,7 @@ def price_against(
     last = best_of(side, (outer, limit))
     if last is None or betters(side, last, first):
         return None
-    found = leg_prices.nearest_net(_leg_markets(book, bounds), first, last)
+    found = leg_prices.nearest_net(_leg_markets(book, ()), first, last)
     return found and NetPrice(*found)
 
 
