@@ -1,6 +1,6 @@
 """Market data and each firm's own events: as pages, or live as server-sent events."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 
@@ -71,7 +71,7 @@ def _page(call: Call, stream: str) -> Response:
     end = min(last, after + (MOST_SCANNED if wanted else limit))
     with call.database() as connection:
         pages = queries.event_pages(connection, stream, after, end - after) if after < end else []
-    found = [(number, line) for page in pages for number, line in _events(page, after, wanted) if number <= end][:limit]
+    found = [(number, line) for page in pages for number, line in page.events(after, wanted) if number <= end][:limit]
     reached = found[-1][0] if len(found) == limit else end
     items = [orjson.Fragment(line) for _, line in found]
     body = {"items": items, "next": reached if reached < last else None, "sequence": last}
@@ -88,7 +88,7 @@ def _live(call: Call, stream: str) -> Response:
     # the reader is subscribed, so whichever comes later finds the reader and closes it.
     if sequencer.key_for(call.key.digest) is None:
         raise Rejected("unauthorized", "This key has been revoked.")
-    reader = sequencer.broadcast.subscribe(stream, call.key, session_id)
+    reader = sequencer.broadcast.subscribe(stream, call.query.get("class_symbol"), call.key, session_id)
     try:
         attach = Heartbeat(call.firm, session_id, streaming=True) if session_id else None
         timeout_ms = call.run(attach, lambda session, _: session.timeout_ms) if attach else None
@@ -126,9 +126,9 @@ def _resume_point(call: Call, stream: str) -> int:
 
 def _frames(call: Call, reader: Reader, after: int) -> Iterator[bytes | None]:
     """All after `after`, from the shared tail or else from the database. None: there is nothing new just now."""
-    broadcast, wanted = call.services.sequencer.broadcast, call.query.get("class_symbol")
+    broadcast, wanted = call.services.sequencer.broadcast, reader.class_symbol
     while True:
-        pages = broadcast.recent(reader.stream, after)
+        pages = broadcast.recent(reader, after)
         framed = _framed if pages is None else _framed_once
         if pages is None:
             events = min(broadcast.last_sequences[reader.stream] - after, MAX_PAGE)
@@ -147,15 +147,7 @@ def _frames(call: Call, reader: Reader, after: int) -> Iterator[bytes | None]:
 
 
 def _framed(page: Page, after: int, wanted: str | None) -> bytes:
-    return b"".join([b"id: %d\ndata: %b\n\n" % event for event in _events(page, after, wanted)])
+    return b"".join([b"id: %d\ndata: %b\n\n" % event for event in page.events(after, wanted)])
 
 
 _framed_once = lru_cache(maxsize=1_024)(_framed)  # most readers want the same new page at the same moment
-
-
-def _events(page: Page, after: int, wanted: str | None) -> Iterable[tuple[int, bytes]]:
-    # In JSON a quote within text is escaped, so no user's text can look like this field.
-    mark = b'"class":"%b"' % (wanted or "").encode()
-    for number, line in enumerate(page.lines.split(b"\n"), start=page.first_sequence):
-        if number > after and (not wanted or mark in line or b'"class":"' not in line):
-            yield number, line

@@ -9,7 +9,7 @@ from time import monotonic
 import gevent
 from gevent.event import Event
 
-from exchange.feeds.publisher import Page, Publication
+from exchange.feeds.publisher import Page, Publication, class_mark
 from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_STREAMS
 from exchange.model.participants import Key
@@ -28,6 +28,7 @@ LONGEST_PAUSE_S = 0.05
 @dataclass(slots=True, eq=False)
 class Reader:
     stream: str
+    class_symbol: str | None
     key: Key
     session_id: int | None
     news: Event = field(default_factory=Event)
@@ -44,13 +45,20 @@ class Reader:
 
 
 class Channel:
-    """One stream, while somebody reads it."""
+    """One stream, or one class of it, while somebody reads it."""
 
-    def __init__(self) -> None:
+    def __init__(self, class_symbol: str | None, last_sequence: int) -> None:
         self.readers: set[Reader] = set()
-        self.tail: deque[Page] = deque(maxlen=TAIL_PAGES)
+        self.mark = class_mark(class_symbol) if class_symbol else b""
+        self.tail: deque[Page] = deque()
+        self.complete_after = last_sequence  # the tail has every later page that concerns this channel
         self._quiet_until = 0.0
         self._scheduled = False
+
+    def add(self, page: Page) -> None:
+        self.tail.append(page)
+        if len(self.tail) > TAIL_PAGES:
+            self.complete_after = self.tail.popleft().last_sequence
 
     def announce(self, urgent: bool) -> None:
         pause = self._quiet_until - monotonic()
@@ -70,36 +78,39 @@ class Channel:
 class Broadcast:
     def __init__(self) -> None:
         self.last_sequences: dict[str, int] = {}  # as committed
-        self._channels: dict[str, Channel] = {}
+        self._channels: dict[str, dict[str | None, Channel]] = {}  # by stream, then class
         self._open: Counter[str | int] = Counter()
         self._next_turn_at = 0.0
 
-    def subscribe(self, stream: str, key: Key, session_id: int | None) -> Reader:
-        reader = Reader(stream, key, session_id)
+    def subscribe(self, stream: str, class_symbol: str | None, key: Key, session_id: int | None) -> Reader:
+        reader = Reader(stream, class_symbol, key, session_id)
         if self._open[reader.owner] >= MAX_STREAMS:
             raise Rejected("too_many_streams", f"A firm may have {MAX_STREAMS} streams open. Close some first.")
         self._open[reader.owner] += 1
-        self._channels.setdefault(stream, Channel()).readers.add(reader)
+        channel = Channel(class_symbol, self.last_sequences.get(stream, 0))
+        self._channels.setdefault(stream, {}).setdefault(class_symbol, channel).readers.add(reader)
         return reader
 
     def unsubscribe(self, reader: Reader) -> None:
         self._open[reader.owner] -= 1
-        channel = self._channels[reader.stream]
-        channel.readers.remove(reader)
-        if not channel.readers:
-            del self._channels[reader.stream]
+        channels = self._channels.get(reader.stream, {})
+        if channel := channels.get(reader.class_symbol):
+            channel.readers.discard(reader)
+            if not channel.readers:
+                del channels[reader.class_symbol]
 
     def readers(self) -> Iterable[Reader]:
-        return (reader for channel in self._channels.values() for reader in channel.readers)
+        channels = (channel for by_class in self._channels.values() for channel in by_class.values())
+        return (reader for channel in channels for reader in channel.readers)
 
-    def recent(self, stream: str, after: int) -> list[Page] | None:
-        """The next pages with events after this number, or None if the tail no longer reaches back so far."""
-        if after >= self.last_sequences.get(stream, 0):
+    def recent(self, reader: Reader, after: int) -> list[Page] | None:
+        """The reader's next pages after this number, or None if the tail does not reach back so far."""
+        if reader.cut_off.is_set():
             return []
-        tail = self._channels[stream].tail
-        if not tail or tail[0].first_sequence > after + 1:
+        channel = self._channels[reader.stream][reader.class_symbol]
+        if after < channel.complete_after:
             return None
-        return list(takewhile(lambda page: page.last_sequence > after, reversed(tail)))[::-1][:PAGES_AT_ONCE]
+        return list(takewhile(lambda page: page.last_sequence > after, reversed(channel.tail)))[::-1][:PAGES_AT_ONCE]
 
     def await_turn(self, reader: Reader, events: int) -> bool:
         """Wait until this reader may fetch so many old events. False if it was cut off meanwhile."""
@@ -112,9 +123,12 @@ class Broadcast:
         woken = set()
         for page in publication.pages:
             self.last_sequences[page.stream] = page.last_sequence
-            if channel := self._channels.get(page.stream):
-                channel.tail.append(page)
-                woken.add(channel)
+            if channels := self._channels.get(page.stream):
+                for_all = page.concerns_every_class
+                for channel in channels.values():
+                    if for_all or channel.mark in page.lines:
+                        channel.add(page)
+                        woken.add(channel)
         for channel in woken:
             channel.announce(publication.urgent)
         if publication.revoked_keys or publication.ended_sessions:
@@ -127,7 +141,6 @@ class Broadcast:
 
     def close_all(self) -> None:
         """The writer is gone. Clients resume, here or on the server that takes over, from their last number."""
-        for channel in self._channels.values():
-            channel.tail.clear()
         for reader in self.readers():
             reader.close()
+        self._channels.clear()  # their tails may lack a last commit that we never heard of

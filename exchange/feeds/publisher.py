@@ -1,7 +1,7 @@
 """Turns what happened into numbered messages: one public stream, and one private stream for each firm."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from exchange.model.times import format_time
 from exchange.model.trades import Fill
 
 MARKET_DATA = "market-data"  # in lower case, so it is no participant's id
+_ANY_CLASS = b'"class":"'
 PAGE_EVENTS = 24  # about as many as PostgreSQL keeps in one row without a TOAST table
 
 
@@ -28,6 +29,22 @@ class Page(NamedTuple):
     first_sequence: int
     last_sequence: int
     lines: bytes
+
+    def events(self, after: int, class_symbol: str | None) -> Iterator[tuple[int, bytes]]:
+        """Those after this number. With a class: only its own, and those that concern no class."""
+        mark = class_mark(class_symbol) if class_symbol else b""
+        for number, line in enumerate(self.lines.split(b"\n"), start=self.first_sequence):
+            if number > after and (mark in line or _ANY_CLASS not in line):
+                yield number, line
+
+    @property
+    def concerns_every_class(self) -> bool:
+        return any(_ANY_CLASS not in line for line in self.lines.split(b"\n"))
+
+
+def class_mark(class_symbol: str) -> bytes:
+    """What an event of this class holds. In JSON a quote within text is escaped, so no user's text can look like it."""
+    return _ANY_CLASS + class_symbol.encode() + b'"'
 
 
 @dataclass(slots=True)
