@@ -46,7 +46,7 @@ class Worker(GeventWorker):  # type: ignore[misc]
 
     def init_process(self) -> None:
         # gunicorn looks up some twenty settings for each request, slowly. They never change, so make them attributes.
-        vars(self.cfg).update({name: getattr(self.cfg, name) for name in self.cfg.settings})
+        self.cfg.__dict__ |= {name: getattr(self.cfg, name) for name in self.cfg.settings}
         super().init_process()
 
     def init_signals(self) -> None:

@@ -13,7 +13,6 @@ from pathlib import Path
 import click
 from sqlalchemy import exc
 
-from api import demo as demo_market
 from api.cli.databases import cannot_use, start_embedded
 from api.cli.options import MOC_KEY_FILE, conninfo_of, saved_moc_key
 from api.resources.keys import new_api_key
@@ -128,4 +127,6 @@ def _greet(address: str, data_dir: Path, demo_key: str | None) -> None:
     )
     click.echo(f"  API docs: {address}/docs")
     if demo_key:
-        demo_market.run(address, demo_key, data_dir)
+        from api import demo  # only now, since its HTTP client would slow every start
+
+        demo.run(address, demo_key, data_dir)

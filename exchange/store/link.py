@@ -32,10 +32,13 @@ _CONNECTION_ERRORS = (psycopg.OperationalError, exc.OperationalError, exc.Interf
 # Plans are made once, while tables may still be tiny, so they must not be ones that only suit tiny tables.
 _SETTINGS = """
     SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET enable_hashjoin = off;
-    SET enable_mergejoin = off; SET work_mem = '32MB';
+    SET enable_mergejoin = off; SET work_mem = '32MB'; RESET enable_sort;
     SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'
 """
-_FOR_LOADING = "RESET plan_cache_mode; RESET enable_seqscan; RESET enable_hashjoin; RESET enable_mergejoin"
+# With stale statistics, PostgreSQL would otherwise sort all live orders again for each chunk.
+_FOR_LOADING = """
+    RESET plan_cache_mode; RESET enable_seqscan; RESET enable_hashjoin; RESET enable_mergejoin; SET enable_sort = off
+"""
 # Whatever the database's own settings are, they must not cut off a long load or a quiet connection.
 _NO_TIME_LIMITS = "SET statement_timeout = 0; SET idle_session_timeout = 0"
 _DEPOSE_SILENT_WRITER = text(f"""

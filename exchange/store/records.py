@@ -1,11 +1,27 @@
 """Rows as the model: what the loader and the queries share."""
 
-from collections import defaultdict
+import sys
+from collections import defaultdict, namedtuple
+from collections.abc import Callable
 from datetime import datetime
-from sys import intern
 from typing import Any
 
-from sqlalchemy import BigInteger, ColumnElement, Connection, Row, Select, any_, literal, select
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    Connection,
+    DateTime,
+    Enum,
+    Row,
+    Select,
+    Text,
+    any_,
+    cast,
+    extract,
+    literal,
+    select,
+    type_coerce,
+)
 from sqlalchemy.dialects.postgresql import ARRAY
 
 from exchange.model.auctions import Auction
@@ -16,10 +32,22 @@ from exchange.model.participants import Key
 from exchange.model.prices import BidAsk, PriceRange
 from exchange.model.sides import OPPOSITE
 from exchange.model.timers import Timer, TimerKind
-from exchange.model.times import from_datetime
+from exchange.model.times import SECOND, from_datetime
 from exchange.store import tables
 
 AnyRow = Row[*tuple[Any, ...]]
+intern: Callable[[str], Any] = sys.intern  # the database's enums hold only the model's words
+
+# A start reads every live order, so each value comes in the form that the model wants, with no conversion in Python.
+_column = tables.orders.c
+_ORDER_COLUMNS: list[Any] = [
+    *(type_coerce(each, Text).label(each.name) for each in _column if isinstance(each.type, Enum)),
+    *(each for each in _column if not isinstance(each.type, Enum | DateTime)),
+    cast(extract("epoch", _column.received_at) * SECOND, BigInteger).label("received_at"),
+    _column.timer_due_at,
+]
+# And a named tuple's fields are read several times as fast as a Row's.
+_OrderRow = namedtuple("_OrderRow", [each.name for each in _ORDER_COLUMNS])  # type: ignore[misc]
 
 
 def among(column: ColumnElement[int], ids: list[int]) -> ColumnElement[bool]:
@@ -29,7 +57,7 @@ def among(column: ColumnElement[int], ids: list[int]) -> ColumnElement[bool]:
 
 def read_orders(connection: Connection, query: Select[*tuple[Any, ...]]) -> list[Order]:
     """Run a query for whole rows of `orders`, and fetch their legs."""
-    found = connection.execute(query).all()
+    found: list[Any] = list(map(_OrderRow._make, connection.execute(query.with_only_columns(*_ORDER_COLUMNS)).all()))
     legs: defaultdict[int, list[Leg]] = defaultdict(list)
     if complex_ids := [row.id for row in found if row.strategy_id]:
         table = tables.order_legs
@@ -39,37 +67,28 @@ def read_orders(connection: Connection, query: Select[*tuple[Any, ...]]) -> list
 
 
 def _order(row: AnyRow, legs: tuple[Leg, ...] | None) -> Order:
+    """Words and names are interned, since one copy of each keeps a large book small."""
     orientation = -1 if row.reversed else 1
-    instrument = intern(row.symbol or row.strategy_id)  # one copy of each name keeps a large book small
+    instrument, side, status = intern(row.symbol or row.strategy_id), intern(row.side), intern(row.status)
     terms = OrderTerms(
-        row.side, row.entered_quantity, row.account_type, None if legs else instrument, row.entered_price,
-        row.type, row.time_in_force, legs, row.client_order_id, row.account, row.position_effect, row.clearing_firm,
-        row.preferred_market_maker, row.directed_to, row.expose, row.route, row.iso, row.session_id,
+        side, row.entered_quantity, intern(row.account_type), None if legs else instrument, row.entered_price,
+        intern(row.type), intern(row.time_in_force), legs, row.client_order_id, row.account, row.position_effect,
+        row.clearing_firm, row.preferred_market_maker, row.directed_to, row.expose, row.route, row.iso, row.session_id,
     )  # fmt: skip
-    return Order(
-        id=row.id,
-        participant=intern(row.participant_id),
-        kind=row.kind,
-        terms=terms,
-        class_symbol=intern(row.class_symbol),
-        instrument=instrument,
-        orientation=orientation,
-        side=OPPOSITE[row.side] if row.reversed else row.side,
-        price=row.price and row.price * orientation,
-        quantity=row.quantity,
-        remaining=0 if row.status in FINISHED else row.quantity - row.filled_quantity,
-        priority=row.priority,
-        received_at=from_datetime(row.received_at),
-        fingerprint=row.fingerprint,
-        status=row.status,
-        filled=row.filled_quantity,
-        exposed_price=row.exposed_price and row.exposed_price * orientation,
-        routed_price=row.routed_price,
-        cancel_reason=row.cancel_reason,
-        timer=timer(row, "end_exposure" if row.status == "exposed" else "release_directed"),
-        auction_id=row.auction_id,
-        paired_order_id=row.paired_order_id,
+    order = Order(
+        row.id, intern(row.participant_id), intern(row.kind), terms, intern(row.class_symbol), instrument, orientation,
+        OPPOSITE[side] if row.reversed else side, row.price and row.price * orientation, row.quantity,
+        0 if status in FINISHED else row.quantity - row.filled_quantity, row.priority, row.received_at, row.fingerprint,
+        status, row.filled_quantity,
+    )  # fmt: skip
+    order.exposed_price, order.routed_price = order.as_written(row.exposed_price), row.routed_price
+    order.cancel_reason, order.auction_id, order.paired_order_id = (
+        row.cancel_reason,
+        row.auction_id,
+        row.paired_order_id,
     )
+    order.timer = timer(row, "end_exposure" if status == "exposed" else "release_directed")
+    return order
 
 
 def timer(row: AnyRow, kind: TimerKind) -> Timer | None:
