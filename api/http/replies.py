@@ -154,7 +154,7 @@ define(
 
 LEVELS = many(shape(price=PRICE, quantity=INT))
 SIDES = shape(bids=LEVELS, asks=LEVELS)
-BOOK = define(
+define(
     "Book",
     shape(
         {"legging": SIDES, "nbbo": BID_ASK, "implied": SIDES, "cnbbo": BID_ASK, "extended_cnbbo": BID_ASK},

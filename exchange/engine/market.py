@@ -92,12 +92,10 @@ class Market:
         return order
 
     def held_for(self, market_maker: str, ref: OrderRef) -> Order:
-        """A Directed Order, as its Market Maker finds it."""
+        """A Directed Order, as its Market Maker finds it. Once it is no longer held, it is just another firm's."""
         order = self.orders.get(ref)
-        if order is None or order.terms.directed_to != market_maker:
-            raise not_found(f"order {ref} directed to you")
-        if order.status != "directed":
-            raise Rejected("order_not_open", f"Order {order.id} is no longer held for you.")
+        if order is None or order.terms.directed_to != market_maker or order.status != "directed":
+            raise not_found(f"order {ref} held for you")
         return order
 
     def series_of(self, option_class: OptionClass) -> list[SeriesBook]:
