@@ -1,16 +1,17 @@
-"""Backups, through the pg_dump and pg_restore that come with the embedded PostgreSQL."""
+"""Backups, through pg_dump and pg_restore."""
 
 import os
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
 
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
-from sqlalchemy import inspect
+from sqlalchemy import inspect, text
 
 from exchange.store import tables
 from exchange.store.database import connected
-from exchange.store.embedded import BIN_DIR
+from exchange.store.embedded import BIN_DIR, MAJOR_VERSION
 from exchange.store.embedded_os import sync_folder
 
 # Roles belong to a cluster and are in no dump, so the reporting role and its grants are made anew.
@@ -33,7 +34,8 @@ def back_up(conninfo: str, path: Path) -> None:
         raise BackupError("This database holds no market.")
     with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".unfinished-", delete=False) as draft:
         try:
-            _run("pg_dump", conninfo, ["--format=custom", f"--file={draft.name}"])  # which it syncs
+            options = ["--format=custom", f"--file={draft.name}"]  # which it syncs
+            _run(_program("pg_dump", _major_version(conninfo)), conninfo, options)
             os.rename(draft.name, path)
         finally:
             Path(draft.name).unlink(missing_ok=True)
@@ -45,7 +47,8 @@ def restore(conninfo: str, path: Path) -> None:
     if _holds_a_market(conninfo):
         raise BackupError("This database already holds a market. Restore into a new data folder or database.")
     options = ["--single-transaction", "--no-owner", "--no-privileges", str(path.absolute())]
-    _run("pg_restore", _on_the_primary(conninfo), options)
+    program = _program("pg_restore", max(_major_version(conninfo), MAJOR_VERSION))  # an older one could not read ours
+    _run(program, _on_the_primary(conninfo), options)
     with connected(conninfo) as connection:
         connection.exec_driver_sql(_AFTER_RESTORE)
 
@@ -59,11 +62,26 @@ def _holds_a_market(conninfo: str) -> bool:
         return inspect(connection).has_table(tables.commands.name)
 
 
-def _run(program: str, conninfo: str, options: list[str]) -> None:
+def _major_version(conninfo: str) -> int:
+    with connected(conninfo, writable=False) as connection:
+        return int(connection.execute(text("SHOW server_version_num")).scalar_one()) // 10_000
+
+
+def _program(name: str, major_version: int) -> Path:
+    """The system's, if it has that version: only a server's own pg_dump knows all of that server's ways."""
+    for folder in (f"/usr/lib/postgresql/{major_version}/bin", f"/usr/pgsql-{major_version}/bin", None):
+        if found := shutil.which(name, path=folder):
+            version = subprocess.run([found, "--version"], capture_output=True, text=True).stdout
+            if f"(PostgreSQL) {major_version}." in version:
+                return Path(found)
+    return BIN_DIR / name
+
+
+def _run(program: Path, conninfo: str, options: list[str]) -> None:
     target, environment = {name: str(value) for name, value in conninfo_to_dict(conninfo).items()}, dict(os.environ)
     if password := target.pop("password", None):  # other users can see a command line
         environment["PGPASSWORD"] = password
-    command = [str(BIN_DIR / program), "--no-password", f"--dbname={make_conninfo('', **target)}", *options]
+    command = [str(program), "--no-password", f"--dbname={make_conninfo('', **target)}", *options]
     done = subprocess.run(command, env=environment, capture_output=True)
     if done.returncode:
-        raise BackupError(done.stderr.decode(errors="replace").strip() or f"{program} was stopped.")
+        raise BackupError(done.stderr.decode(errors="replace").strip() or f"{program.name} was stopped.")

@@ -21,7 +21,8 @@ def test_a_backup_of_a_running_market_restores_into_a_new_folder_and_trades_on(v
     assert "already exists" in exchange("backup", file, "--database-url", database).output
     assert "already holds a market" in exchange("restore", file, "--database-url", database).output
 
-    assert exchange("restore", file, "--data-dir", data_dir).exit_code == 0
+    restored = exchange("restore", file, "--data-dir", data_dir)
+    assert restored.exit_code == 0, restored.output
     assert "checks passed" in exchange("verify", "--data-dir", data_dir).output
     assert exchange("backup", folder / "again.backup", "--data-dir", data_dir).exit_code == 0
     assert not EmbeddedPostgres(data_dir).is_running()
