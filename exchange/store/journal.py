@@ -65,11 +65,11 @@ class Journal:
 
     def seal(self, pages: list[Page]) -> Statement:
         writes = self._appended
-        for order, time in self._orders.items():
-            if order in self._new_orders:
-                writes[_INSERT[tables.orders]].append(rows.new_order(order, time))
-            else:
-                writes[_UPDATE_ORDERS].append(rows.order_state(order, time))
+        orders, new = self._orders.items(), self._new_orders
+        if new:
+            writes[_INSERT[tables.orders]] = [rows.new_order(order, time) for order, time in orders if order in new]
+        if len(new) < len(orders):
+            writes[_UPDATE_ORDERS] = [rows.order_state(order, time) for order, time in orders if order not in new]
         for sql, latest in self._replaced.items():
             writes[sql] = list(latest.values())
         self._begin()

@@ -75,9 +75,8 @@ def order_state(order: Order, time: str) -> Row:
 
 
 def new_order(order: Order, time: str) -> Row:
-    terms = order.terms
-    row = {
-        **order_state(order, time),
+    terms, row = order.terms, order_state(order, time)
+    row |= {
         "participant_id": order.participant,
         "class_symbol": order.class_symbol,
         "side": terms.side,
