@@ -55,6 +55,7 @@ def _single() -> dict[str, float]:
 def _bulk(method: str, path: str, bodies: list[Any]) -> float:
     with exchange() as ours:
         ours.server.moc.post("/series", {"symbols": QUOTED})
+        wrk(ours.server.url + path, bodies, BULK_CLIENTS, ours.firm.key, method, seconds=1)  # to warm up
         rate = wrk(ours.server.url + path, bodies, BULK_CLIENTS, ours.firm.key, method).rate * PER_REQUEST
         ours.check_all_were_accepted(rate * SECONDS)
         return rate
