@@ -69,14 +69,14 @@ class LiveConnection:
                 wait_read(connection.fileno(), self._patience_s / 4)
                 break
         self._reader.close()
-        _hang_up(connection)
+        hang_up(connection)
 
     def _fail_stuck_write(self, connection: socket.socket) -> None:
         if self._writing_since:
-            _hang_up(connection)
+            hang_up(connection)
 
 
-def _hang_up(connection: socket.socket) -> None:
+def hang_up(connection: socket.socket) -> None:
     """Any write then fails as a broken pipe, which gunicorn takes for a client that left, and does not log."""
     # Through a copy, or gevent would fail a stuck write with an error of its own.
     with suppress(OSError), connection.dup() as copy:

@@ -19,6 +19,7 @@ from gevent.lock import BoundedSemaphore
 from api.http import fields
 from api.http.fields import Choice, Parsed, Text
 from api.http.forms import Data, PageQuery
+from api.http.live import hang_up
 from api.http.replies import OBJECT, TEXT, define, many, one_of, shape
 from api.http.routing import DEFAULT_PAGE, READERS, Call, Resource
 from exchange.feeds.messages import Json
@@ -196,9 +197,7 @@ def _client() -> socket.socket | None:
 
 def _cut_off(client: socket.socket | None) -> None:
     if client:
-        # Through a twin, so that the write that is stuck fails as a plain broken pipe.
-        with suppress(OSError), client.dup() as twin:
-            twin.shutdown(socket.SHUT_RDWR)
+        hang_up(client)
 
 
 def _cancel_on_hang_up(client: socket.socket | None, session: reports.Session, hung_up: Event) -> None:

@@ -7,9 +7,9 @@ import tempfile
 from pathlib import Path
 
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
-from sqlalchemy import inspect, text
+from sqlalchemy import inspect
 
-from exchange.store import tables
+from exchange.store import schema, tables
 from exchange.store.database import connected
 from exchange.store.embedded import BIN_DIR, MAJOR_VERSION
 from exchange.store.embedded_os import sync_folder
@@ -64,7 +64,7 @@ def _holds_a_market(conninfo: str) -> bool:
 
 def _major_version(conninfo: str) -> int:
     with connected(conninfo, writable=False) as connection:
-        return int(connection.execute(text("SHOW server_version_num")).scalar_one()) // 10_000
+        return schema.major_version(connection)
 
 
 def _program(name: str, major_version: int) -> Path:

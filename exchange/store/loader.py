@@ -6,6 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, func, select
 
 from exchange.engine.book import SeriesBook
+from exchange.engine.lifecycle import ladder_of
 from exchange.engine.market import Market
 from exchange.feeds.publisher import MARKET_DATA
 from exchange.model.instruments import ExtendedCnbboLimit, OptionClass, Series
@@ -98,8 +99,7 @@ def _load_orders(connection: Connection, market: Market) -> None:
             if (price := order.book_price) is None:
                 market.series[order.instrument].on_open[order.id] = order
             else:
-                book = market.book_of(order)
-                (book.resting if order.status == "open" else book.exposed)[order.side].add(order, price)
+                ladder_of(market, order).add(order, price)
         if at % CHUNK == 0:
             connection.execute(select(1))
 

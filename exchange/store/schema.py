@@ -28,9 +28,13 @@ def revisions() -> list[str]:
     return [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
 
 
+def major_version(connection: Connection) -> int:
+    return int(connection.execute(text("SHOW server_version_num")).scalar_one()) // 10_000
+
+
 def check(connection: Connection) -> bool:
     """Is the schema current? Raises SchemaError if no migration of ours could make it so."""
-    version = int(connection.execute(text("SHOW server_version_num")).scalar_one()) // 10_000
+    version = major_version(connection)
     if version < OLDEST_POSTGRES:
         raise SchemaError(f"This is PostgreSQL {version}, and the exchange needs {OLDEST_POSTGRES} or later.")
     if (encoding := connection.scalar(text("SHOW server_encoding"))) != "UTF8":
