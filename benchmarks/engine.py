@@ -8,8 +8,8 @@ from time import perf_counter
 from benchmarks import peer
 from benchmarks.figures import Figure, medians
 from benchmarks.flow import Limit, orders_and_cancels
+from exchange.engine.core.market import Market
 from exchange.engine.dispatch import apply
-from exchange.engine.market import Market
 from exchange.model.commands import CancelOrder, Command, CreateParticipant, LoadChain, PlaceOrder
 from exchange.model.errors import Rejected
 from exchange.model.instruments import Leg, parse_series

@@ -7,7 +7,7 @@ from typing import Any
 
 from gevent.event import AsyncResult, Event
 
-from exchange.engine.market import Market
+from exchange.engine.core.market import Market
 from exchange.model.commands import Command
 from exchange.model.participants import Key
 

@@ -12,7 +12,7 @@ from sqlalchemy import exc
 
 from exchange import metrics
 from exchange.clock import Clock
-from exchange.engine.market import Market
+from exchange.engine.core.market import Market
 from exchange.feeds.broadcast import Broadcast
 from exchange.feeds.publisher import Publisher
 from exchange.jobs import Inbox, Job, Render

@@ -14,7 +14,7 @@ from api.http.forms import Data, Form
 from api.http.problems import forbidden
 from api.http.rate_limit import RateLimit
 from api.http.reading import parse_json, parse_query, read_body
-from exchange.engine.market import Market
+from exchange.engine.core.market import Market
 from exchange.feeds.messages import Json
 from exchange.feeds.publisher import Publisher
 from exchange.jobs import Render

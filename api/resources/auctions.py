@@ -9,7 +9,7 @@ from api.http.forms import Data, Form, PageQuery, fingerprint, nested
 from api.http.routing import ANY_KEY, DEFAULT_PAGE, PARTICIPANT, Call, Resource, page_of
 from api.resources.explanations import explain_auction
 from api.resources.orders import AN_ORDER, REPEATS, Account, NewOrder, created, seen_by, terms_of
-from exchange.engine.market import Market
+from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.model.auctions import Auction, AuctionKind

@@ -6,8 +6,8 @@ from api.http import fields
 from api.http.fields import Parsed, Whole
 from api.http.forms import Form
 from api.http.routing import ANY_KEY, DEFAULT_PAGE, Call, Resource, page_of
-from exchange.engine.book import Book, SeriesBook
-from exchange.engine.market import Market
+from exchange.engine.core.book import Book, SeriesBook
+from exchange.engine.core.market import Market
 from exchange.feeds import books, messages
 from exchange.feeds.messages import Json
 from exchange.feeds.publisher import MARKET_DATA, Publisher

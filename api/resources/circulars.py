@@ -5,7 +5,7 @@ from api.http.fields import Choice, Flag, Text
 from api.http.forms import Form, PageQuery
 from api.http.routing import ANY_KEY, MOC, READERS, Call, Resource
 from api.resources.classes import NewLimit
-from exchange.engine.market import Market
+from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.model.circulars import Circular, CircularStatus

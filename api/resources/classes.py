@@ -9,7 +9,7 @@ from api.http.forms import Form, list_of, nested
 from api.http.reading import read_body
 from api.http.routing import ANY_KEY, DEFAULT_PAGE, MOC, Call, Resource, page_of
 from exchange.chains import Chain, read_chain
-from exchange.engine.market import Market
+from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.jobs import no_reply

@@ -9,7 +9,7 @@ from api.http.problems import forbidden
 from api.http.routing import Call, Resource
 from api.resources.auctions import name_first_order
 from api.resources.orders import REPEATS, Account, with_fills
-from exchange.engine.market import Market
+from exchange.engine.core.market import Market
 from exchange.feeds.messages import Json, order_with_fills
 from exchange.model.auctions import CrossKind
 from exchange.model.commands import PlaceCross, Repeated

@@ -9,7 +9,7 @@ from api.http.fields import Choice, Flag, Price, Text, Whole
 from api.http.forms import Data, Form, PageQuery, each_on_its_merits, fingerprint, list_of, nested
 from api.http.problems import problem
 from api.http.routing import PARTICIPANT, Call, Resource
-from exchange.engine.market import Market
+from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.model.commands import AmendOrder, CancelOrder, Command, OrderRef, PlaceOrder, ReleaseOrder, Repeated

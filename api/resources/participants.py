@@ -6,7 +6,7 @@ from api.http.forms import Form, list_of
 from api.http.problems import forbidden
 from api.http.routing import DEFAULT_PAGE, MOC, READERS, Call, Resource, page_of
 from api.resources.keys import new_api_key
-from exchange.engine.market import Market
+from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.model.commands import CreateParticipant, KillScope, LiftLockOut, PullKillSwitch, UpdateParticipant

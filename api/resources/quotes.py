@@ -7,7 +7,7 @@ from api.http.fields import Price, Whole
 from api.http.forms import Form, each_on_its_merits, list_of, nested
 from api.http.problems import problem
 from api.http.routing import PARTICIPANT, Call, Resource
-from exchange.engine.market import Market
+from exchange.engine.core.market import Market
 from exchange.feeds.messages import Json, order_with_fills
 from exchange.model.commands import PutQuote, QuoteSide
 from exchange.model.errors import Rejected

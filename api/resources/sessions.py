@@ -3,7 +3,7 @@
 from api.http.fields import Whole
 from api.http.forms import Form
 from api.http.routing import PARTICIPANT, Call, Resource
-from exchange.engine.market import Market
+from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.model.commands import EndSession, Heartbeat, OpenSession

@@ -3,24 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from exchange.engine import (
-    amendments,
-    auction_end,
-    auctions,
-    away,
-    circulars,
-    complex_matching,
-    crosses,
-    directed,
-    entry,
-    kill_switch,
-    lifecycle,
-    listings,
-    membership,
-    quotes,
-    sessions,
-)
-from exchange.engine.market import Market
+from exchange.engine.admin import circulars, listings, membership
+from exchange.engine.auctions import auction_end, auction_start, crosses
+from exchange.engine.controls import kill_switch, sessions
+from exchange.engine.core import lifecycle
+from exchange.engine.core.market import Market
+from exchange.engine.orders import amendments, away, complex_matching, directed, entry, quotes
 from exchange.model import commands
 
 
@@ -73,8 +61,8 @@ HANDLERS: dict[type[commands.Command], Callable[[Market, Any], object]] = {
     commands.ReleaseOrder: directed.release_order,
     commands.SetAwayQuotes: away.set_away_quotes,
     commands.ReportRoute: away.report_route,
-    commands.StartAuction: auctions.start_auction,
-    commands.RespondToAuction: auctions.respond,
+    commands.StartAuction: auction_start.start_auction,
+    commands.RespondToAuction: auction_start.respond,
     commands.PlaceCross: crosses.place_cross,
     commands.PullKillSwitch: kill_switch.pull,
     commands.LiftLockOut: kill_switch.lift_lock_out,

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from exchange.engine import legging, strategy_prices
-from exchange.engine.book import Book, Ladder, SeriesBook, StrategyBook
-from exchange.engine.market import Market
+from exchange.engine.core import legging, strategy_prices
+from exchange.engine.core.book import Book, Ladder, SeriesBook, StrategyBook
+from exchange.engine.core.market import Market
 from exchange.feeds.messages import Json, bid_ask
 from exchange.model.orders import LeggingOrder
 from exchange.model.prices import to_dollars

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from exchange.engine.market import Market
+from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.books import BookChanges
 from exchange.feeds.messages import Json

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, func, select
 
-from exchange.engine.book import SeriesBook
-from exchange.engine.lifecycle import ladder_of
-from exchange.engine.market import Market
+from exchange.engine.core.book import SeriesBook
+from exchange.engine.core.lifecycle import ladder_of
+from exchange.engine.core.market import Market
 from exchange.feeds.publisher import MARKET_DATA
 from exchange.model.instruments import ExtendedCnbboLimit, OptionClass, Series
 from exchange.model.orders import Order

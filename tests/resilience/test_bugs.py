@@ -4,7 +4,9 @@ import gevent
 import pytest
 
 from exchange import jobs
-from exchange.engine import auction_end, dispatch, lifecycle
+from exchange.engine import dispatch
+from exchange.engine.auctions import auction_end
+from exchange.engine.core import lifecycle
 from exchange.model.commands import FireTimer, PlaceOrder
 from exchange.model.errors import Rejected
 from exchange.store import rows

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from exchange.engine import dispatch
-from exchange.engine.market import Market
+from exchange.engine.core.market import Market
 from exchange.model import commands, events
 from exchange.model.errors import Rejected
 from exchange.model.instruments import OptionClass, parse_series

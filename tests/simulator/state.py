@@ -3,7 +3,7 @@
 from dataclasses import fields
 from operator import attrgetter
 
-from exchange.engine.market import LastIds
+from exchange.engine.core.market import LastIds
 from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular
 from exchange.model.instruments import OptionClass

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from exchange.engine.market import Market
+from exchange.engine.core.market import Market
 from exchange.model import events
 from tests.simulator.prices import OTHER, SIGN, Prices, has_leg_prices, inside, legs_of, standing_price, within
 

@@ -1,0 +1,1 @@
+"""What the MOC administers: listings, firms, circulars and the trading day."""

@@ -1,0 +1,106 @@
+"""Rule 10, a house rule: class states, the opening and the close."""
+
+from collections import Counter
+
+from exchange.engine.auctions import auction_end
+from exchange.engine.core import execution, lifecycle
+from exchange.engine.core.book import Book, SeriesBook, StrategyBook
+from exchange.engine.core.market import Market
+from exchange.engine.orders import away, complex_matching, entry, pre_open
+from exchange.model.events import SeriesChanged
+from exchange.model.instruments import ClassState, OptionClass
+from exchange.model.orders import Order
+from exchange.model.prices import BidAsk
+from exchange.model.sides import OPPOSITE, SIDES, Side
+from exchange.model.times import trading_day
+from exchange.rules.allocation import by_time
+from exchange.rules.opening import opening_price
+
+
+def set_state(market: Market, option_class: OptionClass, state: ClassState) -> None:
+    was_open = option_class.state == "open"
+    if was_open and state != "open":
+        _stop_trading(market, option_class)
+    option_class.state = state
+    for book in market.strategies_of(option_class):
+        market.stir(book)
+    if state == "open" and not was_open:
+        _open(market, market.series_of(option_class))
+    elif state == "closed":
+        _close(market, option_class)
+
+
+def _stop_trading(market: Market, option_class: OptionClass) -> None:
+    """10.1: running auctions are allocated, and exposure ends unmatched."""
+    for auction in [
+        auction for auction in market.auctions.values() if auction.agency.class_symbol == option_class.symbol
+    ]:
+        auction_end.conclude(market, auction, "class_not_open")
+
+    books: list[Book] = [*market.series_of(option_class), *market.strategies_of(option_class)]
+    for order in sorted((order for book in books for order in book.exposed_orders()), key=by_time):
+        book = market.book_of(order)
+        lifecycle.bring_back(market, order)
+        if order.price is None:
+            lifecycle.cancel(market, order, "class_not_open")
+        elif isinstance(book, StrategyBook):
+            complex_matching.rest_or_cancel(market, book, order)
+        else:
+            lifecycle.rest(market, book, order)
+
+
+def _open(market: Market, books: list[SeriesBook]) -> None:
+    """10.2. Every series has its opening match before any order comes in again, so no leg is still crossed."""
+    for book in books:
+        pre_open.prevent_before_opening(market, book)
+        _opening_match(market, book)
+        for order in sorted(book.on_open.values(), key=by_time):
+            lifecycle.cancel(market, order, "unfilled")
+
+    again = sorted((order for book in books for side in SIDES for order in _can_still_trade(book, side)), key=by_time)
+    for order in again:
+        lifecycle.bring_back(market, order)
+    for order in again:
+        entry.receive(market, market.book_of(order), order, with_preference=False)
+
+
+def _opening_match(market: Market, book: SeriesBook) -> None:
+    bids, offers = ({price: level.quantity for price, level in book.resting[side].levels.items()} for side in SIDES)
+    on_open: Counter[Side] = Counter()
+    for order in book.on_open.values():
+        on_open[order.side] += order.remaining
+    if not (bids or offers or on_open):
+        return
+    price = opening_price(bids, offers, on_open["buy"], on_open["sell"], book.away_quote(), book.option_class.ticks)
+    if price is None:
+        return
+
+    buys, sells = (list(pre_open.in_priority(book, side, price))[::-1] for side in SIDES)
+    while buys and sells:
+        execution.trade(
+            market, book, buys[-1], sells[-1], price, min(buys[-1].remaining, sells[-1].remaining), "opening"
+        )
+        for queue in (buys, sells):
+            if not queue[-1].remaining:
+                queue.pop()
+
+
+def _can_still_trade(book: SeriesBook, side: Side) -> list[Order]:
+    best = book.national_best(OPPOSITE[side])
+    return [] if best is None else list(pre_open.in_priority(book, side, best))
+
+
+def _close(market: Market, option_class: OptionClass) -> None:
+    """10.3: all but gtc orders are cancelled, then expired series are delisted with their orders."""
+    today = trading_day(market.now)
+    expired = {book.instrument: book for book in market.series_of(option_class) if book.series.expiry <= today}
+    live = (order for firm in market.participants.values() for order in firm.orders.values())
+    for order in sorted((order for order in live if order.class_symbol == option_class.symbol), key=by_time):
+        if order.terms.time_in_force != "gtc":
+            lifecycle.cancel(market, order, "day_ended")
+        elif order.instrument in expired or any(leg.symbol in expired for leg in order.terms.legs or ()):
+            lifecycle.cancel(market, order, "expired")
+    for book in expired.values():
+        away.set_away_quote(market, book, BidAsk(None, None))
+        book.listed = False  # the book stays in memory for the sake of routed orders that are still out
+        market.events.append(SeriesChanged(book.series, listed=False))

@@ -1,0 +1,1 @@
+"""Auctions and crosses: their start, their end, Unrelated Orders and the Solicitation."""

@@ -1,0 +1,1 @@
+"""A firm's risk controls: the Kill Switch and sessions."""

@@ -1,0 +1,152 @@
+"""All that the exchange holds in memory. It is a cache of the open rows in PostgreSQL."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sortedcontainers import SortedList
+
+from exchange.engine.core.book import Book, Changes, SeriesBook, StrategyBook
+from exchange.model.auctions import Auction
+from exchange.model.circulars import Circular
+from exchange.model.commands import OrderRef
+from exchange.model.errors import Rejected, not_found
+from exchange.model.events import Event
+from exchange.model.instruments import Leg, OptionClass, name_strategy
+from exchange.model.orders import Order
+from exchange.model.participants import Key, Participant, Session
+from exchange.model.timers import Timer, TimerKind
+from exchange.rules.extended_cnbbo import DEFAULT_LIMIT
+
+
+@dataclass(slots=True)
+class LastIds:
+    order: int = 0
+    trade: int = 0
+    fill: int = 0
+    package: int = 0
+    auction: int = 0
+    session: int = 0
+    circular: int = 0
+    outage: int = 0
+    key: int = 0
+    rank: int = 0  # numbers time priorities and timers
+
+
+class Market:
+    def __init__(self) -> None:
+        self.now = 0
+        self.last = LastIds()
+        self.default_limit = DEFAULT_LIMIT
+        self.classes: dict[str, OptionClass] = {}
+        self.series: dict[str, SeriesBook] = {}
+        self.strategies: dict[str, StrategyBook] = {}
+        self.participants: dict[str, Participant] = {}
+        self.keys: dict[str, Key] = {}  # by digest; revoked ones are gone
+        self.auctions: dict[int, Auction] = {}  # running
+        self.sessions: dict[int, Session] = {}  # open
+        self.circulars: dict[int, Circular] = {}  # pending
+        self.timers: SortedList[Timer] = SortedList()
+
+        # Every live order, and each finished one until the sequencer knows that PostgreSQL has it.
+        self.orders: dict[OrderRef, Order] = {}
+        self.finished: list[Order] = []
+        self.route_reports: dict[int, set[str]] = {}  # by order, the report_ids known to have been seen
+
+        # What the current command has done.
+        self.events: list[Event] = []
+        self.changes = Changes()
+
+    # Finding things
+
+    def firm(self, participant: str, field: str | None = "participant") -> Participant:
+        if found := self.participants.get(participant):
+            return found
+        raise Rejected("unknown_participant", f"There is no participant {participant}.", field)
+
+    def option_class(self, symbol: str) -> OptionClass:
+        if found := self.classes.get(symbol):
+            return found
+        raise not_found(f"class {symbol}")
+
+    def series_book(self, symbol: str, field: str | None = "symbol") -> SeriesBook:
+        book = self.series.get(symbol)
+        if book is None or not book.listed:
+            raise Rejected("unknown_series", f"The symbol {symbol} is not a listed series.", field)
+        return book
+
+    def strategy_book(self, legs: Sequence[Leg]) -> tuple[StrategyBook, int]:
+        """The book that these legs name, and their orientation. A new book is kept only once `keep` is called."""
+        strategy, orientation = name_strategy(legs)
+        book = self.strategies.get(strategy.id)
+        if book is None:
+            book = StrategyBook(strategy, [self.series_book(leg.symbol, "legs") for leg in strategy.legs], self.changes)
+        return book, orientation
+
+    def book_of(self, order: Order) -> Book:
+        return self.series[order.instrument] if order.terms.legs is None else self.strategies[order.instrument]
+
+    def own_order(self, participant: str, ref: OrderRef) -> Order:
+        order = self.orders.get(ref)
+        if order is None or order.participant != participant:
+            raise not_found(f"order {ref if isinstance(ref, int) else repr(ref[1])} of yours")
+        return order
+
+    def held_for(self, market_maker: str, ref: OrderRef) -> Order:
+        """A Directed Order, as its Market Maker finds it. Once it is no longer held, it is just another firm's."""
+        order = self.orders.get(ref)
+        if order is None or order.terms.directed_to != market_maker or order.status != "directed":
+            raise not_found(f"order {ref} held for you")
+        return order
+
+    def series_of(self, option_class: OptionClass) -> list[SeriesBook]:
+        books = (book for book in self.series.values() if book.option_class is option_class and book.listed)
+        return sorted(books, key=lambda book: book.instrument)
+
+    def strategies_of(self, option_class: OptionClass) -> list[StrategyBook]:
+        return [book for book in self.strategies.values() if book.option_class is option_class]
+
+    # Strategy books come and go with their orders
+
+    def keep(self, book: StrategyBook) -> None:
+        self.strategies[book.instrument] = book
+        for leg_book in book.leg_books:
+            leg_book.strategies[book.instrument] = book
+        self.stir(book)
+
+    def drop(self, book: StrategyBook) -> None:
+        del self.strategies[book.instrument]
+        for leg_book in book.leg_books:
+            del leg_book.strategies[book.instrument]
+
+    def stir(self, book: Book) -> None:
+        """Have the strategies that depend on this book looked at when the command is done."""
+        self.changes.stirred.update(book.strategies)
+
+    # Timers
+
+    def next_rank(self) -> int:
+        self.last.rank += 1
+        return self.last.rank
+
+    def set_timer(self, kind: TimerKind, subject: Order | Auction | Session | Circular, due_at: int) -> None:
+        self.clear_timer(subject)
+        subject.timer = Timer(due_at, self.next_rank(), kind, subject.id)
+        self.timers.add(subject.timer)
+
+    def clear_timer(self, subject: Order | Auction | Session | Circular) -> None:
+        if subject.timer:
+            self.timers.discard(subject.timer)
+            subject.timer = None
+
+    # Orders enter and leave memory
+
+    def remember(self, order: Order) -> None:
+        self.orders[order.id] = order
+        if order.terms.client_order_id:
+            self.orders[order.participant, order.terms.client_order_id] = order
+
+    def forget(self, order: Order) -> None:
+        del self.orders[order.id]
+        self.route_reports.pop(order.id, None)
+        if order.terms.client_order_id:
+            del self.orders[order.participant, order.terms.client_order_id]

@@ -1,0 +1,1 @@
+"""Orders and quotes, simple and complex: entry, amendment, matching, exposure, routing and Directed Orders."""

@@ -1,0 +1,167 @@
+"""Rules 6.4, 6.6, 6.7 and 5.6: a Complex Order meets the leg books and the complex book, inside the Extended cNBBO."""
+
+from functools import partial
+
+from exchange.engine.auctions import unrelated
+from exchange.engine.core import checks, execution, lifecycle, strategy_prices
+from exchange.engine.core.book import StrategyBook
+from exchange.engine.core.leg_books import LegBooks
+from exchange.engine.core.market import Market
+from exchange.engine.core.strategy_prices import Implied, NetPrice
+from exchange.engine.orders import self_trade
+from exchange.model.errors import Rejected
+from exchange.model.orders import IMMEDIATE, Interest, Order, order_behind
+from exchange.model.prices import PriceRange, to_dollars
+from exchange.model.sides import OPPOSITE, SIDES, Side, best_of, betters, reaches
+from exchange.rules import price_time
+from exchange.rules.allocation import by_time
+from exchange.rules.self_trade import first_own, screen, skips, usable_in_leg
+
+
+def check_entry(market: Market, book: StrategyBook, side: Side, limit: int | None) -> None:
+    """6.6.3: a buy below the range's bottom that would lock or cross a Complex Order is rejected outright."""
+    extended = checks.require_cnbbo(market, book)
+    bottom = extended.low if side == "buy" else extended.high
+    if not reaches(side, limit, bottom) and _locks_or_crosses(book, side, limit):
+        span = f"{to_dollars(extended.low)} to {to_dollars(extended.high)} for {book.instrument}"
+        raise Rejected("outside_extended_cnbbo", f"It would trade outside the Extended cNBBO, {span}.", "price")
+
+
+def match(market: Market, book: StrategyBook, order: Order, may_expose: bool) -> None:
+    """One pass of an incoming Complex Order, and then 6.6 for what is left."""
+    if book.auction:
+        unrelated.end_auction_first(market, book, order)
+    extended = strategy_prices.extended_cnbbo(market, book)  # 6.3: fixed for the pass
+    if extended:
+        ComplexSweep(market, book, order, extended).run()
+    if order.status != "incoming":
+        return
+
+    top = extended and (extended.high if order.side == "buy" else extended.low)
+    if order.terms.time_in_force in IMMEDIATE:
+        lifecycle.cancel(market, order, "unfilled")
+    elif may_expose and order.terms.expose and top is not None and reaches(order.side, order.price, top):
+        lifecycle.expose(market, book, order, top)
+    else:
+        rest_or_cancel(market, book, order)
+
+
+def rest_or_cancel(market: Market, book: StrategyBook, order: Order) -> None:
+    """6.6.2."""
+    if order.price is None or _locks_or_crosses(book, order.side, order.price):
+        lifecycle.cancel(market, order, "outside_extended_cnbbo")
+    else:
+        lifecycle.rest(market, book, order)
+
+
+def settle(market: Market) -> None:
+    """6.7: Complex Orders that can now trade with the leg books do so, the oldest first across strategies."""
+    changes = market.changes
+    while changes.stirred:
+        changes.settled.update(changes.stirred)
+        ready = [sweep for book in changes.stirred.values() for sweep in _ready_sweeps(market, book)]
+        changes.stirred.clear()
+        if ready:
+            changes.stirred.update((sweep.book.instrument, sweep.book) for sweep in ready)
+            min(ready, key=lambda sweep: by_time(sweep.order)).run_against_legs()
+    for book in changes.settled.values():
+        if book.is_empty:
+            market.drop(book)
+
+
+def _ready_sweeps(market: Market, book: StrategyBook) -> list["ComplexSweep"]:
+    """For each side, the first order by price and time, if the leg books reach it."""
+    ready = []
+    for side in SIDES if book.option_class.state == "open" else ():
+        price = book.best(side)
+        implied = strategy_prices.implied(book, OPPOSITE[side]) if price is not None else None
+        if price is not None and implied and reaches(side, price, implied.net):
+            extended = strategy_prices.extended_cnbbo(market, book)
+            if extended and extended.holds(implied.net):
+                ready.append(ComplexSweep(market, book, next(iter(book.queue(side, price).orders())), extended))
+    return ready
+
+
+def _locks_or_crosses(book: StrategyBook, side: Side, limit: int | None) -> bool:
+    best = book.best(OPPOSITE[side])
+    return best is not None and reaches(side, limit, best)
+
+
+class ComplexSweep:
+    """A Complex Order takes the better of the leg books and the complex book, again and again."""
+
+    def __init__(self, market: Market, book: StrategyBook, order: Order, extended: PriceRange) -> None:
+        self.market, self.book, self.order, self.extended = market, book, order, extended
+        self.firm = market.participants[order.participant]
+        self.contra = OPPOSITE[order.side]
+        self.limit = order.book_price
+        self.traded_at: dict[tuple[str, int | None], list[Interest]] = {}  # by book and level, for skip-over
+
+    def run(self) -> None:
+        market, book, order = self.market, self.book, self.order
+        auction_price = unrelated.price_for(book, order) if book.auction else None
+        while order.remaining:
+            implied, standing = self._implied(), self._best_complex()
+            best = best_of(self.contra, (implied and implied.net, standing and standing[1].net))
+            if auction_price is not None and (best is None or not betters(self.contra, best, auction_price)):
+                unrelated.trade(market, book, order, auction_price)
+                auction_price = None
+            elif implied and implied.net == best:  # the leg books first at equal prices
+                self._take_legs(implied, standing if standing and standing[1].net == best else None)
+            elif standing:
+                self._take_complex(*standing)
+            else:
+                return
+
+    def run_against_legs(self) -> None:
+        while self.order.remaining and (implied := self._implied()):
+            self._take_legs(implied, None)
+
+    def _implied(self) -> Implied | None:
+        implied = strategy_prices.implied(self.book, self.contra)
+        if implied and reaches(self.order.side, self.limit, implied.net) and self.extended.holds(implied.net):
+            return implied
+        return None
+
+    def _best_complex(self) -> tuple[int, NetPrice] | None:
+        """The best level of the complex book, and the price at which it trades with this order."""
+        level = self.book.best(self.contra)
+        if level is None:
+            return None
+        price = strategy_prices.price_against(self.book, self.contra, level, self.limit, self.extended)
+        return price and (level, price)
+
+    def _take_complex(self, level: int, price: NetPrice, own_leg_is_ahead: bool = False) -> None:
+        market, book, order = self.market, self.book, self.order
+        traded = self.traded_at.setdefault((book.instrument, level), [])
+        shares, own = screen(book.queue(self.contra, level), order.remaining, self.firm, price_time.allocate)
+        for share in shares:
+            contra = order_behind(share.interest)
+            execution.trade_complex(market, book, order, contra, price.leg_prices, share.quantity, "time")
+            traded.append(contra)
+        if own is not None:
+            skipped_over = self.firm.skip_over and skips(traded, own)
+            if skipped_over or not own_leg_is_ahead:
+                self_trade.prevent(market, order, order_behind(own), skipped_over)
+
+    def _take_legs(self, implied: Implied, complex_at_same_net: tuple[int, NetPrice] | None) -> None:
+        legs = LegBooks(self.book, self.order, implied, partial(usable_in_leg, firm=self.firm))
+        units_by_leg = legs.units_by_leg(min(implied.units, self.order.remaining))
+        if units := min(units_by_leg):
+            for contra in legs.trade(self.market, units, "implied"):
+                self.traded_at.setdefault((contra.instrument, contra.price), []).append(contra)
+        elif self.firm.skip_over and complex_at_same_net and self._others_at(complex_at_same_net[0]):
+            self._take_complex(*complex_at_same_net, own_leg_is_ahead=True)
+        else:
+            stopped = [legs.level(*leg) for leg, units in zip(legs.legs, units_by_leg, strict=True) if not units]
+            self._reach_own([order_behind(own) for level in stopped if (own := first_own(level, self.firm))])
+
+    def _others_at(self, level: int) -> bool:
+        queue = self.book.queue(self.contra, level).without(self.firm.id)
+        return next(iter(queue), None) is not None
+
+    def _reach_own(self, own_orders: list[Order]) -> None:
+        """5.6: own interest is all that stops the next unit. These are the first own order of each such leg."""
+        skipped = [own for own in own_orders if skips(self.traded_at.get((own.instrument, own.price), ()), own)]
+        own = (skipped or own_orders)[0]
+        self_trade.prevent(self.market, self.order, own, bool(skipped), self.order.priority > own.priority)

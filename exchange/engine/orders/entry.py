@@ -1,0 +1,82 @@
+"""An order arrives, or becomes incoming again: where it goes depends on its book and the state of its class."""
+
+from exchange.engine.core import checks, lifecycle
+from exchange.engine.core.book import Book, SeriesBook, StrategyBook
+from exchange.engine.core.market import Market
+from exchange.engine.orders import complex_matching, matching, pre_open
+from exchange.model.commands import PlaceOrder, Repeated
+from exchange.model.errors import invalid
+from exchange.model.events import OrderDirected
+from exchange.model.orders import IMMEDIATE, Order, OrderTerms
+from exchange.model.sides import OPPOSITE
+from exchange.model.times import MILLISECOND
+
+
+def place_order(market: Market, command: PlaceOrder) -> Order | Repeated:
+    terms = command.terms
+    if terms.client_order_id and (repeated := checks.repeat_of(market, command, command.fingerprint)):
+        return repeated
+    firm = checks.entering_firm(market, command.participant)
+    book, orientation = checks.book_for(market, terms)
+    if book.option_class.state != "open" or terms.type == "market_on_open":
+        _check_collectable(book, terms)
+    checks.check_terms_for(market, firm, terms)
+    if isinstance(book, StrategyBook):
+        side = terms.side if orientation > 0 else OPPOSITE[terms.side]
+        complex_matching.check_entry(market, book, side, terms.price and terms.price * orientation)
+        market.keep(book)
+    elif terms.price is not None:
+        checks.check_tick(book, terms.price)
+
+    order = lifecycle.accept(market, firm, "order", terms, book, orientation, command.fingerprint)
+    if terms.directed_to is None:
+        receive(market, book, order)
+    else:
+        # 3.6: held for one Market Maker, who alone is told.
+        order.status = "directed"
+        market.set_timer("release_directed", order, market.now + book.option_class.directed_ms * MILLISECOND)
+        market.events.append(OrderDirected(order))
+    return order
+
+
+def receive(
+    market: Market,
+    book: Book,
+    order: Order,
+    with_preference: bool = True,
+    may_expose: bool = True,
+    may_route: bool = True,
+) -> None:
+    """Match an incoming order, and find a place for what is left."""
+    if not isinstance(book, SeriesBook):
+        assert isinstance(book, StrategyBook)
+        complex_matching.match(market, book, order, may_expose)
+    elif book.option_class.state == "open":
+        named = order.terms.preferred_market_maker if with_preference else None
+        # 4.1: if the named firm is not Preferred in this class, the order is an ordinary one.
+        is_preferred = named is not None and book.option_class.symbol in market.participants[named].preferred_classes
+        matching.match(market, book, order, named if is_preferred else None)
+        matching.place_remainder(market, book, order, may_expose, may_route)
+    elif _is_collected(order.terms):
+        pre_open.collect(market, book, order)
+    else:
+        lifecycle.cancel(market, order, "class_not_open")
+
+
+def end_exposure(market: Market, order: Order) -> None:
+    """3.4 and 6.6.1: the order is matched once more, without preference."""
+    lifecycle.bring_back(market, order)
+    receive(market, market.book_of(order), order, with_preference=False, may_expose=False)
+
+
+def _check_collectable(book: Book, terms: OrderTerms) -> None:
+    """10.1: only a class that is pre_open or halted collects orders, and only some kinds."""
+    state = book.option_class.state
+    if state == "open":
+        raise invalid("type", "A Market-on-Opening Order is taken only before its class opens.")
+    if state == "closed" or terms.legs or terms.directed_to or not _is_collected(terms):
+        raise checks.class_not_open(book)
+
+
+def _is_collected(terms: OrderTerms) -> bool:
+    return terms.type != "market" and terms.time_in_force not in IMMEDIATE

@@ -1,0 +1,149 @@
+"""Rules 2.1 to 2.3 and 3.1 to 3.4: an incoming order in one series meets the book, and what is left finds its place."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import takewhile
+
+from exchange.engine.auctions import unrelated
+from exchange.engine.core import execution, legging, lifecycle
+from exchange.engine.core.book import SeriesBook
+from exchange.engine.core.market import Market
+from exchange.engine.orders import self_trade
+from exchange.model.events import OrderRouted, PreferenceApplied
+from exchange.model.orders import IMMEDIATE, Interest, LeggingOrder, Order, order_behind
+from exchange.model.sides import OPPOSITE, best_of, betters, reaches
+from exchange.rules import fill_or_kill, preferenced, price_time
+from exchange.rules.allocation import Allocation, Queue, Share, total
+from exchange.rules.self_trade import screen, skips
+
+
+def match(market: Market, book: SeriesBook, order: Order, preferred: str | None = None) -> None:
+    """One pass of an incoming order. `preferred` is the Preferred Market Maker, if the name counts in this pass."""
+    contra = OPPOSITE[order.side]
+    if not (book.auction or book.strategies or book.exposed[contra].levels):
+        best = book.resting[contra].best
+        if best is None or not reaches(order.side, order.price, best):
+            return  # most orders meet nothing
+
+    if order.terms.time_in_force == "fok":
+        sweep = Sweep(market, book, order, preferred, orders_only=True)
+        if not fill_or_kill.fills_whole(sweep.levels(), order.remaining, sweep.firm):
+            return
+    else:
+        if book.auction:
+            unrelated.end_auction_first(market, book, order)
+        sweep = Sweep(market, book, order, preferred, orders_only=False)
+    sweep.run()
+
+
+def place_remainder(market: Market, book: SeriesBook, order: Order, may_expose: bool, may_route: bool = True) -> None:
+    terms, away = order.terms, book.away[OPPOSITE[order.side]]
+    if order.status != "incoming":
+        return
+    if terms.time_in_force in IMMEDIATE:
+        lifecycle.cancel(market, order, "unfilled")
+    elif away is None or not reaches(order.side, order.price, away):
+        if order.price is None:
+            lifecycle.cancel(market, order, "no_liquidity")
+        else:
+            lifecycle.rest(market, book, order)
+    elif may_expose and terms.expose:
+        lifecycle.expose(market, book, order, away)
+    elif may_route and terms.route:
+        order.status, order.routed_price = "routed", away
+        market.events.append(OrderRouted(order))
+    else:
+        lifecycle.cancel(market, order, "would_trade_through")
+
+
+class Sweep:
+    """An incoming order's way through the book, best price first."""
+
+    def __init__(
+        self, market: Market, book: SeriesBook, order: Order, preferred: str | None, orders_only: bool
+    ) -> None:
+        self.market, self.book, self.order = market, book, order
+        self.firm = market.participants[order.participant]
+        self.contra = contra = OPPOSITE[order.side]
+        self.orders_only = orders_only  # 2.3: no Legging Orders, no auction
+        self.preferred = preferred
+        self.nbbo_on_receipt = book.national_best(contra) if preferred else None
+        # 3.1: never at a price worse than the away best, unless it is an intermarket sweep order.
+        self.limit = order.price if order.terms.iso else best_of(contra, (order.price, book.away[contra]))
+        self.traded_at: dict[int, list[Interest]] = {}  # for skip-over
+
+    def run(self) -> None:
+        market, book, order, contra = self.market, self.book, self.order, self.contra
+        auction_price = unrelated.price_for(book, order) if book.auction and not self.orders_only else None
+        while order.status == "incoming":
+            price, legging_orders = book.best(contra), []
+            if book.strategies and not self.orders_only:
+                legging_orders = legging.legging_orders(market, book, contra)
+                price = best_of(contra, (price, *(each.price for each in legging_orders)))
+
+            # 8.6: a PIP Order is met in price order, and first at its price.
+            if auction_price is not None and (price is None or not betters(contra, price, auction_price)):
+                unrelated.trade(market, book, order, auction_price)
+                auction_price = None
+            elif price is not None and reaches(order.side, self.limit, price):
+                self._take(price, book.queue(contra, price, legging_orders))
+            else:
+                return
+
+    def levels(self) -> Iterator[tuple[Queue, Allocation]]:
+        within_reach = takewhile(partial(reaches, self.order.side, self.limit), self.book.prices(self.contra))
+        return ((self.book.queue(self.contra, price), self._allocation(price)) for price in within_reach)
+
+    def _take(self, price: int, queue: Queue) -> None:
+        """Trade at one price, until the level is done or has to be looked at anew."""
+        order, firm = self.order, self.firm
+        final_level = self.preferred is not None and self._is_final_level(queue)
+        shares, own = screen(queue, order.remaining, firm, self._allocation(price), afresh=final_level)
+        if final_level and shares and shares[0].step != "legging":
+            self._explain_preference(price, queue, shares)
+
+        for position, share in enumerate(shares):
+            interest = share.interest
+            if not isinstance(interest, LeggingOrder):
+                execution.trade(self.market, self.book, order, interest, price, share.quantity, share.step)
+            elif position == 0:
+                legging.trade(self.market, order, interest, share.quantity)
+            else:
+                return  # 6.9: Legging Orders are worked out anew before each fill
+            if firm.skip_over:
+                self.traded_at.setdefault(price, []).append(interest)
+
+        # Those fills may have moved a Legging Order, so only a plain order just behind them is reached at once.
+        if own is not None and (not shares or (isinstance(own, Order) and not firm.skip_over)):
+            self_trade.prevent(self.market, order, order_behind(own), skips(self.traded_at.get(price, ()), own))
+
+    def _allocation(self, price: int) -> Allocation:
+        if self.preferred is None:
+            return price_time.allocate
+        return partial(preferenced.allocate, quote=self._preferred_quote(price))
+
+    def _preferred_quote(self, price: int) -> Order | None:
+        at_nbbo = self.preferred is not None and price == self.nbbo_on_receipt
+        return self.book.quotes.get((self.preferred or "", self.contra)) if at_nbbo else None
+
+    def _as_allocated(self, queue: Queue) -> Queue:
+        return queue.without(self.firm.id) if self.firm.skip_over and self.firm.stp_mode != "none" else queue
+
+    def _is_final_level(self, queue: Queue) -> bool:
+        return preferenced.is_final_level(self._as_allocated(queue), self.order.remaining)
+
+    def _explain_preference(self, price: int, queue: Queue, shares: list[Share]) -> None:
+        queue, quote, quantity = self._as_allocated(queue), self._preferred_quote(price), self.order.remaining
+        customers = total(share for share in shares if share.step == "customer")
+        self.market.events.append(
+            PreferenceApplied(
+                self.market.last.trade + 1,
+                self.order,
+                price,
+                quantity,
+                price == self.nbbo_on_receipt,
+                quote if quote and queue.holds(quote) else None,
+                customers,
+                *preferenced.entitlement(queue, quantity - customers, quote),
+            )
+        )
