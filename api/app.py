@@ -28,7 +28,7 @@ from api.resources import (
 )
 from exchange import metrics
 from exchange.model.limits import MAX_ID
-from exchange.sequencer import Sequencer
+from exchange.sequencer.leader import Sequencer
 
 RESOURCES = [
     module.resource

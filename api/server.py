@@ -20,8 +20,8 @@ from gunicorn.workers.ggevent import GeventWorker
 from api.app import create_app
 from api.http.rate_limit import RateLimit
 from api.http.routing import Services
-from exchange.clock import Clock
-from exchange.sequencer import Sequencer
+from exchange.sequencer.clock import Clock
+from exchange.sequencer.leader import Sequencer
 from exchange.store.database import engine_for
 
 DRAIN_S = 10

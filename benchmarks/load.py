@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks.flow import Limit, limit_orders
-from exchange.store.embedded import EmbeddedPostgres
+from exchange.store.postgres.embedded import EmbeddedPostgres
 from tests.support.client import A, Client
 from tests.support.postgres import scratch_folder, sql
 from tests.support.venues import Served

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from benchmarks.figures import Figure, percentile
-from exchange.store.embedded import EmbeddedPostgres
-from exchange.store.report_role import connect_embedded
+from exchange.store.postgres.embedded import EmbeddedPostgres
+from exchange.store.postgres.report_role import connect_embedded
 from tests.support.client import Client
 from tests.support.postgres import Cluster, scratch_folder, sql
 from tests.support.venues import Served

@@ -6,8 +6,8 @@ from alembic import context
 from sqlalchemy import Connection
 
 from exchange.store.database import engine_for
-from exchange.store.tables import metadata
-from exchange.store.urls import to_conninfo
+from exchange.store.postgres.urls import to_conninfo
+from exchange.store.schema.tables import metadata
 
 
 def run(connection: Connection) -> None:

@@ -15,7 +15,7 @@ from api.cli.options import database_options
 def backup(file: Path, data_dir: Path, database_url: str | None) -> None:
     """Write the whole market to a new FILE, whether or not the exchange is running."""
     from api.cli.databases import database
-    from exchange.store.backup import back_up
+    from exchange.store.postgres.backup import back_up
 
     with database(data_dir, database_url) as conninfo, _plain_errors(file):
         back_up(conninfo, file)
@@ -28,7 +28,7 @@ def backup(file: Path, data_dir: Path, database_url: str | None) -> None:
 def restore(file: Path, data_dir: Path, database_url: str | None) -> None:
     """Put a backup FILE into a new data folder or an empty database."""
     from api.cli.databases import database
-    from exchange.store import backup as backups
+    from exchange.store.postgres import backup as backups
 
     with database(data_dir, database_url, create=True) as conninfo, _plain_errors(file):
         backups.restore(conninfo, file)
@@ -37,7 +37,7 @@ def restore(file: Path, data_dir: Path, database_url: str | None) -> None:
 
 @contextmanager
 def _plain_errors(file: Path) -> Iterator[None]:
-    from exchange.store.backup import BackupError
+    from exchange.store.postgres.backup import BackupError
 
     try:
         yield

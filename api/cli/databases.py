@@ -9,9 +9,9 @@ from sqlalchemy import exc
 
 from api.cli.options import conninfo_of
 from exchange.store.database import first_line
-from exchange.store.embedded import DataFolderError, EmbeddedPostgres, root_warning
-from exchange.store.schema import SchemaError
-from exchange.store.urls import describe
+from exchange.store.postgres.embedded import DataFolderError, EmbeddedPostgres, root_warning
+from exchange.store.postgres.urls import describe
+from exchange.store.schema.migrating import SchemaError
 
 
 def start_embedded(running: ExitStack, data_dir: Path) -> EmbeddedPostgres:

@@ -29,7 +29,7 @@ def database_options(command: F) -> F:
 
 
 def conninfo_of(url: str, flag: str = "--database-url") -> str:
-    from exchange.store.urls import to_conninfo
+    from exchange.store.postgres.urls import to_conninfo
 
     try:
         return to_conninfo(url)

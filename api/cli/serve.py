@@ -61,7 +61,7 @@ def serve(
     monkey.patch_all()
     from api import logs
     from api.cli import startup
-    from exchange.clock import Clock
+    from exchange.sequencer.clock import Clock
 
     logs.configure(log_level)
     startup.run(

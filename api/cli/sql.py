@@ -13,7 +13,7 @@ import click
 from api.cli.options import database_options
 
 if TYPE_CHECKING:
-    from exchange.store.reports import Session
+    from exchange.store.reading.reports import Session
 
 Cells = Sequence[str | None]
 
@@ -49,7 +49,7 @@ def sql(query: str | None, data_dir: Path, database_url: str | None, as_csv: boo
 @contextmanager
 def _connect(data_dir: Path, database_url: str | None) -> Iterator["Session"]:
     from api.cli.databases import database
-    from exchange.store.report_role import connect_embedded, connect_external
+    from exchange.store.postgres.report_role import connect_embedded, connect_external
 
     connect = connect_external if database_url else connect_embedded
     with database(data_dir, database_url) as conninfo, closing(connect(conninfo)) as session:
@@ -66,7 +66,7 @@ def _plain_errors() -> Iterator[None]:
     import psycopg
 
     from exchange.store.database import Unavailable, first_line
-    from exchange.store.report_role import NoRole
+    from exchange.store.postgres.report_role import NoRole
 
     try:
         yield
@@ -139,7 +139,7 @@ def _text(value: bytes | None, type: int) -> str | None:
 
 
 def _describe(session: "Session", words: list[str]) -> tuple[list[str], Sequence[Cells]]:
-    from exchange.store.reports import REPORTS, describe
+    from exchange.store.reading.reports import REPORTS, describe
 
     if words == [r"\d"]:
         return ["view", "description"], [view[:2] for view in describe(session)]
@@ -151,7 +151,7 @@ def _describe(session: "Session", words: list[str]) -> tuple[list[str], Sequence
 
 
 def _write_csv(names: list[str], numeric: list[bool], rows: Sequence[Cells]) -> None:
-    from exchange.store.reports import FORMULA
+    from exchange.store.reading.reports import FORMULA
 
     is_formula = re.compile(FORMULA).match
     writer = csv.writer(sys.stdout)

@@ -17,11 +17,12 @@ from api.cli.databases import cannot_use, start_embedded
 from api.cli.options import MOC_KEY_FILE, conninfo_of, saved_moc_key
 from api.resources.keys import new_api_key
 from api.server import Server, Settings
-from exchange.clock import Clock
 from exchange.model.participants import digest_of
-from exchange.store import queries, schema
+from exchange.sequencer.clock import Clock
 from exchange.store.database import connected, first_line
-from exchange.store.link import try_lock
+from exchange.store.reading import queries
+from exchange.store.schema import migrating
+from exchange.store.writing.link import try_lock
 
 PORT_WAIT_S = 2  # the worker of a server that was killed lets go within a second
 DATABASE_WAIT_S = 5
@@ -82,10 +83,10 @@ def _prepare(conninfo: str) -> None:
     while True:
         try:
             with connected(conninfo) as connection:
-                if not schema.check(connection) and try_lock(connection):
-                    schema.migrate(connection)
+                if not migrating.check(connection) and try_lock(connection):
+                    migrating.migrate(connection)
             return
-        except (schema.SchemaError, exc.DBAPIError) as error:
+        except (migrating.SchemaError, exc.DBAPIError) as error:
             coming_up = any(sign in first_line(error) for sign in ("refused", "the database system"))
             if time.monotonic() > deadline or not coming_up:
                 raise cannot_use(conninfo, error) from None

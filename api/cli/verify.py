@@ -13,7 +13,7 @@ def verify(data_dir: Path, database_url: str | None) -> None:
     """Audit the database, whether or not the exchange is running. Exits with status 1 if anything is wrong."""
     from api.cli.databases import database
     from exchange.store.database import connected
-    from exchange.store.verify import audit, checks
+    from exchange.store.postgres.verify import audit, checks
 
     failed = 0
     with database(data_dir, database_url) as conninfo, connected(conninfo, writable=False) as connection:

@@ -17,14 +17,14 @@ from api.http.reading import parse_json, parse_query, read_body
 from exchange.engine.core.market import Market
 from exchange.feeds.messages import Json
 from exchange.feeds.publisher import Publisher
-from exchange.jobs import Render
 from exchange.model.commands import Command
 from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_BODY_BYTES
 from exchange.model.participants import Key, Role, digest_of
-from exchange.sequencer import Sequencer
+from exchange.sequencer.inbox import Render
+from exchange.sequencer.leader import Sequencer
 from exchange.store.database import reading
-from exchange.store.queries import Window
+from exchange.store.reading.queries import Window
 
 T = TypeVar("T")
 View = Callable[..., Json | tuple[Json, int] | Response]

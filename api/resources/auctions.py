@@ -18,7 +18,7 @@ from exchange.model.errors import Rejected, invalid, not_found
 from exchange.model.limits import MAX_QUANTITY
 from exchange.model.orders import OrderTerms
 from exchange.model.sides import Side
-from exchange.store import queries
+from exchange.store.reading import queries
 
 resource = Resource("Auctions")
 

@@ -13,7 +13,7 @@ from exchange.model.limits import MAX_QUANTITY, MAX_SYMBOLS
 from exchange.model.orders import Order
 from exchange.model.participants import Role
 from exchange.model.prices import BidAsk
-from exchange.store import queries
+from exchange.store.reading import queries
 
 resource = Resource("Away markets")
 

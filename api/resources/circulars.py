@@ -12,7 +12,7 @@ from exchange.model.circulars import Circular, CircularStatus
 from exchange.model.commands import AnnounceLimit, RecordOutage, WithdrawCircular
 from exchange.model.instruments import ExtendedCnbboLimit
 from exchange.model.limits import MAX_REASON_LENGTH
-from exchange.store import queries
+from exchange.store.reading import queries
 
 resource = Resource("Circulars and outages")
 

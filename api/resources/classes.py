@@ -12,14 +12,14 @@ from exchange.chains import Chain, read_chain
 from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
-from exchange.jobs import no_reply
 from exchange.model.commands import CreateClass, ListSeries, LoadChain, UpdateClass
 from exchange.model.errors import Rejected, invalid
 from exchange.model.instruments import ClassState, ExtendedCnbboLimit, OptionClass, parse_series
 from exchange.model.limits import MAX_CHAIN_BYTES, MAX_DURATION_MS, MAX_PAGE, MAX_REASON_LENGTH, MAX_SYMBOLS
 from exchange.model.prices import Ticks
 from exchange.model.times import trading_day
-from exchange.store import queries
+from exchange.sequencer.inbox import no_reply
+from exchange.store.reading import queries
 
 resource = Resource("Classes and series")
 

@@ -18,7 +18,7 @@ from exchange.model.instruments import PositionEffect
 from exchange.model.limits import MAX_QUANTITY
 from exchange.model.orders import Order, OrderTerms
 from exchange.model.sides import SIDES
-from exchange.store import queries
+from exchange.store.reading import queries
 
 resource = Resource("Crosses")
 

@@ -11,8 +11,8 @@ from exchange.model.orders import Order
 from exchange.model.participants import Key
 from exchange.model.sides import SIGN
 from exchange.model.times import format_time, from_datetime
-from exchange.store import queries
-from exchange.store.records import AnyRow
+from exchange.store.reading import queries
+from exchange.store.reading.records import AnyRow
 
 
 def trade(row: AnyRow) -> Json:

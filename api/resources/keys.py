@@ -10,7 +10,7 @@ from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.model.commands import CreateKey, RevokeKey
 from exchange.model.participants import Role, digest_of
-from exchange.store import queries
+from exchange.store.reading import queries
 
 resource = Resource("Keys")
 

@@ -18,7 +18,7 @@ from exchange.model.instruments import Leg, PositionEffect
 from exchange.model.limits import MAX_BATCH, MAX_QUANTITY
 from exchange.model.orders import AccountType, Order, OrderTerms, OrderType, Status, TimeInForce, check_terms
 from exchange.model.sides import Side
-from exchange.store import queries
+from exchange.store.reading import queries
 
 resource = Resource("Orders")
 

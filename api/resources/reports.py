@@ -25,9 +25,9 @@ from api.http.routing import DEFAULT_PAGE, READERS, Call, Resource
 from exchange.feeds.messages import Json
 from exchange.model.errors import Rejected, invalid
 from exchange.model.times import start_of_trading_day
-from exchange.store import reports
 from exchange.store.database import Unavailable
-from exchange.store.reports import REPORTS, Filters, Report
+from exchange.store.reading import reports
+from exchange.store.reading.reports import REPORTS, Filters, Report
 
 log = logging.getLogger(__name__)
 resource = Resource("Reports")

@@ -15,13 +15,13 @@ from api.http.problems import forbidden
 from api.http.routing import ANY_KEY, DEFAULT_PAGE, Call, Resource
 from exchange.feeds.broadcast import Reader
 from exchange.feeds.publisher import MARKET_DATA, Page
-from exchange.jobs import no_reply
 from exchange.model.commands import EndSession, Heartbeat
 from exchange.model.errors import Rejected, invalid
 from exchange.model.limits import MAX_PAGE
 from exchange.model.participants import SessionEnd
-from exchange.store import queries
+from exchange.sequencer.inbox import no_reply
 from exchange.store.database import Unavailable
+from exchange.store.reading import queries
 
 resource = Resource("Streams")
 

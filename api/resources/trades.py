@@ -9,8 +9,8 @@ from exchange.feeds.messages import Json
 from exchange.model.errors import not_found
 from exchange.model.prices import to_dollars
 from exchange.model.times import format_time, from_datetime
-from exchange.store import queries
-from exchange.store.records import AnyRow
+from exchange.store.reading import queries
+from exchange.store.reading.records import AnyRow
 
 resource = Resource("Trades")
 

@@ -8,7 +8,7 @@ import schemathesis
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
-from exchange.store.reports import REPORTS
+from exchange.store.reading.reports import REPORTS
 from tests.api.markets import SPREAD_ID
 from tests.support.client import A, B, C
 

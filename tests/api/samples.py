@@ -6,7 +6,7 @@ from marshmallow import fields as containers
 
 from api.app import ITEM_FORMS, RESOURCES
 from api.http.fields import Choice, Flag, Parsed, Price, Text, Whole
-from exchange.store.reports import REPORTS
+from exchange.store.reading.reports import REPORTS
 
 ROUTES = [route for resource in RESOURCES for route in resource.routes]
 FORMS = {type(form).__name__: form for route in ROUTES for form in (route.body, route.query) if form}

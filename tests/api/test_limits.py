@@ -115,7 +115,7 @@ def test_a_batch_and_a_page_hold_a_thousand(cast):
 
 
 def test_a_firm_with_too_many_open_orders_can_still_cancel(cast, monkeypatch):
-    monkeypatch.setattr("exchange.engine.checks.MAX_OPEN_ORDERS", 2)
+    monkeypatch.setattr("exchange.engine.core.checks.MAX_OPEN_ORDERS", 2)
     for firm in (cast.broker, cast.broker, cast.other):
         firm.order("buy", 1, "1.00")
     assert_retry_later(cast.broker.send("POST", "/orders", order_body("buy", 1, "1.00")), 429, "too_many_orders")
@@ -145,7 +145,7 @@ def test_a_firm_past_its_rate_is_refused_all_but_the_kill_switch(database, monke
 
 
 def test_a_full_queue_refuses_all_but_the_kill_switch(cast, monkeypatch):
-    monkeypatch.setattr("exchange.sequencer.MAX_QUEUED_COMMANDS", 10)
+    monkeypatch.setattr("exchange.sequencer.leader.MAX_QUEUED_COMMANDS", 10)
     order = order_body("buy", 1, "1.00")
     requests = [
         ("/batch", {"commands": [{"op": "new", **order}] * 10}),

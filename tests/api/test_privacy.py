@@ -1,6 +1,6 @@
 import json
 
-from exchange.store.reports import REPORTS
+from exchange.store.reading.reports import REPORTS
 from tests.api.markets import Cast, auction_body, response_body, verdict
 from tests.api.samples import ROUTES, filled_in
 from tests.support.client import D, order_body

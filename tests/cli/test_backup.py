@@ -2,8 +2,8 @@
 
 import stat
 
-from exchange.store import tables
-from exchange.store.embedded import EmbeddedPostgres
+from exchange.store.postgres.embedded import EmbeddedPostgres
+from exchange.store.schema import tables
 from tests.store.busy_market import trade_everything
 from tests.support.postgres import sql
 from tests.support.venues import InProcess

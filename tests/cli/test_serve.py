@@ -10,7 +10,7 @@ import subprocess
 import psutil
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
-from exchange.store.embedded_os import is_alive
+from exchange.store.postgres.embedded_os import is_alive
 from tests.resilience.mishaps import postmaster
 from tests.support.client import MOC_KEY, A, Client
 from tests.support.postgres import sql

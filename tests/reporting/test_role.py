@@ -8,12 +8,11 @@ import pytest
 from psycopg import errors
 from psycopg.conninfo import make_conninfo
 
-from exchange.store import schema
 from exchange.store.database import connected
-from exchange.store.embedded import EmbeddedPostgres
-from exchange.store.link import WRITER_LOCK
-from exchange.store.report_role import ROLE, NoRole, connect_external
-from exchange.store.reports import REPORTS
+from exchange.store.postgres.embedded import EmbeddedPostgres
+from exchange.store.postgres.report_role import ROLE, NoRole, connect_external
+from exchange.store.reading.reports import REPORTS
+from exchange.store.writing.link import WRITER_LOCK
 from tests.support.client import A
 from tests.support.postgres import sql
 from tests.support.venues import eventually
@@ -116,7 +115,7 @@ def test_any_owner_can_migrate_and_two_can_at_once(folder):
 
         def migrate(conninfo):
             with connected(conninfo) as connection:
-                schema.migrate(connection)
+                migrating.migrate(connection)
 
         def role_taken(conninfo):
             with connect_external(conninfo) as session:

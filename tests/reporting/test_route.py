@@ -13,7 +13,7 @@ import pytest
 
 from api.resources import reports as route
 from exchange.model.times import SECOND, parse_time
-from exchange.store.reports import REPORTS
+from exchange.store.reading.reports import REPORTS
 from tests.support.client import START, A, B, legs
 from tests.support.postgres import sql
 from tests.support.venues import Served, eventually

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 import psutil
 import psycopg
 
-from exchange.store.embedded_os import is_alive
+from exchange.store.postgres.embedded_os import is_alive
 from tests.support.venues import eventually
 
 

@@ -3,13 +3,13 @@
 import gevent
 import pytest
 
-from exchange import jobs
 from exchange.engine import dispatch
 from exchange.engine.auctions import auction_end
 from exchange.engine.core import lifecycle
 from exchange.model.commands import FireTimer, PlaceOrder
 from exchange.model.errors import Rejected
-from exchange.store import rows
+from exchange.sequencer import inbox
+from exchange.store.writing import rows
 from tests.resilience.traffic import findings, stored_events
 from tests.support.client import A, order_body
 from tests.support.postgres import sql
@@ -117,7 +117,7 @@ def test_a_batch_full_of_bugs_cannot_make_the_writer_load_a_thousand_times(firms
     maker.order("sell", 100, "1.00")
     after_filling(monkeypatch, ZeroDivisionError())
     assert batch(broker, 1, *[13] * 999) == [1, *["internal_error"] * 999]
-    assert caplog.text.count("the writer will load again") == jobs.MAX_FAULTS + 1
+    assert caplog.text.count("the writer will load again") == inbox.MAX_FAULTS + 1
 
 
 def start_auction(broker):

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from exchange.store.embedded import EmbeddedPostgres
+from exchange.store.postgres.embedded import EmbeddedPostgres
 from tests.resilience import mishaps
 from tests.resilience.proxy import Proxy
 from tests.resilience.traffic import Traffic, stored_events

@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 import pytest
 
-from exchange.store.embedded import BIN_DIR, EmbeddedPostgres
+from exchange.store.postgres.embedded import BIN_DIR, EmbeddedPostgres
 from tests.resilience import mishaps
 from tests.resilience.traffic import Traffic
 from tests.support.client import A, Client, order_body

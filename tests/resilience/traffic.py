@@ -11,7 +11,7 @@ from contextlib import suppress
 import httpx
 
 from exchange.store.database import connected
-from exchange.store.verify import audit
+from exchange.store.postgres.verify import audit
 from tests.support.client import A, order_body
 from tests.support.postgres import sql
 from tests.support.venues import eventually

@@ -9,13 +9,13 @@ from traceback import format_exc
 from sqlalchemy import NullPool
 
 from exchange.feeds.publisher import MARKET_DATA
-from exchange.jobs import Job
 from exchange.model import commands, events
 from exchange.model.errors import Rejected
 from exchange.model.times import MILLISECOND, parse_time
+from exchange.sequencer.group import GroupBuilder
+from exchange.sequencer.inbox import Job
 from exchange.store.database import engine_for
-from exchange.store.link import Link
-from exchange.writer import Writer
+from exchange.store.writing.link import Link
 from tests.simulator import invariants, reader
 from tests.simulator.generator import Generator
 from tests.simulator.prices import Prices
@@ -55,18 +55,18 @@ class Simulation:
     def __init__(self, link, seed, stride):
         self.link, self.chance, self.stride = link, random.Random(seed), stride
         self.generator = Generator(self.chance)
-        self.writer, self.now = Writer(link), START
+        self.builder, self.now = GroupBuilder(link), START
         self.veteran = None  # the writer from before the last load, which runs the same commands for a while
         self.in_flight = None  # a group that is sealed, and commits while later commands run
         self.trades, self.ledger, self.reader = TradeChecks(), invariants.Ledger(), reader.Reader()
-        self.trades.watch(self.writer.market)
+        self.trades.watch(self.builder.market)
         self.seen, self.history = Counter(), deque(maxlen=50)
 
     def run(self, length):
         for command in self.generator.opening_commands():
             self._step(command)
         while self.seen["commands"] < length:
-            command = self.generator.next(self.writer.market)
+            command = self.generator.next(self.builder.market)
             if isinstance(command, commands.AdvanceClock):
                 self._advance(self.now + command.advance_ms * MILLISECOND)
             self._step(command)
@@ -79,37 +79,37 @@ class Simulation:
         assert not self.reader.checkpoints
 
     def _advance(self, until):
-        timers = self.writer.market.timers
+        timers = self.builder.market.timers
         while timers and (timer := timers[0]).due_at <= until:
             self.now = timer.due_at
             self._step(commands.FireTimer(timer))
         self.now = until
 
     def _step(self, command):
-        writer, market = self.writer, self.writer.market
+        builder, market = self.builder, self.builder.market
         self.history.append((self.seen["commands"], command))
-        told = writer.publisher.last_sequences[MARKET_DATA]
+        told = builder.publisher.last_sequences[MARKET_DATA]
         before = picture(market) if self.seen["commands"] % self.stride == 0 else None
         self.trades.begin_command()
-        result = self._run(writer, command)
+        result = self._run(builder, command)
         self.trades.end_command()
         if self.veteran:
             self._run(self.veteran, command)
 
         if isinstance(result, Rejected | commands.Repeated):
-            assert not market.events and writer.publisher.last_sequences[MARKET_DATA] == told
+            assert not market.events and builder.publisher.last_sequences[MARKET_DATA] == told
             if before:
                 assert_same(picture(market), before, "a rejection or a retry changed something")
         else:
             if getattr(result, "kind", None) == "improvement":
-                assert writer.publisher.last_sequences[MARKET_DATA] == told, "8.3: an Improvement Order was shown"
+                assert builder.publisher.last_sequences[MARKET_DATA] == told, "8.3: an Improvement Order was shown"
             self._check(market, with_books=bool(before))
         self._count(command, result, market.events)
 
-    def _run(self, writer, command):
+    def _run(self, builder, command):
         job = Job([command], lambda result, _: result)
-        writer.recall([job])
-        writer.run(job, self.now)
+        builder.recall([job])
+        builder.run(job, self.now)
         return job.replies[0]
 
     def _check(self, market, with_books):
@@ -119,35 +119,35 @@ class Simulation:
         invariants.check_open_orders(market, prices.orders)
         invariants.check_nothing_can_trade(market, prices)
         if with_books:
-            told = self.writer.publisher.last_sequences[MARKET_DATA]
+            told = self.builder.publisher.last_sequences[MARKET_DATA]
             self.reader.expect(told, reader.snapshots(market, prices), self.history[-1])
 
     def _seal(self):
         self._commit()
-        self.in_flight = self.writer.seal()
+        self.in_flight = self.builder.seal()
         pages = self.in_flight.publication.pages
         self.reader.read(pages)
         if self.veteran:
             for told, expected in zip_longest(_lines(pages), _lines(self.veteran.seal().publication.pages)):
                 assert told == expected, "a load changed later events"
-            assert_same(picture(self.writer.market), picture(self.veteran.market), "a load changed later state")
+            assert_same(picture(self.builder.market), picture(self.veteran.market), "a load changed later state")
             if self.generator.one_in(2):
                 self.veteran = None
 
     def _commit(self):
         if self.in_flight and self.in_flight.statement:  # the last group of a run may be empty
-            self.writer.commit(self.in_flight)
-            self.writer.committed(self.in_flight)
+            self.builder.commit(self.in_flight)
+            self.builder.committed(self.in_flight)
             self.in_flight = None
             self.seen["commits"] += 1
 
     def _reload(self):
         self._commit()
         self.trades.stop_watching()
-        self.veteran, self.writer = self.writer, Writer(self.link)
-        assert_same(picture(self.writer.market), picture(self.veteran.market), "PostgreSQL and memory differ")
-        assert (self.writer.market.now, self.writer.journal.sequence) == (self.now, self.seen["commands"])
-        self.trades.watch(self.writer.market)
+        self.veteran, self.builder = self.builder, GroupBuilder(self.link)
+        assert_same(picture(self.builder.market), picture(self.veteran.market), "PostgreSQL and memory differ")
+        assert (self.builder.market.now, self.builder.journal.sequence) == (self.now, self.seen["commands"])
+        self.trades.watch(self.builder.market)
         self.seen["reloads"] += 1
 
     def _count(self, command, result, caused):

@@ -9,7 +9,7 @@ from time import monotonic
 
 import pytest
 
-from exchange.store.embedded import EmbeddedPostgres
+from exchange.store.postgres.embedded import EmbeddedPostgres
 from tests.resilience import mishaps
 from tests.resilience.proxy import Proxy
 from tests.resilience.traffic import Traffic

@@ -12,9 +12,9 @@ import psutil
 import psycopg
 import pytest
 
-from exchange.store import embedded
-from exchange.store.embedded import BIN_DIR, DataFolderError, EmbeddedPostgres, root_warning
-from exchange.store.embedded_os import is_alive, wait_for
+from exchange.store.postgres import embedded
+from exchange.store.postgres.embedded import BIN_DIR, DataFolderError, EmbeddedPostgres, root_warning
+from exchange.store.postgres.embedded_os import is_alive, wait_for
 
 NOBODY = 65534
 as_root = pytest.mark.skipif(os.geteuid() != 0, reason="needs root, to change user")
@@ -22,7 +22,7 @@ as_root = pytest.mark.skipif(os.geteuid() != 0, reason="needs root, to change us
 HOLDER = """
 import sys, time
 from pathlib import Path
-from exchange.store.embedded import EmbeddedPostgres
+from exchange.store.postgres.embedded import EmbeddedPostgres
 with EmbeddedPostgres(Path(sys.argv[1])):
     try:
         print("ready", flush=True)
@@ -223,8 +223,8 @@ def test_greenlets_of_a_gevent_worker_restart_it_once(folder):
     script = """
 import os, sys
 from pathlib import Path
-from exchange.store.embedded import EmbeddedPostgres
-from exchange.store.embedded_os import wait_for
+from exchange.store.postgres.embedded import EmbeddedPostgres
+from exchange.store.postgres.embedded_os import wait_for
 with EmbeddedPostgres(Path(sys.argv[1])) as postgres:
     if os.fork() == 0:
         import gevent.monkey

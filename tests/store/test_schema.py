@@ -1,8 +1,8 @@
 import pytest
 from sqlalchemy import exc, text
 
-from exchange.store import schema, tables
 from exchange.store.database import connected
+from exchange.store.schema import migrating, tables
 from tests.support.postgres import sql
 
 # As PostgreSQL itself describes them. Alembic's own comparison passes over enums' values, checks and predicates.
@@ -34,5 +34,5 @@ def test_a_migration_that_fails_leaves_nothing_behind(cluster):
     with cluster.database(migrated=False) as conninfo, connected(conninfo) as connection:
         connection.execute(text("CREATE SCHEMA reporting"))
         with pytest.raises(exc.ProgrammingError, match="already exists"):
-            schema.migrate(connection)
+            migrating.migrate(connection)
         assert sql(conninfo, "SELECT tablename FROM pg_tables WHERE schemaname = 'public'") == []

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from psycopg.conninfo import conninfo_to_dict
 
-from exchange.store.urls import describe, to_conninfo
+from exchange.store.postgres.urls import describe, to_conninfo
 
 USUAL = {"user": "ann", "password": "hunter2", "host": "db", "port": "5433", "dbname": "market"}
 

@@ -3,9 +3,9 @@
 import pytest
 from sqlalchemy import ARRAY, Text, text
 
-from exchange.store import tables
 from exchange.store.database import connected
-from exchange.store.verify import MOST_EXAMPLES, audit, checks
+from exchange.store.postgres.verify import MOST_EXAMPLES, audit, checks
+from exchange.store.schema import tables
 from tests.store.busy_market import trade_everything
 from tests.support.postgres import sql
 from tests.support.venues import InProcess

@@ -10,10 +10,10 @@ from pathlib import Path
 import psycopg
 from psycopg.conninfo import make_conninfo
 
-from exchange.store import schema
 from exchange.store.database import engine_for
-from exchange.store.embedded import EmbeddedPostgres
-from exchange.store.urls import to_conninfo
+from exchange.store.postgres.embedded import EmbeddedPostgres
+from exchange.store.postgres.urls import to_conninfo
+from exchange.store.schema import migrating
 
 
 @contextmanager
@@ -53,7 +53,7 @@ class Cluster:
             self._run(f"CREATE DATABASE {self._template} TEMPLATE template0")
             engine = engine_for(make_conninfo(self.conninfo, dbname=self._template))
             with engine.connect() as connection:
-                schema.migrate(connection)
+                migrating.migrate(connection)
             engine.dispose()
         return self._template
 

@@ -17,10 +17,10 @@ import psutil
 from api.app import create_app
 from api.http.rate_limit import DEFAULT_RATE, RateLimit
 from api.http.routing import Services
-from exchange.clock import Clock
 from exchange.model.participants import digest_of
 from exchange.model.times import parse_time
-from exchange.sequencer import Sequencer
+from exchange.sequencer.clock import Clock
+from exchange.sequencer.leader import Sequencer
 from exchange.store.database import engine_for
 from tests.support.client import MOC_KEY, START, Client
 

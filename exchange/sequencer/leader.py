@@ -11,19 +11,20 @@ import psycopg
 from sqlalchemy import exc
 
 from exchange import metrics
-from exchange.clock import Clock
 from exchange.engine.core.market import Market
 from exchange.feeds.broadcast import Broadcast
 from exchange.feeds.publisher import Publisher
-from exchange.jobs import Inbox, Job, Render
 from exchange.model.commands import Command, CreateKey
 from exchange.model.limits import MAX_QUEUED_COMMANDS
 from exchange.model.participants import Key
-from exchange.store import queries, schema
+from exchange.sequencer.clock import Clock
+from exchange.sequencer.group import GroupBuilder
+from exchange.sequencer.inbox import Inbox, Job, Render
+from exchange.sequencer.loop import Loop
 from exchange.store.database import Unavailable, engine_for, first_line
-from exchange.store.link import Link
-from exchange.turns import Turns
-from exchange.writer import Writer
+from exchange.store.reading import queries
+from exchange.store.schema import migrating
+from exchange.store.writing.link import Link
 
 log = logging.getLogger(__name__)
 
@@ -74,12 +75,12 @@ class Sequencer:
 
     def key_for(self, digest: str) -> Key | None:
         self.check_ready()
-        return self._writer.market.keys.get(digest)
+        return self._builder.market.keys.get(digest)
 
     def live_orders(self) -> int:
         if self.state != "ready":
             return 0
-        return sum(len(firm.orders) for firm in self._writer.market.participants.values())
+        return sum(len(firm.orders) for firm in self._builder.market.participants.values())
 
     def check_ready(self) -> None:
         if self.state != "ready":
@@ -95,8 +96,8 @@ class Sequencer:
     # Becoming the writer, and ceasing to be
 
     @property
-    def _writer(self) -> Writer:
-        return self._turns.writer
+    def _builder(self) -> GroupBuilder:
+        return self._loop.builder
 
     def _run(self) -> None:
         while self.state != "stopping":
@@ -110,7 +111,7 @@ class Sequencer:
 
     def _await_lock(self, link: Link) -> bool:
         while self.state != "stopping":
-            schema.check(link.connection)  # a program that could not take over must depose nobody
+            migrating.check(link.connection)  # a program that could not take over must depose nobody
             if link.try_lock():
                 return True
             self._become("standby")
@@ -118,18 +119,18 @@ class Sequencer:
         return False
 
     def _serve(self, link: Link) -> None:
-        schema.migrate(link.connection)
+        migrating.migrate(link.connection)
         first = []
         if self._moc_digest and not queries.key_exists(link.connection, self._moc_digest):
             first.append(CreateKey("moc", None, self._moc_digest))
-        self._turns = Turns(link, self.inbox, self.clock, self.broadcast)
-        self._turns.run(first, on_commit=partial(self._become, "ready"))
+        self._loop = Loop(link, self.inbox, self.clock, self.broadcast)
+        self._loop.run(first, on_commit=partial(self._become, "ready"))
 
     def _stand_down(self, error: Exception) -> None:
         """The fate of the last commit is unknown, so nothing in memory is trusted again."""
         if self.state == "ready":
             metrics.OUTAGES.inc()
-        foreseen = isinstance(error, Unavailable | schema.SchemaError | exc.DBAPIError | psycopg.Error)
+        foreseen = isinstance(error, Unavailable | migrating.SchemaError | exc.DBAPIError | psycopg.Error)
         self._complain(f"Cannot commit: {first_line(error)}", None if foreseen else error)
         self._become("unavailable")
         detail = "The database was lost, and this may or may not have been committed. Retry with its client_order_id."

@@ -13,14 +13,14 @@ from time import monotonic
 import gevent
 
 from exchange import metrics
-from exchange.clock import Clock
 from exchange.feeds.broadcast import Broadcast
-from exchange.jobs import Inbox, Job
 from exchange.model.commands import AbandonTimer, AdvanceClock, Command, EndSession, FireTimer, Recover
 from exchange.model.timers import Timer
 from exchange.model.times import LAST_TIME, MILLISECOND, SECOND
-from exchange.store.link import BadRows, Link
-from exchange.writer import CommandBroke, Writer
+from exchange.sequencer.clock import Clock
+from exchange.sequencer.group import CommandBroke, GroupBuilder
+from exchange.sequencer.inbox import Inbox, Job
+from exchange.store.writing.link import BadRows, Link
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +28,7 @@ PING_S = 0.5
 TURN_COMMANDS = 2_000  # then other greenlets get the processor
 
 
-class Turns:
+class Loop:
     def __init__(self, link: Link, inbox: Inbox, clock: Clock, broadcast: Broadcast) -> None:
         self._link, self._inbox, self._clock, self._broadcast = link, inbox, clock, broadcast
         self._broken_timers: Counter[Timer] = Counter()
@@ -54,37 +54,37 @@ class Turns:
 
     def _load(self) -> None:
         gc.unfreeze()
-        self.writer = Writer(self._link)
+        self.builder = GroupBuilder(self._link)
         gc.collect()
         gc.freeze()  # a later collection over a large book would make timers late
-        if self.writer.journal.sequence:
-            self._clock.resume(self.writer.market.now)
-        self._broadcast.last_sequences = dict(self.writer.publisher.last_sequences)
+        if self.builder.journal.sequence:
+            self._clock.resume(self.builder.market.now)
+        self._broadcast.last_sequences = dict(self.builder.publisher.last_sequences)
 
     # Running
 
     def _take_a_turn(self) -> None:
-        inbox, writer = self._inbox, self.writer
+        inbox, builder = self._inbox, self.builder
         if not (inbox.waiting or self._commit_error):
             inbox.news.wait(self._seconds_to_wait())
         inbox.news.clear()
 
         jobs = inbox.peek(TURN_COMMANDS)
-        writer.recall(jobs)  # the last chance for another greenlet to run, until these jobs have
+        builder.recall(jobs)  # the last chance for another greenlet to run, until these jobs have
         if self._commit_error:
             raise self._commit_error
         for job in jobs:
             now = self._stamp(job)
-            writer.run(inbox.waiting.popleft(), now)
+            builder.run(inbox.waiting.popleft(), now)
         self._fire_timers(self._clock.now())
 
-        if self._committer is None and (writer.jobs or self._out_of_touch()):
+        if self._committer is None and (builder.jobs or self._out_of_touch()):
             self._committer = gevent.spawn(self._commit_all)
         if inbox.waiting:
             gevent.sleep(0.0001)
 
     def _seconds_to_wait(self) -> float:
-        timers = self.writer.market.timers
+        timers = self.builder.market.timers
         if self._clock.manual or not timers:
             return PING_S
         return min(max(timers[0].due_at - self._clock.now(), 0) / SECOND, PING_S)
@@ -101,13 +101,13 @@ class Turns:
         return now
 
     def _fire_timers(self, until: int) -> None:
-        clock, timers = self._clock, self.writer.market.timers
+        clock, timers = self._clock, self.builder.market.timers
         while timers and (timer := timers[0]).due_at <= until:
             clock.move_to(timer.due_at)
             now = clock.now() if clock.manual else until
             metrics.TIMER_LATENESS.observe((now - timer.due_at) / SECOND)
             job = Job([AbandonTimer(timer) if timer in self._broken_timers else FireTimer(timer)])
-            self.writer.run(job, now)
+            self.builder.run(job, now)
             if timer in timers:  # it would fire for ever
                 raise CommandBroke(job, 0) from RuntimeError(f"{timer} is still set after it fired.")
 
@@ -115,9 +115,9 @@ class Turns:
 
     def _commit_all(self) -> None:
         try:
-            if not self.writer.jobs:
+            if not self.builder.jobs:
                 self._keep_in_touch()
-            while self.writer.jobs:
+            while self.builder.jobs:
                 self._commit()
         except Exception as error:
             self._commit_error = error
@@ -126,18 +126,18 @@ class Turns:
             self._inbox.news.set()
 
     def _commit(self) -> None:
-        self._in_flight = self.writer.jobs
-        group = self.writer.seal()
+        self._in_flight = self.builder.jobs
+        group = self.builder.seal()
         if group.statement:
             started = monotonic()
-            self.writer.commit(group)
+            self.builder.commit(group)
             self._last_contact = started  # not now, which may follow a pause in which we were deposed
             metrics.COMMIT_SECONDS.observe(monotonic() - started)
             metrics.COMMANDS.inc(sum(len(job.commands) for job in group.jobs))
         else:
             self._keep_in_touch()
         self._in_flight = []
-        self.writer.committed(group)
+        self.builder.committed(group)
         self._broadcast.deliver(group.publication)
         for job in group.jobs:
             self._inbox.answer(job)
@@ -156,7 +156,7 @@ class Turns:
 
     def _start_over(self, error: CommandBroke | BadRows) -> None:
         """Drop what is not committed, load again, and run it all again but for the command at fault."""
-        again, self.writer.jobs = self.writer.jobs, []  # before the committer can seal half a command
+        again, self.builder.jobs = self.builder.jobs, []  # before the committer can seal half a command
         log.error("A command failed, and the writer will load again.", exc_info=error.__cause__ or error)
         metrics.FAULTS.inc()
         if self._committer is not None:
@@ -167,12 +167,12 @@ class Turns:
         self._in_flight, self._commit_error = [], None
 
         self._load()
-        self.writer.careful = True
+        self.builder.careful = True
         if isinstance(error, CommandBroke):
             self._blame(error.job, error.position)
         for timer, failures in self._broken_timers.items():
             if failures > 1:
-                self.writer.market.timers.discard(timer)
+                self.builder.market.timers.discard(timer)
 
     def _blame(self, job: Job, position: int) -> None:
         command = job.commands[position]
@@ -180,7 +180,7 @@ class Turns:
             self._broken_timers[command.timer] += 1  # once: abandon it; twice: leave it be
             return
         job.blame(position)
-        if isinstance(command, Recover) and (sessions := self.writer.market.sessions.values()):
+        if isinstance(command, Recover) and (sessions := self.builder.market.sessions.values()):
             # One by one, so that a session that cannot be ended keeps no other open.
             ends = [EndSession(session.participant, session.id, "restart") for session in sessions]
             self._recovery = self._inbox.add_first(Job(ends))

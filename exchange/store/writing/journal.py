@@ -14,9 +14,10 @@ from exchange.model.commands import CancelOrder, Command, FireTimer, ListSeries,
 from exchange.model.orders import Order, order_behind
 from exchange.model.participants import Key
 from exchange.model.times import format_time
-from exchange.store import rows, tables
-from exchange.store.rows import Row
-from exchange.store.statement import Statement, combine, insert, update, upsert
+from exchange.store.schema import tables
+from exchange.store.writing import rows
+from exchange.store.writing.rows import Row
+from exchange.store.writing.statement import Statement, combine, insert, update, upsert
 
 _INSERT = {table: insert(table) for table in tables.metadata.sorted_tables}
 _UPSERT = {table: upsert(table) for table in tables.metadata.sorted_tables} | {

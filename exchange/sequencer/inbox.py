@@ -11,7 +11,7 @@ from exchange.engine.core.market import Market
 from exchange.model.commands import Command
 from exchange.model.participants import Key
 
-# Turns a command's result into its reply. It runs at once, since later commands will change the same objects.
+# Loop a command's result into its reply. It runs at once, since later commands will change the same objects.
 Render = Callable[[Any, Market], Any]
 
 MAX_FAULTS = 10  # in one job. Each costs a load, during which nobody trades.

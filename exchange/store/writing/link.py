@@ -15,9 +15,10 @@ from sqlalchemy import Connection, Engine, exc, select, text
 
 from exchange.model.commands import OrderRef
 from exchange.model.orders import Order
-from exchange.store import loader, queries, records, tables
 from exchange.store.database import Unavailable, first_line
-from exchange.store.statement import Statement
+from exchange.store.reading import loader, queries, records
+from exchange.store.schema import tables
+from exchange.store.writing.statement import Statement
 
 WRITER_LOCK = 7_150_7300
 SILENCE_S = 3  # after which a writer that holds the lock is taken for dead

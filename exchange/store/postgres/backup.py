@@ -9,10 +9,10 @@ from pathlib import Path
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from sqlalchemy import inspect
 
-from exchange.store import schema, tables
 from exchange.store.database import connected
-from exchange.store.embedded import BIN_DIR, MAJOR_VERSION
-from exchange.store.embedded_os import sync_folder
+from exchange.store.postgres.embedded import BIN_DIR, MAJOR_VERSION
+from exchange.store.postgres.embedded_os import sync_folder
+from exchange.store.schema import migrating, tables
 
 # Roles belong to a cluster and are in no dump, so the reporting role and its grants are made anew.
 _AFTER_RESTORE = """
@@ -64,7 +64,7 @@ def _holds_a_market(conninfo: str) -> bool:
 
 def _major_version(conninfo: str) -> int:
     with connected(conninfo, writable=False) as connection:
-        return schema.major_version(connection)
+        return migrating.major_version(connection)
 
 
 def _program(name: str, major_version: int) -> Path:

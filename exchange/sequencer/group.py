@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 from exchange.engine import dispatch
 from exchange.feeds.publisher import Publication, Publisher
-from exchange.jobs import Job
 from exchange.model.commands import Command, OrderRef, Repeated, ReportRoute
 from exchange.model.errors import Rejected, internal_error
 from exchange.model.orders import Order
+from exchange.sequencer.inbox import Job
 from exchange.store.database import Unavailable
-from exchange.store.journal import Journal
-from exchange.store.link import BadRows, Link
-from exchange.store.statement import Statement
+from exchange.store.writing.journal import Journal
+from exchange.store.writing.link import BadRows, Link
+from exchange.store.writing.statement import Statement
 
 
 class Part(NamedTuple):
@@ -38,7 +38,7 @@ class CommandBroke(Exception):
         self.job, self.position = job, position
 
 
-class Writer:
+class GroupBuilder:
     """The cache, from one load to the next."""
 
     def __init__(self, link: Link) -> None:

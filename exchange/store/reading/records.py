@@ -33,7 +33,7 @@ from exchange.model.prices import BidAsk, PriceRange
 from exchange.model.sides import OPPOSITE
 from exchange.model.timers import Timer, TimerKind
 from exchange.model.times import SECOND, from_datetime
-from exchange.store import tables
+from exchange.store.schema import tables
 
 AnyRow = Row[*tuple[Any, ...]]
 intern: Callable[[str], Any] = sys.intern  # the database's enums hold only the model's words

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sqlalchemy import ARRAY, Column, Connection, text
 
-from exchange.store import schema, tables
+from exchange.store.schema import migrating, tables
 
 MOST_EXAMPLES = 5
 
@@ -51,7 +51,7 @@ class Finding(NamedTuple):
 
 def checks() -> dict[str, str]:
     """By name, queries that give a sentence for each thing that is wrong."""
-    source = files("exchange.store").joinpath("verify.sql").read_text()
+    source = files("exchange.store.postgres").joinpath("verify.sql").read_text()
     _, *named = re.split(r"^-- check: (.+)\n", source, flags=re.MULTILINE)
     written = {name: query.strip().removesuffix(";") for name, query in zip(named[::2], named[1::2], strict=True)}
     return written | {f"{name} has no gaps": _gaps(*name.split(".")) for name in _NUMBERED} | dict(_references())
@@ -59,8 +59,8 @@ def checks() -> dict[str, str]:
 
 def audit(connection: Connection) -> Iterator[Finding]:
     """What is wrong, as of one moment however busy the exchange is. It writes nothing."""
-    if not schema.check(connection):
-        raise schema.SchemaError("Its schema is missing or out of date. `exchange serve` brings it up to date.")
+    if not migrating.check(connection):
+        raise migrating.SchemaError("Its schema is missing or out of date. `exchange serve` brings it up to date.")
     connection.rollback()
     connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
     for name, query in checks().items():

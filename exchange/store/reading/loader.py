@@ -14,7 +14,8 @@ from exchange.model.orders import Order
 from exchange.model.participants import Participant, Session
 from exchange.model.times import from_datetime
 from exchange.rules.allocation import by_time
-from exchange.store import records, tables
+from exchange.store.reading import records
+from exchange.store.schema import tables
 
 # Between chunks the connection shows signs of life, so that a standby does not take a slow start for a dead writer.
 CHUNK = 10_000

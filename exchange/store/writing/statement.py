@@ -8,7 +8,7 @@ import orjson
 from sqlalchemy import DefaultClause, Table
 
 from exchange.feeds.publisher import Page
-from exchange.store.rows import Row
+from exchange.store.writing.rows import Row
 
 
 class Statement(NamedTuple):

@@ -13,8 +13,9 @@ from exchange.model.limits import MAX_PAGE
 from exchange.model.orders import FINISHED, Order
 from exchange.model.participants import Key
 from exchange.model.times import to_datetime
-from exchange.store import records, tables
-from exchange.store.records import AnyRow
+from exchange.store.reading import records
+from exchange.store.reading.records import AnyRow
+from exchange.store.schema import tables
 
 
 class Window(NamedTuple):

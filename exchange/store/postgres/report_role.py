@@ -6,7 +6,7 @@ from psycopg import errors
 from psycopg.conninfo import make_conninfo
 
 from exchange.store.database import connect
-from exchange.store.reports import Session
+from exchange.store.reading.reports import Session
 
 ROLE = "exchange_reporter"
 EMBEDDED_LOGIN = "analyst"

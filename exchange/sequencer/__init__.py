@@ -1,0 +1,1 @@
+"""The one writer: who leads, the inbox, the loop, a group of commands, and the clock."""

@@ -1,0 +1,1 @@
+"""Running PostgreSQL: the embedded server, URLs, roles, backups and audits."""

@@ -1,0 +1,1 @@
+"""Reading committed rows: loading the market, lists and reports."""

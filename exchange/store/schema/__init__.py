@@ -1,0 +1,1 @@
+"""The tables, and migrating a database to them."""

@@ -1,0 +1,1 @@
+"""The write path: a group's events become rows, and the rows one statement."""
