@@ -244,7 +244,7 @@ assert "psycopg" not in sys.modules
 
 def test_a_temporary_folder_that_anyone_may_write_does_not_bar_the_import(folder):
     folder.chmod(0o777)
-    command = [sys.executable, "-c", "import exchange.store.embedded"]
+    command = [sys.executable, "-c", "import exchange.store.postgres.embedded"]
     done = subprocess.run(command, env={"TMPDIR": str(folder)}, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
 
