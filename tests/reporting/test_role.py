@@ -12,6 +12,7 @@ from exchange.store.database import connected
 from exchange.store.postgres.embedded import EmbeddedPostgres
 from exchange.store.postgres.report_role import ROLE, NoRole, connect_external
 from exchange.store.reading.reports import REPORTS
+from exchange.store.schema import migrating
 from exchange.store.writing.link import WRITER_LOCK
 from tests.support.client import A
 from tests.support.postgres import sql
@@ -130,9 +131,9 @@ def test_any_owner_can_migrate_and_two_can_at_once(folder):
         # The role is made elsewhere while this migration is on its way to making it.
         with ThreadPoolExecutor() as pool, psycopg.connect(embedded.conninfo) as rival:
             rival.execute(f"CREATE ROLE {ROLE}")
-            migrating = pool.submit(migrate, maker)
+            migration = pool.submit(migrate, maker)
             eventually(lambda: sql(embedded.conninfo, "SELECT pid FROM pg_locks WHERE NOT granted"))
-        migrating.result()
+        migration.result()
         assert sql(maker, "SELECT has_table_privilege(%s, 'reporting.fills', 'SELECT') AS may", ROLE) == [{"may": True}]
 
         sql(make_conninfo(plain, user="postgres"), "CALL reporting_internal.set_up_role()")

@@ -351,3 +351,35 @@ def test_root_and_an_ordinary_user_take_turns(folder):
     in_child(serve, NOBODY)
     serve()
     in_child(serve, NOBODY)
+
+
+ON_A_NEW_MACHINE = """
+cp -a /etc "$1/etc" && mount --bind "$1/etc" /etc || exit 77
+sed -i '/^pgserver:/d' /etc/passwd /etc/shadow /etc/group /etc/gshadow
+for _ in 1 2 3 4; do "$2" -c "$3" "$1" & done
+wait
+id -u pgserver
+"""
+FIRST_START = """
+import os, sys
+from pathlib import Path
+from exchange.store.postgres.embedded_account import ensure_account
+folder = Path(sys.argv[1])
+(folder / f"ready-{os.getpid()}").touch()
+while len(list(folder.glob("ready-*"))) < 4:
+    pass
+os.write(1, b"%d\\n" % ensure_account(folder / "postgres").uid)
+"""
+
+
+@as_root
+def test_first_starts_side_by_side_agree_on_the_system_user(folder):
+    """In a private mount namespace, on a copy of /etc that has never had that user."""
+    if not shutil.which("unshare") or subprocess.run(["unshare", "--mount", "true"], capture_output=True).returncode:
+        pytest.skip("needs a mount namespace")
+    command = ["unshare", "--mount", "sh", "-c", ON_A_NEW_MACHINE, "sh", folder, sys.executable, FIRST_START]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    if done.returncode == 77:
+        pytest.skip("cannot mount a copy of /etc")
+    ids = done.stdout.split()
+    assert len(ids) == 5 and len(set(ids)) == 1, done

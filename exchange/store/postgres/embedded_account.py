@@ -9,8 +9,12 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from exchange.store.postgres.embedded_os import FolderLock
+
 SYSTEM_USER = "pgserver"
 
+_ACCOUNTS_FOLDER = Path("/etc")
+_TURN_WAIT_S = 30
 _NO_LOGIN = ("--system", "--no-create-home", "--shell", "/bin/false")
 _ENTER = stat.S_IXOTH
 _READ = stat.S_IROTH
@@ -43,16 +47,24 @@ def find_account(cluster: Path) -> Account | None:
 
 
 def ensure_account(cluster: Path) -> Account:
-    cause = ""
-    if find_account(cluster) is None:
-        useradd = shutil.which("useradd") or "/usr/sbin/useradd"
-        try:  # A refusal is harmless if another server has just added the user.
-            cause = subprocess.run([useradd, *_NO_LOGIN, SYSTEM_USER], capture_output=True, text=True).stderr.strip()
-        except OSError as error:
-            cause = str(error)
+    cause = "" if find_account(cluster) else _add_system_user(cluster)
     if (account := find_account(cluster)) is None:
         raise OSError(f"the system user {SYSTEM_USER} could not be added ({cause}); run as an ordinary user")
     return account
+
+
+def _add_system_user(cluster: Path) -> str:
+    """Gives what went wrong, if anything. Two runs of useradd at once both succeed, and the second changes the id."""
+    try:
+        if (turn := FolderLock.take(_ACCOUNTS_FOLDER, _TURN_WAIT_S)) is None:
+            return f"another program keeps {_ACCOUNTS_FOLDER} locked"
+        with turn:
+            if find_account(cluster):
+                return ""
+            useradd = shutil.which("useradd") or "/usr/sbin/useradd"
+            return subprocess.run([useradd, *_NO_LOGIN, SYSTEM_USER], capture_output=True, text=True).stderr.strip()
+    except OSError as error:
+        return str(error)
 
 
 def describe_changes(cluster: Path, install_dir: Path) -> list[str]:
