@@ -126,7 +126,7 @@ EXPLAINED = define(
                     "auto_match": FLAG,
                     "auto_match_limit": maybe(PRICE),
                     "surrender_quantity": INT,
-                    "price_improvement": maybe(shape(over=PRICE, total=PRICE, quantity_improved=INT)),
+                    "price_improvement": maybe(shape(over=PRICE, total=PRICE, premium=PRICE, quantity_improved=INT)),
                 },
                 nbbo=BID_ASK,
                 end_reason=maybe(one_of(AuctionEnd)),
@@ -221,7 +221,7 @@ define(
     shape(
         participant=TEXT, scope=one_of(KillScope), underlying=maybe(TEXT), class_=maybe(TEXT),
         account_type=maybe(one_of(AccountType)), lock_out=FLAG, cancelled=INT, pending=many(INT),
-        not_cancelled=many(INT),
+        not_cancelled=many(INT), warnings=many(TEXT),
     ),
 )  # fmt: skip
 define(

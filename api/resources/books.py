@@ -68,10 +68,10 @@ def get_chain(call: Call, symbol: str) -> Json:
     """Read the best prices of every series in one expiry of a class."""
 
     def look(publisher: Publisher, market: Market) -> Json:
-        listed = market.series_of(market.option_class(symbol))
-        expiries = sorted({book.series.expiry for book in listed})
+        listed = market.listed[market.option_class(symbol).symbol]
+        expiries = sorted(listed.by_expiry)
         expiry = call.query.get("expiry") or next(iter(expiries), None)
-        rows = [_chain_row(book) for book in listed if book.series.expiry == expiry]
+        rows = [_chain_row(book) for book in listed.series(expiry)] if expiry else []
         sequence = publisher.last_sequences[MARKET_DATA]
         return {"class": symbol, "expiries": expiries, "expiry": expiry, "series": rows, "sequence": sequence}
 

@@ -25,6 +25,7 @@ resource = Resource("Crosses")
 
 class CrossSide(Account):
     position_effect = Choice(PositionEffect)
+    preferred_market_maker = fields.firm("A `qcc` or a `qoo` accepts and ignores it. A Customer Cross refuses it.")
 
 
 class NewCross(Form):

@@ -7,6 +7,7 @@ from sqlalchemy import Connection
 from exchange.feeds import messages
 from exchange.feeds.messages import Json, bid_ask, dollars
 from exchange.model.auctions import Auction
+from exchange.model.instruments import SHARES_PER_CONTRACT
 from exchange.model.orders import Order
 from exchange.model.participants import Key
 from exchange.model.sides import SIGN
@@ -95,9 +96,11 @@ def _price_improvement(auction: Auction, rows: Sequence[AnyRow]) -> Json | None:
     if benchmark is None:
         return None
     gains = [((row.price - benchmark) * SIGN[auction.contra_side], row.quantity) for row in rows]
+    total = sum(gain * quantity for gain, quantity in gains)
     return {
         "over": dollars(benchmark),
-        "total": dollars(sum(gain * quantity for gain, quantity in gains)),
+        "total": dollars(total),
+        "premium": dollars(total * SHARES_PER_CONTRACT),
         "quantity_improved": sum(quantity for gain, quantity in gains if gain > 0),
     }
 

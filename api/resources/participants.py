@@ -106,7 +106,8 @@ def _seen(call: Call, firm: Participant, market: Market) -> Json:
     """Rule 8.3: a reporter's count of open orders leaves out Improvement Orders."""
     shown = messages.participant(firm)
     if call.key.role == "reporter":
-        shown["open_orders"] -= sum(id in firm.orders for each in market.auctions.values() for id in each.responses)
+        responses = (order for auction in market.auctions.values() for order in auction.responses.values())
+        shown["open_orders"] -= sum(order.participant == firm.id for order in responses)
     return shown
 
 

@@ -3,14 +3,12 @@
 import errno
 import logging
 import socket
-from base64 import urlsafe_b64decode, urlsafe_b64encode
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date, timedelta
 from itertools import chain
 
 import gevent
-import orjson
 import psycopg
 from flask import Response, request
 from gevent.event import Event
@@ -26,8 +24,8 @@ from exchange.feeds.messages import Json
 from exchange.model.errors import Rejected, invalid
 from exchange.model.times import start_of_trading_day
 from exchange.store.database import Unavailable
-from exchange.store.reading import reports
-from exchange.store.reading.reports import REPORTS, Filters, Report
+from exchange.store.reading import report_pages, reports
+from exchange.store.reading.reports import REPORTS, Filters
 
 log = logging.getLogger(__name__)
 resource = Resource("Reports")
@@ -110,31 +108,13 @@ def _filters(name: str, query: Data) -> Filters:
 
 
 def _page(call: Call, name: str, filters: Filters) -> Json:
-    report, limit = REPORTS[name], call.query.get("limit", DEFAULT_PAGE)
+    after, limit = call.query.get("after"), call.query.get("limit", DEFAULT_PAGE)
     try:
-        after = _read_cursor(report, call.query["after"]) if "after" in call.query else []
         with _session(call, _pages, PAGE_TIMEOUT_S) as session:
-            rows = reports.page(session, reports.describe(session, [name])[0], filters, after, limit + 1)
-    except reports.BadCursor:
+            rows, cursor = report_pages.page(session, reports.describe(session, [name])[0], filters, after, limit)
+    except report_pages.BadCursor:
         raise invalid("after", "Must be the `next` of an earlier page of this report.") from None
-    return {"items": rows[:limit], "next": _cursor(report, rows[limit - 1]) if len(rows) > limit else None}
-
-
-def _cursor(report: Report, row: Json) -> int | str:
-    """An id as it is, and a key of several columns as one word."""
-    if len(report.key) == 1:
-        return int(row[report.key[0]])
-    return urlsafe_b64encode(orjson.dumps([row[name] or "" for name in report.key])).decode().rstrip("=")
-
-
-def _read_cursor(report: Report, text: str) -> list[str]:
-    if len(report.key) == 1:
-        return [text]
-    with suppress(ValueError):
-        key = orjson.loads(urlsafe_b64decode(text + "=="))
-        if type(key) is list and [type(value) for value in key] == [str] * len(report.key):
-            return key
-    raise reports.BadCursor
+    return {"items": rows, "next": cursor}
 
 
 def _download(call: Call, name: str, filters: Filters) -> Response:

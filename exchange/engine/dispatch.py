@@ -1,9 +1,10 @@
 """The engine's one door: `apply` runs a command at a given time, and leaves its events in `market.events`."""
 
 from collections.abc import Callable
+from datetime import date
 from typing import Any
 
-from exchange.engine.admin import circulars, listings, membership
+from exchange.engine.admin import circulars, expiry, listings, membership
 from exchange.engine.auctions import auction_end, auction_start, crosses
 from exchange.engine.controls import kill_switch, sessions
 from exchange.engine.core import lifecycle
@@ -38,6 +39,8 @@ def _fire_timer(market: Market, command: commands.FireTimer) -> None:
             sessions.end(market, market.sessions[subject_id], "timed_out")
         case "apply_circular":
             circulars.take_effect(market, market.circulars[subject_id])
+        case "expire_series":
+            expiry.expire(market, date.fromordinal(subject_id))
 
 
 def _abandon_timer(market: Market, command: commands.AbandonTimer) -> None:
@@ -51,6 +54,15 @@ def _abandon_timer(market: Market, command: commands.AbandonTimer) -> None:
             sessions.end(market, market.sessions[subject_id], "system_error")
         case "apply_circular":
             circulars.withdraw(market, commands.WithdrawCircular(subject_id))
+        case "expire_series":
+            expiry.expire(market, date.fromordinal(subject_id), allocate=False)
+
+
+def _recover(market: Market, _: commands.Recover) -> None:
+    """Before anything can trade, every session ends (7.4) and what expired while we were away is delisted (10.4)."""
+    sessions.end_all(market)
+    while market.calendar and market.calendar[0].due_at <= market.now:
+        _fire_timer(market, commands.FireTimer(market.calendar[0]))
 
 
 HANDLERS: dict[type[commands.Command], Callable[[Market, Any], object]] = {
@@ -69,7 +81,7 @@ HANDLERS: dict[type[commands.Command], Callable[[Market, Any], object]] = {
     commands.OpenSession: sessions.open_session,
     commands.Heartbeat: sessions.heartbeat,
     commands.EndSession: sessions.end_session,
-    commands.Recover: sessions.recover,
+    commands.Recover: _recover,
     commands.CreateClass: listings.create_class,
     commands.UpdateClass: listings.update_class,
     commands.ListSeries: listings.list_series,

@@ -71,10 +71,12 @@ class BookChanges:
 
         nothing = _legging_levels([])
         for leg_book in legs:
-            candidates = self._candidates[leg_book.instrument].values()
+            candidates = self._candidates.get(leg_book.instrument, {}).values()
             now = _legging_levels(standing(each for found in candidates for each in found))
-            if now != self._legging.get(leg_book.instrument, nothing):
-                _begin(changed, leg_book)["legging"] = self._legging[leg_book.instrument] = now
+            if now != self._legging.pop(leg_book.instrument, nothing):
+                _begin(changed, leg_book)["legging"] = now
+            if now != nothing:
+                self._legging[leg_book.instrument] = now
 
     def _refresh_candidates(self, book: StrategyBook) -> Iterator[SeriesBook]:
         """Gives the legs in which this strategy has, or had, Legging Orders."""
@@ -83,6 +85,8 @@ class BookChanges:
             before = by_strategy.pop(book.instrument, None)
             if found := legging.candidates(self._market, book, leg_book):
                 by_strategy[book.instrument] = found
+            if not by_strategy:  # or each series that ever had a strategy would stay in memory
+                del self._candidates[leg_book.instrument]
             if found or before:
                 yield leg_book
 

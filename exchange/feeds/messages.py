@@ -186,6 +186,7 @@ def kill_switch(confirmation: KillSwitchPulled) -> Json:
         "cancelled": confirmation.cancelled,
         "pending": confirmation.pending,
         "not_cancelled": confirmation.not_cancelled,
+        "warnings": confirmation.warnings,
     }
 
 
@@ -207,7 +208,7 @@ def participant(firm: Participant) -> Json:
         "stp_mode": firm.stp_mode,
         "skip_over": firm.skip_over,
         "locked_out": firm.locked_out,
-        "open_orders": len(firm.orders),
+        "open_orders": firm.orders.count,
     }
 
 

@@ -10,7 +10,7 @@ from exchange.model.timers import Timer
 from exchange.model.trades import Step
 
 AuctionKind = Literal["pip", "copip", "facilitation", "solicitation"]
-AuctionEnd = Literal["timer", "unrelated_order", "filled", "class_not_open", "system_error"]
+AuctionEnd = Literal["timer", "unrelated_order", "filled", "class_not_open", "system_error", "expired"]
 CrossKind = Literal["customer", "qcc", "qoo"]
 
 PROPRIETARY = ("broker_dealer", "market_maker")
@@ -37,6 +37,7 @@ class Auction:
     responses: dict[int, Order] = field(default_factory=dict)  # the live Improvement Orders
     ended_at: int | None = None
     end_reason: AuctionEnd | None = None
+    end_number: int | None = None  # 1 for the first auction to end, 2 for the next, and so on
 
     @property
     def contra_side(self) -> Side:
@@ -53,11 +54,10 @@ class Auction:
             self.auto_match and reaches(self.contra_side, self.auto_match_limit, price)
         )
 
-    def admits(self, interest: Interest, price: int) -> bool:
-        """Rule 8.4: the initiator's proprietary interest never trades with the agency order at the start price."""
-        return not (
-            price == self.start_price
-            and interest.participant == self.primary.participant
+    def is_proprietary(self, interest: Interest) -> bool:
+        """Rule 8.4: is it the initiator's, and for the firm's own account?"""
+        return (
+            interest.participant == self.primary.participant
             and order_behind(interest).terms.account_type in PROPRIETARY
         )
 
@@ -75,6 +75,7 @@ class AllocationStep(NamedTuple):
     quantity_left: int  # of the agency order, as the step began
     allotments: list[Allotment]
     percent: int | None = None  # the primary's 40 or 50
+    most: int = 0  # for Legging Orders: all that they may have, which can be more than they show at first
 
     @property
     def allocated(self) -> int:

@@ -147,6 +147,7 @@ class KillSwitchPulled(Event):
     cancelled: int
     pending: list[int]
     not_cancelled: list[int]
+    warnings: list[str]
 
 
 @dataclass(slots=True)

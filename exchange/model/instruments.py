@@ -16,6 +16,7 @@ ClassState = Literal["pre_open", "open", "halted", "closed"]
 OptionType = Literal["call", "put"]
 PositionEffect = Literal["open", "close"]
 
+SHARES_PER_CONTRACT = 100
 ROOT_PATTERN = r"[A-Z0-9]{1,6}"
 _OCC_SYMBOL = re.compile(rf"({ROOT_PATTERN}) *([0-9]{{2}})([0-9]{{2}})([0-9]{{2}})([CP])([0-9]{{8}})")
 _STRATEGY_LEG = re.compile(r"([BS])([0-9]{1,9})\.(.+)")

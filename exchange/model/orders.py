@@ -1,6 +1,6 @@
 """Orders: what the client wrote, and where the order stands now."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from exchange.model.errors import invalid
@@ -30,6 +30,7 @@ CancelReason = Literal[
 ]
 
 FINISHED: tuple[Status, ...] = ("filled", "cancelled")
+IN_TRANSIT: tuple[Status, ...] = ("exposed", "directed", "routed")
 IMMEDIATE: tuple[TimeInForce, ...] = ("ioc", "fok")
 
 
@@ -83,6 +84,7 @@ class Order:
     timer: Timer | None = None
     auction_id: int | None = None
     paired_order_id: int | None = None
+    filed_in: "dict[int, Order] | None" = field(default=None, repr=False)  # among its firm's open orders
 
     @property
     def book_price(self) -> int | None:

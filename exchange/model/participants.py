@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 from typing import Literal
 
+from exchange.model.open_orders import OpenOrders
 from exchange.model.orders import Order
 from exchange.model.timers import Timer
 
@@ -23,6 +24,7 @@ class Session:
     timer: Timer | None = None  # None while an event stream stands in for heartbeats
     ended_at: int | None = None
     end_reason: SessionEnd | None = None
+    orders: dict[int, Order] = field(default_factory=dict)  # its Session Orders that are not finished
 
 
 @dataclass(slots=True, eq=False)
@@ -33,7 +35,7 @@ class Participant:
     stp_mode: StpMode = "none"
     skip_over: bool = False
     locked_out: bool = False
-    orders: dict[int, Order] = field(default_factory=dict)  # all that are not finished, oldest first
+    orders: OpenOrders = field(default_factory=OpenOrders)
     sessions: dict[int, Session] = field(default_factory=dict)
 
 

@@ -2,11 +2,13 @@
 
 from typing import Literal, NamedTuple
 
-TimerKind = Literal["end_exposure", "release_directed", "end_auction", "expire_session", "apply_circular"]
+TimerKind = Literal[
+    "end_exposure", "release_directed", "end_auction", "expire_session", "apply_circular", "expire_series"
+]
 
 
 class Timer(NamedTuple):
     due_at: int
     rank: int  # timers due together fire in the order set
     kind: TimerKind
-    subject_id: int  # of the order, auction, session or circular
+    subject_id: int  # of the order, auction, session or circular; for an expiry, its date's ordinal

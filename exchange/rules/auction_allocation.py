@@ -1,6 +1,7 @@
 """Rules 8.4 and 8.5: the allocation of one price level of a PIP or a COPIP (BOX Rules 7150, 7245; SR-BOX-2014-16)."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 from exchange.model.auctions import AllocationStep, Allotment
@@ -30,6 +31,7 @@ class AuctionLevel:
     orders: Sequence[Order]  # Improvement Orders and all on the book, in time priority
     legging: Sequence[LeggingOrder] = ()  # in a PIP
     book_interest: int = 0  # in a COPIP: the units that the leg books supply
+    shut_out: int = 0  # the size of the initiator's proprietary interest, where rule 8.4 keeps it from trading
 
     @property
     def competing(self) -> int:
@@ -38,8 +40,10 @@ class AuctionLevel:
 
 
 def is_final(level: AuctionLevel, progress: Progress) -> bool:
-    auto_match = level.competing if level.primary else 0
-    return level.is_start_price or level.competing + auto_match > progress.left
+    """8.4: interest that is shut out still counts here."""
+    interest = level.competing + level.shut_out
+    auto_match = interest if level.primary else 0
+    return level.is_start_price or interest + auto_match > progress.left
 
 
 def allocate(level: AuctionLevel, progress: Progress) -> list[AllocationStep]:
@@ -74,23 +78,40 @@ class _Tally:
             self.left -= self.steps[-1].allocated
 
     def in_time_priority(self, name: Step, parties: Sequence[Interest], quantity: int) -> None:
-        allotments = []
-        for party in parties:
-            allotments.append(Allotment(party, party.remaining, min(party.remaining, quantity)))
-            quantity -= allotments[-1].quantity
-        self.record(name, allotments)
+        self.record(name, _in_time_priority(parties, quantity))
 
-    def pro_rata(self, name: Step, orders: Sequence[Order]) -> None:
-        """By size, each size capped at the auction's; rounded down, and at most the order's size."""
-        sizes = [min(order.remaining, self.progress.size) for order in orders]
-        all_sizes = sum(sizes)
-        shares = [min(self.left * size // all_sizes, size) for size in sizes]
-        self.record(
-            name, [Allotment(order, order.remaining, share) for order, share in zip(orders, shares, strict=True)]
-        )
+    def legging(self, most: int) -> None:
+        """Legging Orders are worked out anew before each fill (6.9), so the step says how much they may have."""
+        if most or self.level.legging:
+            allotments = _in_time_priority(self.level.legging, most)
+            self.steps.append(AllocationStep("legging", self.left, allotments, most=most))
+            self.left -= self.steps[-1].allocated
+
+    def pro_rata(self, name: Step, orders: Sequence[Order], holder: Callable[[Order], Hashable]) -> None:
+        """By each holder's size, capped at the auction's, and rounded down. Its share goes to its orders by time."""
+        held: Counter[Hashable] = Counter()
+        for order in orders:
+            held[holder(order)] += order.remaining
+        sizes = {who: min(size, self.progress.size) for who, size in held.items()}
+        all_sizes = sum(sizes.values())
+        shares = {who: self.left * size // all_sizes for who, size in sizes.items()}
+
+        allotments = []
+        for order in orders:
+            allotments.append(Allotment(order, order.remaining, min(order.remaining, shares[holder(order)])))
+            shares[holder(order)] -= allotments[-1].quantity
+        self.record(name, allotments)
 
     def orders_for(self, *account_types: str) -> list[Order]:
         return [order for order in self.level.orders if order.terms.account_type in account_types]
+
+
+def _in_time_priority(parties: Sequence[Interest], quantity: int) -> list[Allotment]:
+    allotments = []
+    for party in parties:
+        allotments.append(Allotment(party, party.remaining, min(party.remaining, quantity)))
+        quantity -= allotments[-1].quantity
+    return allotments
 
 
 def _fill_whole(tally: _Tally) -> None:
@@ -98,7 +119,7 @@ def _fill_whole(tally: _Tally) -> None:
     level = tally.level
     _book_interest(tally)
     tally.in_time_priority("better_price", level.orders, tally.left)
-    tally.in_time_priority("legging", level.legging, tally.left)
+    tally.legging(sum(each.remaining for each in level.legging))
     if level.primary:
         tally.record("better_price", [Allotment(level.primary, level.competing, level.competing)])
 
@@ -126,13 +147,13 @@ def _primary(tally: _Tally) -> None:
 
 
 def _market_makers(tally: _Tally) -> None:
-    """Step 4."""
-    tally.pro_rata("market_maker", tally.orders_for("market_maker"))
+    """Step 4: pro rata by firm, so that splitting a response gains nothing."""
+    tally.pro_rata("market_maker", tally.orders_for("market_maker"), holder=lambda order: order.participant)
 
 
 def _remaining_orders(tally: _Tally) -> None:
-    """Step 5."""
-    tally.pro_rata("pro_rata", tally.orders_for("broker_dealer", "professional"))
+    """Step 5: pro rata, order by order."""
+    tally.pro_rata("pro_rata", tally.orders_for("broker_dealer", "professional"), holder=lambda order: order)
 
 
 def _additional_contract(tally: _Tally) -> None:
@@ -158,7 +179,7 @@ def _legging_orders(tally: _Tally) -> None:
     if tally.level.primary:
         others_have_had = tally.progress.size - tally.left - tally.primary_filled
         quantity = min(quantity, max(tally.progress.surrender_quantity - others_have_had, 0))
-    tally.in_time_priority("legging", tally.level.legging, quantity)
+    tally.legging(quantity)
 
 
 def _balance(tally: _Tally) -> None:

@@ -34,7 +34,7 @@ def start_price_fault(side: Side, limit: int | None, price: int, touch: Touch) -
 
 
 def may_respond_at(auction: Auction, price: int, ceiling: int | None) -> bool:
-    """8.3: from the start price up to `ceiling`, which is the NBO or, in a COPIP, the best resting complex offer."""
+    """8.3: from the start price up to `ceiling`, which is the NBO or, in a COPIP, what rule 8.8 puts in its place."""
     side = auction.contra_side
     return reaches(side, price, auction.start_price) and reaches(side, ceiling, price)
 
@@ -47,7 +47,9 @@ def unrelated_price(auction: Auction, incoming: Order, touch: Touch) -> int | No
     if offer is None or not reaches(side, incoming.price, offer):
         return None
     price = offer - SIGN[side] if touch.own_same == offer else offer
-    if betters(side, _best_bid(auction, touch), price) or not auction.admits(incoming, price):
+    if betters(side, _best_bid(auction, touch), price):
+        return None
+    if price == auction.start_price and auction.is_proprietary(incoming):  # 8.4
         return None
     return price
 
@@ -55,6 +57,12 @@ def unrelated_price(auction: Auction, incoming: Order, touch: Touch) -> int | No
 def ends_early(auction: Auction, incoming: Order, touch: Touch) -> bool:
     """8.7: an incoming sell ends the auction if it reaches the NBB, the start price or the best Improvement Order."""
     return incoming.side == auction.agency.side and reaches(incoming.side, incoming.price, _best_bid(auction, touch))
+
+
+def is_undercut(auction: Auction, bounded_offer: int | None) -> bool:
+    """8.8: is a COPIP's bounded offer below its start price or its best Improvement Order?"""
+    bids = (auction.start_price, auction.best_response)
+    return any(bid is not None and not reaches(auction.contra_side, bounded_offer, bid) for bid in bids)
 
 
 def _best_bid(auction: Auction, touch: Touch) -> int:

@@ -80,7 +80,7 @@ class Sequencer:
     def live_orders(self) -> int:
         if self.state != "ready":
             return 0
-        return sum(len(firm.orders) for firm in self._builder.market.participants.values())
+        return sum(firm.orders.count for firm in self._builder.market.participants.values())
 
     def check_ready(self) -> None:
         if self.state != "ready":

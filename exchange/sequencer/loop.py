@@ -172,7 +172,7 @@ class Loop:
             self._blame(error.job, error.position)
         for timer, failures in self._broken_timers.items():
             if failures > 1:
-                self.builder.market.timers.discard(timer)
+                self.builder.market.discard_timer(timer)
 
     def _blame(self, job: Job, position: int) -> None:
         command = job.commands[position]

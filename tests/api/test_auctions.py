@@ -56,6 +56,7 @@ def test_a_copip_is_broadcast_and_answered_in_its_strategy_ids_terms(cast):
     assert cast.moc.get("/auctions/1")["price_improvement"] == {
         "over": "1.10",
         "total": "1.10",
+        "premium": "110.00",
         "quantity_improved": 10,
     }
 
@@ -75,7 +76,12 @@ def test_the_moc_sees_every_step_of_an_auction_and_a_firm_only_its_own_part(cast
         ("2.02", "market_maker", 40, "MAKER", 30),
         ("2.02", "balance", 10, "BROKER", 10),
     ]
-    assert explained["price_improvement"] == {"over": "2.00", "total": "2.20", "quantity_improved": 100}
+    assert explained["price_improvement"] == {
+        "over": "2.00",
+        "total": "2.20",
+        "premium": "220.00",
+        "quantity_improved": 100,
+    }
     assert cast.reporter.get("/auctions/1") == explained == cast.moc.get("/trades/1")["auction"]
     for firm in (cast.broker, cast.other, cast.maker, cast.feed):
         own = firm.get("/auctions/1")
@@ -102,3 +108,17 @@ def test_crosses_come_from_the_right_role(cast):
         (cast.broker, cross_body(price="2.11"), (422, "bad_price")),
     ]:
         assert verdict(client.refused("POST", "/crosses", body)) == expected
+
+
+def test_only_a_customer_cross_refuses_a_preferred_market_maker(moc):
+    broker = moc.firm("BROKER")
+    moc.firm("MAKER", market_maker=True, preferred_classes=["XYZ"]).quote(A, ("2.00", 5), ("2.05", 5))
+    side = {"account_type": "customer", "preferred_market_maker": "MAKER"}
+    body = {"symbol": A, "price": "2.05", "quantity": 1_000, "buy": side, "sell": side}
+    for pair in (
+        broker.post("/crosses", body | {"kind": "qcc"}),
+        moc.post("/crosses", body | {"kind": "qoo", "participant": "BROKER"}),
+    ):
+        assert [(fill["step"], fill["quantity"]) for fill in pair["buy"]["fills"]] == [("cross", 1_000)]
+        assert pair["sell"]["preferred_market_maker"] == "MAKER"
+    assert "buy.preferred_market_maker" in broker.refused("POST", "/crosses", body | {"kind": "customer"})["fields"]

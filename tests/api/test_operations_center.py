@@ -1,6 +1,7 @@
 import pytest
 
 from tests.api.markets import SPREAD, SPREAD_ID, ids, verdict
+from tests.resilience.traffic import findings
 from tests.support.client import A, B, C, order_body
 from tests.support.postgres import sql
 
@@ -193,3 +194,24 @@ def test_the_audit_trail_says_who_asked_when_and_what_came_of_it(cast, database)
     }
     assert [each["sequence"] for each in cast.moc.all("/audit-trail")] == list(range(1, trail[-1]["sequence"] + 1))
     assert "XYZ270115C00099000" in str(sql(database, "SELECT request FROM commands WHERE outcome = 'unknown_series'"))
+
+
+@pytest.mark.parametrize(
+    ("filters", "warning", "cancelled"),
+    [
+        ({"class": "XYZ", "underlying": "XYZ"}, None, 1),
+        ({"class": "NOPE"}, "There is no class NOPE, so nothing was removed.", 0),
+        ({"underlying": "NOPE"}, "No class has the underlying NOPE, so nothing was removed.", 0),
+        ({"class": "XYZ", "underlying": "ABC"}, "The class XYZ has the underlying XYZ, not ABC, so nothing", 0),
+        ({"class": "NOPE", "lock_out": True}, "There is no class NOPE, but the lock-out removed everything.", 1),
+    ],
+)
+def test_a_kill_switch_warns_of_a_filter_that_names_nothing(moc, database, filters, warning, cancelled):
+    moc.post("/classes", {"symbol": "ABC"})
+    firm = moc.firm("FIRM")
+    firm.order("buy", 1, "1.00")
+    confirmation = firm.post("/participants/FIRM/kill-switch", filters)
+    assert confirmation["cancelled"] == cancelled
+    assert [each[: len(warning)] for each in confirmation["warnings"]] == ([warning] if warning else [])
+    assert firm.all("/events")[-1]["data"] == confirmation
+    assert findings(database) == []

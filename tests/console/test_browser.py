@@ -109,7 +109,7 @@ def test_a_firm_is_admitted_and_its_elections_orders_and_keys_are_managed(demo, 
         expect(row(page, "YEW")).to_contain_text("Market MakerFIRMCancel both")
 
         press(page, "Kill Switch YEW")
-        dialog.get_by_label("Class").fill("FIRM")
+        dialog.get_by_label("Class").select_option("FIRM")
         press(dialog, "Pull Kill Switch")
         expect(page.get_by_role("status")).to_contain_text("cancelled: 1.")
         assert firm.get(f"/orders/{order['id']}")["cancel_reason"] == "kill_switch"

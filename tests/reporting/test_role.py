@@ -1,7 +1,9 @@
 """The read-only role, and a migration by owners who may do more or less."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from pathlib import Path
 
 import psycopg
 import pytest
@@ -11,12 +13,15 @@ from psycopg.conninfo import make_conninfo
 from exchange.store.database import connected
 from exchange.store.postgres.embedded import EmbeddedPostgres
 from exchange.store.postgres.report_role import ROLE, NoRole, connect_external
-from exchange.store.reading.reports import REPORTS
+from exchange.store.reading import report_pages
+from exchange.store.reading.reports import REPORTS, Filters, describe
 from exchange.store.schema import migrating
 from exchange.store.writing.link import WRITER_LOCK
 from tests.support.client import A
 from tests.support.postgres import sql
-from tests.support.venues import eventually
+from tests.support.venues import InProcess, eventually
+
+MANUAL = Path(__file__).parents[2] / "docs" / "reporting.md"
 
 
 @contextmanager
@@ -36,7 +41,8 @@ def test_the_role_reads_the_views_and_nothing_else(database):
             AND relkind IN ('r', 'v') AND has_table_privilege(%s, oid, privilege)""",
         ROLE,
     )
-    assert {(row["name"], row["privilege"]) for row in granted} == {(f"reporting.{name}", "SELECT") for name in REPORTS}
+    readable = {f"reporting.{name}" for name in REPORTS} | {"reporting_internal.auction_ends"}
+    assert {(row["name"], row["privilege"]) for row in granted} == {(name, "SELECT") for name in readable}
 
     with as_analyst(database) as analyst:
         for name in REPORTS:
@@ -141,3 +147,15 @@ def test_any_owner_can_migrate_and_two_can_at_once(folder):
         assert sql(plain, f"SELECT pg_try_advisory_lock({WRITER_LOCK}) AS taken") == [{"taken": True}]
         with connect_external(plain) as session, pytest.raises(errors.InsufficientPrivilege):
             session.execute(f"SELECT pg_try_advisory_lock({WRITER_LOCK})")
+
+
+def test_the_documented_login_reads_the_views_by_their_short_names_and_can_serve_reports(folder):
+    (documented,) = re.findall(r"```sql\n(CREATE ROLE desk.*?)```", MANUAL.read_text(), re.DOTALL)
+    with EmbeddedPostgres(folder) as embedded, InProcess(embedded.conninfo) as venue:
+        sql(embedded.conninfo, documented)
+        desk = make_conninfo(embedded.conninfo, user="desk")
+        assert sql(desk, "SELECT count(*) FROM fills") == [{"count": 0}]
+        with psycopg.connect(desk) as session:
+            (orders,) = describe(session, ["orders"])
+            assert report_pages.page(session, orders, Filters(), "5.1.0", 10) == ([], None)
+        assert venue.moc.get("/reports/orders")["items"] == []

@@ -15,7 +15,7 @@ def steps(orders=(), size=100, left=None, had=0, surrender=0, start=True, stands
 
 
 def makers(*sizes):
-    return [bid(size, "market_maker") for size in sizes]
+    return [bid(size, "market_maker", f"MM{number}") for number, size in enumerate(sizes)]
 
 
 def test_step_1_the_leg_books_go_before_customers():
@@ -38,6 +38,11 @@ def test_step_3_is_cut_by_the_surrender_less_what_the_primary_has_had():
 
 def test_step_4_caps_each_size_at_the_auctions():
     assert steps(makers(25, 900), surrender=100) == [("market_maker", [20, 80])]
+
+
+def test_step_4_gives_a_firm_no_more_for_splitting_its_size():
+    split = [bid(size, "market_maker", "SPLIT") for size in (10, 100, 100)]
+    assert steps([*split, *makers(100)], surrender=100) == [("market_maker", [10, 40, 0, 50])]
 
 
 def test_step_5_shares_what_market_makers_leave():

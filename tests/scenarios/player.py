@@ -3,9 +3,10 @@
 import itertools
 from collections import Counter
 from contextlib import contextmanager
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 
+from exchange.model.times import NEW_YORK
 from tests.scenarios.notation import weights
 from tests.support.client import legs
 
@@ -205,6 +206,14 @@ class Player:
 
     def _wait(self, milliseconds):
         return self.moc.send("POST", "/clock", {"advance_ms": int(milliseconds)})
+
+    def _midnight(self, offset_ms="0"):
+        midnight = datetime.combine(self.expiry.date() + timedelta(days=1), time(), NEW_YORK)
+        past_ms = (datetime.fromisoformat(self.moc.get("/clock")["now"]) - midnight) // timedelta(milliseconds=1)
+        return self._wait(int(offset_ms) - past_ms)
+
+    def _list(self, letter):
+        return self.moc.send("POST", "/series", {"symbols": [self._symbol(letter)]})
 
     # Assertions
 

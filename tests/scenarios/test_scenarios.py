@@ -32,7 +32,8 @@ def test_state_survives_a_restart_between_every_two_actions(venue):
     sample = [
         scenario
         for scenario in SCENARIOS
-        if not scenario.having("session") and [line.words for line in scenario.having("wait")] in ([], [("100",)])
+        if not (scenario.having("session") or scenario.having("midnight"))
+        and [line.words for line in scenario.having("wait")] in ([], [("100",)])
     ][::5]
     assert len(sample) > 40
     players = [Player(venue.moc) for _ in sample]

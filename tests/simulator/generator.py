@@ -25,6 +25,7 @@ WEIGHTS = {
     "order": 190, "sweep": 30, "quote": 110, "complex_order": 130, "amend": 55, "cancel": 30, "away": 55,
     "advance": 45, "auction": 55, "respond": 100, "cross": 10, "release": 8, "route_report": 25, "retry": 12,
     "session": 18, "kill_switch": 5, "election": 12, "class_change": 6, "circular": 4, "housekeeping": 3,
+    "into_a_leg": 40,
 }  # fmt: skip
 
 
@@ -46,8 +47,8 @@ class Generator:
 
     def next(self, market):
         self.market, self.serial = market, self.serial + 1
-        self.listed = {_fair(symbol): symbol for symbol, book in market.series.items() if book.listed}
-        self.live = [order for firm in market.participants.values() for order in firm.orders.values()]
+        self.listed = {_fair(symbol): symbol for symbol in market.series}
+        self.live = [order for firm in market.participants.values() for order in firm.orders]
         command = self._upkeep()
         while command is None:
             command = getattr(self, self.chance.choices(list(WEIGHTS), self.weights)[0])()
@@ -185,6 +186,15 @@ class Generator:
             )  # fmt: skip
         return None
 
+    def into_a_leg(self):
+        """An order inside the market of a running COPIP's leg, which may compete with the primary or undercut it."""
+        if auction := self._one_of([each for each in self.market.auctions.values() if each.kind == "copip"]):
+            leg, firm = self.pick(auction.agency.terms.legs), self.pick(FIRMS)
+            side = leg.side_when(auction.primary.terms.side if not self.one_in(4) else auction.agency.terms.side)
+            terms = self._terms(firm, side, self._price(leg.symbol, side, boldest=2), symbol=leg.symbol)
+            return c.PlaceOrder(firm, terms, self.serial)
+        return None
+
     def cross(self):
         kind, symbol = self.pick(["customer", "qcc", "qoo"]), self._symbol()
         quantity, price = 1_000 if kind == "qcc" else self._size(), self._inside(symbol)
@@ -237,6 +247,9 @@ class Generator:
         ])  # fmt: skip
 
     def advance(self):
+        to_expiry_ms = (self.market.calendar[0].due_at - self.market.now) // MILLISECOND
+        if 200 < to_expiry_ms < 2 * DAY_MS and self.one_in(20):
+            return c.AdvanceClock(to_expiry_ms - 120)  # so that series expire in the midst of trading
         return c.AdvanceClock(self.pick([1, 15]) * DAY_MS if self.one_in(50) else self.pick([1, 10, 20, 50, 100]))
 
     # Parts
@@ -286,7 +299,7 @@ class Generator:
         return self.listed[self.pick([300, 300, 300, 200, 200, 200, 100, 100, 10, 150])]
 
     def _step(self, symbol, price):
-        ticks = self.market.series[symbol].option_class.ticks
+        ticks = self.market.classes[symbol[:-15]].ticks  # a routed order may have outlived its series
         return {"all_penny": (1, 1), "penny": (1, 5), "standard": (5, 10)}[ticks][price >= 300]
 
     def _price(self, symbol, side, boldest=4):

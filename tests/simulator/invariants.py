@@ -3,7 +3,7 @@
 from collections import Counter
 
 from exchange.model import events
-from tests.simulator.prices import OTHER, standing_price, within
+from tests.simulator.prices import OTHER, SIGN, legs_of, standing_price, within
 
 PAIR = ("agency", "primary")
 
@@ -75,7 +75,12 @@ def check_open_orders(market, live):
         else:
             assert order.status in ("directed", "routed")
     owners = [*live, *market.auctions.values(), *market.sessions.values(), *market.circulars.values()]
-    assert list(market.timers) == sorted(owner.timer for owner in owners if owner.timer)
+    assert list(market.timers) == sorted([*(owner.timer for owner in owners if owner.timer), *market.calendar])
+    expiries = {book.series.expiry for book in market.series.values()}
+    assert {timer.subject_id for timer in market.calendar} == {expiry.toordinal() for expiry in expiries}
+    for order in live:
+        symbols = [leg.symbol for leg in order.terms.legs or ()] or [order.instrument]
+        assert set(symbols) <= market.series.keys() or order.cancel_reason, "10.4: it outlived its series"
 
 
 def check_nothing_can_trade(market, prices):
@@ -89,3 +94,13 @@ def check_nothing_can_trade(market, prices):
             contra = prices.local(order.instrument, OTHER[order.side])
             if order.status == "open" and contra is not None:
                 assert not within(order.side, order.price, contra), "6.6.2: resting Complex Orders cross"
+    for auction in market.auctions.values():
+        if auction.kind == "copip":
+            bounds, side = prices.bounds(auction.agency.instrument), auction.contra_side
+            ends = [
+                (weight, bounds[symbol][weight * SIGN[side] > 0])
+                for symbol, weight in legs_of(auction.agency.instrument)
+            ]
+            bounded = None if any(end is None for _, end in ends) else sum(weight * end for weight, end in ends)
+            for price in (auction.start_price, *(response.price for response in auction.responses.values())):
+                assert within(side, bounded, price), "8.8: a leg would trade through our own book"

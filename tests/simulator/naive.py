@@ -93,9 +93,9 @@ class NaiveBook:
                 self._receive(order, first_pass=False)
 
     def _receive(self, order, first_pass):
-        preferred = order.preferred if first_pass and order.preferred in self.preferred_firms else None
+        preferred = order.preferred if order.preferred in self.preferred_firms else None
         if order.time_in_force != "fok" or self._would_fill(order, preferred):
-            self._match(order, preferred)
+            self._match(order, preferred, first_pass)
         if not order.left:
             return
         away = self.away[OTHER[order.side]]
@@ -117,7 +117,7 @@ class NaiveBook:
         book._match(trial, preferred)
         return trial.filled == order.left
 
-    def _match(self, order, preferred):
+    def _match(self, order, preferred, first_pass=True):
         contra, sign, best = OTHER[order.side], SIGN[order.side], min if order.side == "buy" else max
         away = self.away[contra]
         local = [each.price for each in self.book if each.side == contra and not each.exposed_at]
@@ -127,7 +127,7 @@ class NaiveBook:
             if not order.accepts(price) or (away and not order.iso and sign * (price - away) > 0):
                 return
             level = sorted((e for e in self.book if (e.side, e.price) == (contra, price)), key=lambda e: e.time)
-            self._take(order, level, preferred, price == nbbo)
+            self._take(order, level, preferred, first_pass and price == nbbo)
 
     def _take(self, order, level, preferred, at_nbbo):
         """5.2 to 5.4."""

@@ -16,7 +16,7 @@ class Legging(NamedTuple):
 
 
 def live_orders(market):
-    return [order for firm in market.participants.values() for order in firm.orders.values()]
+    return [order for firm in market.participants.values() for order in firm.orders]
 
 
 def legs_of(strategy):

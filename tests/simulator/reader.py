@@ -17,7 +17,7 @@ SECRETS = re.compile(rb"FIRM_|participant|prefer|improvement|step|order_id|accou
 
 def snapshots(market, prices):
     """The server's own, each checked against the rulebook."""
-    books = {name: book for name, book in market.series.items() if book.listed} | market.strategies
+    books = market.series | market.strategies
     shown = {name: snapshot(market, book) for name, book in books.items()}
     legging = prices.legging()
     for name, found in shown.items():

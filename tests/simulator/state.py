@@ -17,32 +17,35 @@ def _values(kind, *but):
 
 
 # A fingerprint is kept only with a client_order_id, and ranks may be renumbered as long as their order stays.
-_order = _values(Order, "terms", "priority", "timer", "fingerprint")
+_order = _values(Order, "terms", "priority", "timer", "fingerprint", "filed_in")
 _terms = _values(OrderTerms)
 _firm = _values(Participant, "orders", "sessions")
 _auction = _values(Auction, "agency", "primary", "timer", "responses")
-_session, _circular = _values(Session, "timer"), _values(Circular, "timer")
+_session, _circular = _values(Session, "timer", "orders"), _values(Circular, "timer")
 _class, _key, _last = _values(OptionClass), _values(Key), _values(LastIds, "rank")
 
 
 def picture(market):
     live = sorted(live_orders(market), key=attrgetter("priority"))
-    books = {name: book for name, book in market.series.items() if book.listed} | market.strategies
+    books = market.series | market.strategies
     return {
         "orders in time priority": [
             (_order(order), _terms(order.terms), order.terms.client_order_id and order.fingerprint) for order in live
         ],
         "timers in firing order": [(timer.due_at, timer.kind, timer.subject_id) for timer in market.timers],
         "books": {name: _book(book) for name, book in books.items()},
-        "series": {name: _series(book) for name, book in market.series.items() if book.listed},
+        "series": {name: _series(book) for name, book in market.series.items()},
         "classes": {name: _class(each) for name, each in market.classes.items()},
         "firms": {
-            name: (_firm(firm), list(firm.orders), list(firm.sessions)) for name, firm in market.participants.items()
+            name: (_firm(firm), [order.id for order in firm.orders], firm.orders.count, list(firm.sessions))
+            for name, firm in market.participants.items()
         },
         "auctions": [
             (_auction(each), each.agency.id, each.primary.id, list(each.responses)) for each in market.auctions.values()
         ],
-        "sessions": [_session(each) for each in market.sessions.values()],
+        "sessions": [(_session(each), set(each.orders)) for each in market.sessions.values()],
+        "by class": {name: _listed(market.listed[name]) for name in market.classes},
+        "calendar": list(market.calendar),
         "circulars": {number: _circular(each) for number, each in market.circulars.items()},
         "keys": {digest: _key(key) for digest, key in market.keys.items()},
         "default limit": market.default_limit,
@@ -58,6 +61,10 @@ def _book(book):
         for price in ladder.prices()
     ]
     return queues, book.auction and book.auction.id, set(book.strategies)
+
+
+def _listed(listed):
+    return [book.instrument for book in listed.series()], set(listed.strategies), set(listed.in_transit)
 
 
 def _series(book):

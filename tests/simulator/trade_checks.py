@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 
 from exchange.engine.core.market import Market
 from exchange.model import events
+from exchange.model.times import trading_day
 from tests.simulator.prices import OTHER, SIGN, Prices, has_leg_prices, inside, legs_of, standing_price, within
 
 
@@ -39,7 +40,7 @@ class TradeChecks:
         self.market.__class__ = Market
 
     def begin_command(self):
-        self.ranges = defaultdict(list)  # by order or auction: the range at each instant when a pass may have begun
+        self.ranges = defaultdict(list)  # by order: the range at each instant when a pass may have begun
         self.packages = {}
         self.leg_book_prices = {}  # by auction and net
 
@@ -60,6 +61,8 @@ class TradeChecks:
         buy, sell = trade.buy_order, trade.sell_order
         assert trade.quantity > 0 and trade.price > 0
         assert self.market.classes[buy.class_symbol].state == "open", "a trade in a class that is not open"
+        expiry = self.market.series[trade.symbol].series.expiry
+        assert trading_day(trade.time - bool(trade.auction_id)) <= expiry, "10.4: a trade after the expiry date"
         if buy.participant == sell.participant and self.market.participants[buy.participant].stp_mode != "none":
             assert trade.auction_id or trade.step == "cross", "5.5: a self-trade"
         if trade.package_id:
@@ -140,12 +143,10 @@ class TradeChecks:
             return [now]
         if package.auction_id is None or package.step == "unrelated":
             return self._pass_ranges(next((each for each in orders if each.status == "incoming"), orders[0]), prices)
-        at_the_end = self.ranges["auction", package.auction_id]
-        at_the_end.append(now)
         contra = next((order for order in orders if order.kind != "agency"), None)
         if contra is None or (contra.kind == "primary" and package.net_price != contra.price):
             return None  # the leg books, or an auto-match of what has passed its own check
-        return at_the_end[:1] if contra.kind == "order" else [self.auction_starts[package.auction_id][0]]
+        return [self.auction_starts[package.auction_id][0]]
 
     def _pass_ranges(self, order, prices):
         """6.3: the range is fixed for a pass. An incoming order has one; under 6.7 a resting one may have several."""

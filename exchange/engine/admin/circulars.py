@@ -64,9 +64,9 @@ def take_effect(market: Market, circular: Circular) -> None:
         )
     )  # fmt: skip
     _retire(market, circular, "effective")
-    for book in market.strategies.values():
-        if circular.class_symbol in (None, book.option_class.symbol):
-            market.stir(book)
+    affected = market.listed[circular.class_symbol].strategies if circular.class_symbol else market.strategies
+    for book in affected.values():
+        market.stir(book)
 
 
 def record_outage(market: Market, command: RecordOutage) -> Outage:

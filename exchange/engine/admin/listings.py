@@ -78,7 +78,7 @@ def _check_unexpired(market: Market, listed: Iterable[Series]) -> None:
 
 def _list(market: Market, series: Series) -> SeriesBook:
     book = market.series.get(series.symbol)
-    if book is None or not book.listed:
-        book = market.series[series.symbol] = SeriesBook(series, market.classes[series.root], market.changes)
+    if book is None:
+        book = market.add_series(series)
         market.events.append(SeriesChanged(series, listed=True))
     return book

@@ -26,12 +26,14 @@ def create_participant(market: Market, command: CreateParticipant) -> tuple[Part
 
 def update_participant(market: Market, command: UpdateParticipant) -> Participant:
     firm = market.firm(command.participant, field=None)
+    election = firm.stp_mode
     firms.change(market, firm, _checked(market, firm, command.settings), command.reason)
-    for order in list(firm.orders.values()):
-        if order.kind == "quote" and not firm.market_maker:
-            lifecycle.cancel(market, order, "requested")
-        elif order.terms.legs:
-            market.stir(market.book_of(order))  # an election decides whether its Legging Orders stand
+    if not firm.market_maker:
+        for quote in firm.orders.where(lambda shelf: shelf.form == "quote"):
+            lifecycle.cancel(market, quote, "requested")
+    if firm.stp_mode != election:  # which decides whether its Legging Orders stand
+        for order in firm.orders.where(lambda shelf: shelf.form == "complex"):
+            market.stir(market.book_of(order))
     return firm
 
 

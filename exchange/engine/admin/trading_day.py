@@ -2,15 +2,14 @@
 
 from collections import Counter
 
+from exchange.engine.admin import expiry
 from exchange.engine.auctions import auction_end
 from exchange.engine.core import execution, lifecycle
-from exchange.engine.core.book import Book, SeriesBook, StrategyBook
+from exchange.engine.core.book import SeriesBook, StrategyBook
 from exchange.engine.core.market import Market
-from exchange.engine.orders import away, complex_matching, entry, pre_open
-from exchange.model.events import SeriesChanged
+from exchange.engine.orders import complex_matching, entry, pre_open
 from exchange.model.instruments import ClassState, OptionClass
 from exchange.model.orders import Order
-from exchange.model.prices import BidAsk
 from exchange.model.sides import OPPOSITE, SIDES, Side
 from exchange.model.times import trading_day
 from exchange.rules.allocation import by_time
@@ -22,10 +21,10 @@ def set_state(market: Market, option_class: OptionClass, state: ClassState) -> N
     if was_open and state != "open":
         _stop_trading(market, option_class)
     option_class.state = state
-    for book in market.strategies_of(option_class):
+    for book in market.listed[option_class.symbol].strategies.values():
         market.stir(book)
     if state == "open" and not was_open:
-        _open(market, market.series_of(option_class))
+        _open(market, market.listed[option_class.symbol].series())
     elif state == "closed":
         _close(market, option_class)
 
@@ -37,8 +36,8 @@ def _stop_trading(market: Market, option_class: OptionClass) -> None:
     ]:
         auction_end.conclude(market, auction, "class_not_open")
 
-    books: list[Book] = [*market.series_of(option_class), *market.strategies_of(option_class)]
-    for order in sorted((order for book in books for order in book.exposed_orders()), key=by_time):
+    in_transit = market.listed[option_class.symbol].in_transit.values()
+    for order in sorted((order for order in in_transit if order.status == "exposed"), key=by_time):
         book = market.book_of(order)
         lifecycle.bring_back(market, order)
         if order.price is None:
@@ -61,7 +60,7 @@ def _open(market: Market, books: list[SeriesBook]) -> None:
     for order in again:
         lifecycle.bring_back(market, order)
     for order in again:
-        entry.receive(market, market.book_of(order), order, with_preference=False)
+        entry.receive(market, market.book_of(order), order, on_receipt=False)
 
 
 def _opening_match(market: Market, book: SeriesBook) -> None:
@@ -92,15 +91,11 @@ def _can_still_trade(book: SeriesBook, side: Side) -> list[Order]:
 
 def _close(market: Market, option_class: OptionClass) -> None:
     """10.3: all but gtc orders are cancelled, then expired series are delisted with their orders."""
-    today = trading_day(market.now)
-    expired = {book.instrument: book for book in market.series_of(option_class) if book.series.expiry <= today}
-    live = (order for firm in market.participants.values() for order in firm.orders.values())
-    for order in sorted((order for order in live if order.class_symbol == option_class.symbol), key=by_time):
-        if order.terms.time_in_force != "gtc":
-            lifecycle.cancel(market, order, "day_ended")
-        elif order.instrument in expired or any(leg.symbol in expired for leg in order.terms.legs or ()):
-            lifecycle.cancel(market, order, "expired")
-    for book in expired.values():
-        away.set_away_quote(market, book, BidAsk(None, None))
-        book.listed = False  # the book stays in memory for the sake of routed orders that are still out
-        market.events.append(SeriesChanged(book.series, listed=False))
+    today, listed = trading_day(market.now), market.listed[option_class.symbol]
+    expired = [book for day in sorted(listed.by_expiry) if day <= today for book in listed.series(day)]
+    ending = set(expiry.orders_in(market, expired))
+    for firm in market.participants.values():
+        ending.update(firm.orders.where(lambda shelf: not shelf.gtc, [option_class.symbol]))
+    for order in sorted(ending, key=by_time):
+        lifecycle.cancel(market, order, "expired" if order.terms.time_in_force == "gtc" else "day_ended")
+    expiry.delist(market, expired)

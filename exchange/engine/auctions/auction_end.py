@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from dataclasses import replace
 
 from exchange.engine.auctions import solicitation
 from exchange.engine.core import execution, legging, lifecycle, strategy_prices
@@ -10,7 +11,7 @@ from exchange.engine.core.leg_books import LegBooks
 from exchange.engine.core.market import Market
 from exchange.model.auctions import AllocationStep, Allotment, Auction, AuctionEnd
 from exchange.model.events import AuctionAllocated, AuctionEnded
-from exchange.model.orders import LeggingOrder, Order, order_behind
+from exchange.model.orders import Interest, LeggingOrder, Order, order_behind
 from exchange.model.sides import best_of
 from exchange.model.trades import Step
 from exchange.rules import auction_allocation
@@ -42,6 +43,7 @@ def close(market: Market, auction: Auction, reason: AuctionEnd) -> None:
     if isinstance(book, StrategyBook):
         market.stir(book)
     auction.ended_at, auction.end_reason = market.now, reason
+    auction.end_number = market.last.auction - len(market.auctions)
     market.events.append(AuctionEnded(auction))
 
 
@@ -51,18 +53,23 @@ class Conclusion(ABC):
     def __init__(self, market: Market, auction: Auction) -> None:
         self.market, self.auction = market, auction
         self.agency, self.side = auction.agency, auction.contra_side
+        self.shuts_out = False  # the initiator's proprietary interest, at the level in hand
 
     def allocate(self) -> None:
         auction, agency = self.auction, self.agency
         while agency.remaining:
-            price, level = self.best_level()
             progress = Progress(agency.quantity, agency.remaining, auction.primary.filled, auction.surrender_quantity)
+            price = self.best_price()
+            level = self._who_trades_at(price, progress)
             final = auction_allocation.is_final(level, progress)
             done = [self._carry_out(step, price, progress) for step in auction_allocation.allocate(level, progress)]
             self.market.events.append(AuctionAllocated(auction, price, final, done))
 
     @abstractmethod
-    def best_level(self) -> tuple[int, AuctionLevel]: ...
+    def best_price(self) -> int: ...
+
+    @abstractmethod
+    def level_at(self, price: int) -> AuctionLevel: ...
 
     @abstractmethod
     def trade(self, contra: Order, price: int, quantity: int, step: Step) -> None: ...
@@ -71,7 +78,10 @@ class Conclusion(ABC):
     def trade_other_interest(self, step: AllocationStep, price: int) -> list[Allotment]:
         """Trade a PIP's Legging Orders, or a COPIP's leg books."""
 
-    def best_price(self, *on_the_book: int | None) -> int:
+    def admits(self, interest: Interest) -> bool:
+        return not (self.shuts_out and self.auction.is_proprietary(interest))
+
+    def best_among(self, *on_the_book: int | None) -> int:
         best = best_of(self.side, (self.auction.start_price, self.auction.best_response, *on_the_book))
         assert best is not None
         return best
@@ -84,10 +94,20 @@ class Conclusion(ABC):
         return AuctionLevel(
             is_start_price=price == auction.start_price,
             primary=auction.primary if auction.primary_stands_at(price) else None,
-            orders=sorted((order for order in (*responses, *on_the_book) if auction.admits(order, price)), key=by_time),
+            orders=sorted(filter(self.admits, (*responses, *on_the_book)), key=by_time),
             legging=list(legging),
             book_interest=book_interest,
         )
+
+    def _who_trades_at(self, price: int, progress: Progress) -> AuctionLevel:
+        """8.4: the initiator's proprietary interest is shut out of a final level at which its primary stands."""
+        self.shuts_out = False
+        everyone = self.level_at(price)
+        if not (everyone.primary and auction_allocation.is_final(everyone, progress)):
+            return everyone
+        self.shuts_out = True
+        others = self.level_at(price)
+        return replace(others, shut_out=everyone.competing - others.competing)
 
     def _carry_out(self, step: AllocationStep, price: int, at_start: Progress) -> AllocationStep:
         """Trade one step, and give it back as it really went."""
@@ -95,7 +115,7 @@ class Conclusion(ABC):
         if step.name in ("legging", "book_interest"):
             return step._replace(quantity_left=left, allotments=self.trade_other_interest(step, price))
 
-        # Legging Orders may have traded less than they showed, which the primary's closing step must reflect.
+        # Legging Orders may have traded more or less than they showed, which the primary's closing step must reflect.
         if step.name == "balance":
             allotments = [allotments[0]._replace(quantity=left)]
         elif step.name == "better_price" and allotments[0].party is self.auction.primary:
@@ -112,17 +132,19 @@ class Pip(Conclusion):
         super().__init__(market, auction)
         self.book = book
 
-    def best_level(self) -> tuple[int, AuctionLevel]:
+    def best_price(self) -> int:
         legging_orders = legging.legging_orders(self.market, self.book, self.side)
-        price = self.best_price(self.book.best(self.side), *(each.price for each in legging_orders))
-        return price, self.level(price, self.book.queue(self.side, price).orders(), self._legging_at(price))
+        return self.best_among(self.book.best(self.side), *(each.price for each in legging_orders))
+
+    def level_at(self, price: int) -> AuctionLevel:
+        return self.level(price, self.book.queue(self.side, price).orders(), self._legging_at(price))
 
     def trade(self, contra: Order, price: int, quantity: int, step: Step) -> None:
         execution.trade(self.market, self.book, self.agency, contra, price, quantity, step, self.auction.id)
 
     def trade_other_interest(self, step: AllocationStep, price: int) -> list[Allotment]:
         """6.9: Legging Orders are worked out anew before each fill."""
-        done, allowed = [], step.allocated
+        done, allowed = [], step.most
         while allowed and (standing := self._legging_at(price)):
             first = standing[0]
             quantity = min(allowed, first.remaining)
@@ -134,7 +156,7 @@ class Pip(Conclusion):
 
     def _legging_at(self, price: int) -> list[LeggingOrder]:
         standing = legging.legging_orders(self.market, self.book, self.side)
-        return [each for each in standing if each.price == price and self.auction.admits(each, price)]
+        return [each for each in standing if each.price == price and self.admits(each)]
 
 
 class Copip(Conclusion):
@@ -143,27 +165,25 @@ class Copip(Conclusion):
     def __init__(self, market: Market, auction: Auction, book: StrategyBook) -> None:
         super().__init__(market, auction)
         self.book = book
-        self.extended = strategy_prices.extended_cnbbo(market, book)
         self.leg_books: LegBooks | None = None  # at the level in hand, if they compete there
 
-    def best_level(self) -> tuple[int, AuctionLevel]:
+    def best_price(self) -> int:
         implied = strategy_prices.implied(self.book, self.side)  # competes whatever the range
-        best_complex = self.book.best(self.side)
-        price = self.best_price(implied and implied.net, self._price_of(best_complex))
+        return self.best_among(implied and implied.net, self._price_of(self.book.best(self.side)))
 
+    def level_at(self, price: int) -> AuctionLevel:
         on_the_book: list[Order] = []
         for limit in self.book.prices(self.side):
             if self._price_of(limit) != price:
                 break
             on_the_book += self.book.queue(self.side, limit).orders()
 
+        implied = strategy_prices.implied(self.book, self.side)
         self.leg_books, units = None, 0
         if implied and implied.net == price:
-            self.leg_books = LegBooks(
-                self.book, self.agency, implied, lambda level: (o for o in level if self.auction.admits(o, price))
-            )
+            self.leg_books = LegBooks(self.book, self.agency, implied, lambda level: filter(self.admits, level))
             units = min(self.leg_books.units_by_leg(implied.units))
-        return price, self.level(price, on_the_book, book_interest=units)
+        return self.level(price, on_the_book, book_interest=units)
 
     def trade(self, contra: Order, price: int, quantity: int, step: Step) -> None:
         auction = self.auction
@@ -178,17 +198,19 @@ class Copip(Conclusion):
         execution.trade_complex(self.market, self.book, self.agency, contra, leg_prices, quantity, step, auction.id)
 
     def trade_other_interest(self, step: AllocationStep, price: int) -> list[Allotment]:
-        assert self.leg_books
-        self.leg_books.trade(self.market, step.allocated, "book_interest", self.auction.id)
+        if step.name == "book_interest":  # a COPIP has no Legging Orders
+            assert self.leg_books
+            self.leg_books.trade(self.market, step.allocated, "book_interest", self.auction.id)
         return step.allotments
 
     def _price_of(self, limit: int | None) -> int | None:
         """Where a Complex Order on the book would trade under 6.4.
 
-        As there, the range is fixed and the leg bounds are read at each level. Otherwise one unit on the leg books
-        at a better price would put the primary ahead of a Public Customer.
+        The range is as at the start, and the leg bounds are read at each level. Otherwise a move away, or one unit on
+        the leg books at a better price, would put the primary ahead of a Public Customer.
         """
-        if limit is None or self.extended is None:
+        auction = self.auction
+        if limit is None or auction.extended_cnbbo is None:
             return None
-        price = strategy_prices.price_against(self.book, self.side, limit, self.auction.start_price, self.extended)
+        price = strategy_prices.price_against(self.book, self.side, limit, auction.start_price, auction.extended_cnbbo)
         return price and price.net

@@ -10,7 +10,7 @@ from exchange.model.errors import Rejected, invalid, not_found
 from exchange.model.events import AuctionStarted
 from exchange.model.orders import Order, OrderTerms
 from exchange.model.prices import BidAsk, PriceRange, to_dollars
-from exchange.model.sides import OPPOSITE, Side, betters
+from exchange.model.sides import OPPOSITE, Side, best_of, betters
 from exchange.model.times import MILLISECOND
 from exchange.rules import auction_prices
 
@@ -140,12 +140,20 @@ def _check_response_price(book: Book, auction: Auction, price: int) -> None:
         fault = _net_price_fault(book, price, auction.extended_cnbbo, auction.leg_bounds)
     elif price < 1:
         fault = "at least 0.01"
-    ceiling = book.national_best(agency_side) if isinstance(book, SeriesBook) else book.resting[agency_side].best
+    ceiling = _response_ceiling(book, agency_side)
     if not auction_prices.may_respond_at(auction, price, ceiling):
         fault = f"the start price, {to_dollars(auction.start_price)}, or better"
         fault += "" if ceiling is None else f", as far as {to_dollars(ceiling)}"
     if fault:
         raise Rejected("bad_price", f"The price must be {fault}.", "price")
+
+
+def _response_ceiling(book: Book, agency_side: Side) -> int | None:
+    """8.3: the NBO. 8.8: the lower of the best resting complex offer and the bounded offer."""
+    if isinstance(book, StrategyBook):
+        return best_of(agency_side, (book.resting[agency_side].best, strategy_prices.bounded_net(book, agency_side)))
+    assert isinstance(book, SeriesBook)
+    return book.national_best(agency_side)
 
 
 def _net_price_fault(book: StrategyBook, net: int, extended: PriceRange, bounds: tuple[BidAsk, ...]) -> str | None:

@@ -40,6 +40,8 @@ def _check_pair(command: PlaceCross) -> None:
     for terms in (command.buy, command.sell):
         if command.kind == "customer" and terms.account_type != "customer":
             raise invalid(f"{terms.side}.account_type", 'Both sides of a Customer Cross are "customer".')
+        if command.kind == "customer" and terms.preferred_market_maker:  # 4.1
+            raise invalid(f"{terms.side}.preferred_market_maker", "A Customer Cross cannot be a Preferenced Order.")
     if command.buy.client_order_id and command.buy.client_order_id == command.sell.client_order_id:
         raise invalid("sell.client_order_id", "Must differ from the buy's.")
 

@@ -1,5 +1,7 @@
 """Rules 8.6 to 8.8: Unrelated Orders, which arrive while an auction runs and trade with it at once or end it."""
 
+from operator import attrgetter
+
 from exchange.engine.auctions import auction_end
 from exchange.engine.core import execution, strategy_prices
 from exchange.engine.core.book import Book, SeriesBook, StrategyBook
@@ -32,6 +34,19 @@ def end_auction_first(market: Market, book: Book, incoming: Order) -> None:
     auction = book.auction
     if auction and auction_prices.ends_early(auction, incoming, touch(book, auction.agency.side)):
         auction_end.conclude(market, auction, "unrelated_order")
+
+
+def end_undercut_copip(market: Market, book: SeriesBook, resting: Order) -> bool:
+    """8.8: end the oldest COPIP whose prices would be through this leg's book with the order there. Says if one was."""
+    undercut = [
+        auction
+        for strategy in book.strategies.values()
+        if (auction := strategy.auction)
+        and auction_prices.is_undercut(auction, strategy_prices.bounded_net(strategy, auction.agency.side, resting))
+    ]
+    if undercut:
+        auction_end.conclude(market, min(undercut, key=attrgetter("id")), "unrelated_order")
+    return bool(undercut)
 
 
 def price_for(book: Book, incoming: Order) -> int | None:

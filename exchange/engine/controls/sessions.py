@@ -1,8 +1,10 @@
 """Rule 7.4: Session Orders, which last only as long as their connection (BOX Rule 7110, SR-BOX-2016-16)."""
 
+from operator import attrgetter
+
 from exchange.engine.core import checks, lifecycle
 from exchange.engine.core.market import Market
-from exchange.model.commands import EndSession, Heartbeat, OpenSession, Recover
+from exchange.model.commands import EndSession, Heartbeat, OpenSession
 from exchange.model.errors import Rejected
 from exchange.model.events import SessionChanged
 from exchange.model.limits import MAX_SESSIONS
@@ -37,8 +39,8 @@ def end_session(market: Market, command: EndSession) -> Session:
     return session
 
 
-def recover(market: Market, _: Recover) -> None:
-    """A restart, a failover or a lost database connection ends every session, before anything can trade."""
+def end_all(market: Market) -> None:
+    """A restart, a failover or a lost database connection ends every session."""
     for session in list(market.sessions.values()):
         end(market, session, "restart")
 
@@ -46,7 +48,7 @@ def recover(market: Market, _: Recover) -> None:
 def end(market: Market, session: Session, reason: SessionEnd) -> None:
     """Exposed and Directed Orders go too. A routed one goes on its return, and an auction's pair completes."""
     firm = market.participants[session.participant]
-    for order in [order for order in firm.orders.values() if order.terms.session_id == session.id]:
+    for order in sorted(session.orders.values(), key=attrgetter("id")):
         if not order.is_paired:
             lifecycle.cancel(market, order, "session_ended")
     market.clear_timer(session)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from bisect import bisect_left, insort
 from collections.abc import Iterable, Iterator, Sequence
+from heapq import merge
+from operator import itemgetter
 
 from exchange.model.auctions import Auction
 from exchange.model.instruments import OptionClass, Series, Strategy
@@ -73,10 +75,13 @@ class Ladder:
         """By price, then time."""
         return (order for price in self.prices() for order in self.levels[price].orders.values())
 
-    def price_for(self, quantity: int) -> int | None:
-        """The first price at which the levels add up to `quantity`."""
-        for price in self.prices():
-            quantity -= self.levels[price].quantity
+    def price_for(self, quantity: int, joining: Order | None = None) -> int | None:
+        """The first price at which the levels add up to `quantity`, with an order that is about to join them."""
+        sizes: Iterable[tuple[int, int]] = ((price, self.levels[price].quantity) for price in self.prices())
+        if joining and joining.price is not None:
+            sizes = merge(sizes, [(joining.price, joining.remaining)], reverse=self.side == "buy", key=itemgetter(0))
+        for price, size in sizes:
+            quantity -= size
             if quantity <= 0:
                 return price
         return None
@@ -115,17 +120,13 @@ class Book:
         found = (self.resting[side].levels.get(price), self.exposed[side].levels.get(price))
         return Queue([level for level in found if level], legging and [each for each in legging if each.price == price])
 
-    def exposed_orders(self) -> list[Order]:
-        return [order for side in SIDES for order in self.exposed[side].orders()]
-
 
 class SeriesBook(Book):
-    __slots__ = ("away", "listed", "on_open", "quotes", "series")
+    __slots__ = ("away", "on_open", "quotes", "series")
 
     def __init__(self, series: Series, option_class: OptionClass, changes: Changes) -> None:
         super().__init__(series.symbol, option_class, changes)
         self.series = series
-        self.listed = True
         self.away: dict[Side, int | None] = {"buy": None, "sell": None}
         self.quotes: dict[tuple[str, Side], Order] = {}
         self.on_open: dict[int, Order] = {}  # Market-on-Opening Orders

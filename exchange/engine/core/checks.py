@@ -26,7 +26,7 @@ def entering_firm(market: Market, participant: str) -> Participant:
     firm = market.firm(participant)
     if firm.locked_out:
         raise locked_out(firm)
-    if len(firm.orders) >= MAX_OPEN_ORDERS:
+    if firm.orders.count >= MAX_OPEN_ORDERS:
         raise Rejected("too_many_orders", f"A firm may have {MAX_OPEN_ORDERS:,} open orders. Cancel some first.")
     return firm
 

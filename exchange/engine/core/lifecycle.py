@@ -2,8 +2,16 @@
 
 from exchange.engine.core.book import Book, Ladder
 from exchange.engine.core.market import Market
-from exchange.model.events import OrderAccepted, OrderAmended, OrderCancelled, OrderExposed, OrderUpdated
-from exchange.model.orders import CancelReason, Order, OrderKind, OrderTerms, Status
+from exchange.model.events import (
+    OrderAccepted,
+    OrderAmended,
+    OrderCancelled,
+    OrderDirected,
+    OrderExposed,
+    OrderRouted,
+    OrderUpdated,
+)
+from exchange.model.orders import IN_TRANSIT, CancelReason, Order, OrderKind, OrderTerms, Status
 from exchange.model.participants import Participant
 from exchange.model.sides import OPPOSITE
 from exchange.model.times import MILLISECOND
@@ -29,7 +37,9 @@ def accept(
         side, price, quantity, quantity, last.rank, market.now, fingerprint,
     )  # fmt: skip
     market.remember(order)
-    firm.orders[order.id] = order
+    firm.orders.add(order)
+    if terms.session_id:
+        market.sessions[terms.session_id].orders[order.id] = order
     market.events.append(OrderAccepted(order))
     return order
 
@@ -44,9 +54,23 @@ def rest(market: Market, book: Book, order: Order) -> None:
 
 def expose(market: Market, book: Book, order: Order, price: int) -> None:
     order.status, order.exposed_price = "exposed", price
+    market.listed[order.class_symbol].in_transit[order.id] = order
     book.exposed[order.side].add(order, price)
     market.set_timer("end_exposure", order, market.now + book.option_class.exposure_ms * MILLISECOND)
     market.events.append(OrderExposed(order))
+
+
+def direct(market: Market, book: Book, order: Order) -> None:
+    order.status = "directed"
+    market.listed[order.class_symbol].in_transit[order.id] = order
+    market.set_timer("release_directed", order, market.now + book.option_class.directed_ms * MILLISECOND)
+    market.events.append(OrderDirected(order))
+
+
+def route(market: Market, order: Order, price: int) -> None:
+    order.status, order.routed_price = "routed", price
+    market.listed[order.class_symbol].in_transit[order.id] = order
+    market.events.append(OrderRouted(order))
 
 
 def lift(market: Market, order: Order) -> None:
@@ -56,8 +80,10 @@ def lift(market: Market, order: Order) -> None:
             del market.series[order.instrument].on_open[order.id]
         else:
             market.book_of(order).resting[order.side].remove(order, order.price)
-    elif order.exposed_price is not None:
-        market.book_of(order).exposed[order.side].remove(order, order.exposed_price)
+    elif order.status in IN_TRANSIT:
+        del market.listed[order.class_symbol].in_transit[order.id]
+        if order.exposed_price is not None:
+            market.book_of(order).exposed[order.side].remove(order, order.exposed_price)
     elif order.kind == "improvement" and order.auction_id in market.auctions:
         del market.auctions[order.auction_id].responses[order.id]
     if order.timer:
@@ -76,6 +102,14 @@ def renew(market: Market, order: Order, quantity: int, price: int | None) -> Non
     order.quantity, order.remaining, order.price = quantity, quantity - order.filled, price
     order.priority = market.next_rank()
     market.events.append(OrderAmended(order))
+
+
+def move_to_session(market: Market, order: Order, session_id: int | None) -> None:
+    """A quote side that is kept belongs to the new quote's session, or to none."""
+    _leave_session(market, order)
+    order.terms.session_id, order.terms.time_in_force = session_id, "session" if session_id else "day"
+    if session_id:
+        market.sessions[session_id].orders[order.id] = order
 
 
 def shrink(market: Market, order: Order, quantity: int) -> None:
@@ -108,10 +142,18 @@ def _finish(market: Market, order: Order, status: Status) -> None:
     if order.status != "incoming":
         lift(market, order)
     order.status, order.remaining, order.cancel_reason = status, 0, None
-    del market.participants[order.participant].orders[order.id]
+    market.participants[order.participant].orders.remove(order)
+    if order.terms.session_id:
+        _leave_session(market, order)
     if order.kind == "quote":
         del market.series[order.instrument].quotes[order.participant, order.side]
     market.finished.append(order)
+
+
+def _leave_session(market: Market, order: Order) -> None:
+    # A routed order, or one of an auction's pair, can outlast its session.
+    if session := market.sessions.get(order.terms.session_id or 0):
+        del session.orders[order.id]
 
 
 def ladder_of(market: Market, order: Order) -> Ladder:

@@ -1,20 +1,24 @@
 """All that the exchange holds in memory. It is a cache of the open rows in PostgreSQL."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 from sortedcontainers import SortedList
 
 from exchange.engine.core.book import Book, Changes, SeriesBook, StrategyBook
+from exchange.engine.core.listed import Listed
 from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular
 from exchange.model.commands import OrderRef
 from exchange.model.errors import Rejected, not_found
 from exchange.model.events import Event
-from exchange.model.instruments import Leg, OptionClass, name_strategy
+from exchange.model.instruments import Leg, OptionClass, Series, name_strategy
 from exchange.model.orders import Order
 from exchange.model.participants import Key, Participant, Session
 from exchange.model.timers import Timer, TimerKind
+from exchange.model.times import start_of_trading_day
 from exchange.rules.extended_cnbbo import DEFAULT_LIMIT
 
 
@@ -40,12 +44,14 @@ class Market:
         self.classes: dict[str, OptionClass] = {}
         self.series: dict[str, SeriesBook] = {}
         self.strategies: dict[str, StrategyBook] = {}
+        self.listed: defaultdict[str, Listed] = defaultdict(Listed)  # the same books, by class
         self.participants: dict[str, Participant] = {}
         self.keys: dict[str, Key] = {}  # by digest; revoked ones are gone
         self.auctions: dict[int, Auction] = {}  # running
         self.sessions: dict[int, Session] = {}  # open
         self.circulars: dict[int, Circular] = {}  # pending
         self.timers: SortedList[Timer] = SortedList()
+        self.calendar: SortedList[Timer] = SortedList()  # those of them that mark the end of a day
 
         # Every live order, and each finished one until the sequencer knows that PostgreSQL has it.
         self.orders: dict[OrderRef, Order] = {}
@@ -70,7 +76,7 @@ class Market:
 
     def series_book(self, symbol: str, field: str | None = "symbol") -> SeriesBook:
         book = self.series.get(symbol)
-        if book is None or not book.listed:
+        if book is None:
             raise Rejected("unknown_series", f"The symbol {symbol} is not a listed series.", field)
         return book
 
@@ -98,23 +104,37 @@ class Market:
             raise not_found(f"order {ref} held for you")
         return order
 
-    def series_of(self, option_class: OptionClass) -> list[SeriesBook]:
-        books = (book for book in self.series.values() if book.option_class is option_class and book.listed)
-        return sorted(books, key=lambda book: book.instrument)
+    # Series are listed until their expiry date ends
 
-    def strategies_of(self, option_class: OptionClass) -> list[StrategyBook]:
-        return [book for book in self.strategies.values() if book.option_class is option_class]
+    def add_series(self, series: Series) -> SeriesBook:
+        book = self.series[series.symbol] = SeriesBook(series, self.classes[series.root], self.changes)
+        by_expiry = self.listed[series.root].by_expiry
+        if series.expiry not in by_expiry:
+            by_expiry[series.expiry] = {}
+            if (timer := expiry_timer(series.expiry)) not in self.calendar:
+                self.calendar.add(timer)
+                self.timers.add(timer)
+        by_expiry[series.expiry][series.symbol] = book
+        return book
+
+    def remove_series(self, series: Series) -> None:
+        by_expiry = self.listed[series.root].by_expiry
+        del self.series[series.symbol], by_expiry[series.expiry][series.symbol]
+        if not by_expiry[series.expiry]:
+            del by_expiry[series.expiry]
+            if not any(series.expiry in listed.by_expiry for listed in self.listed.values()):
+                self.discard_timer(expiry_timer(series.expiry))
 
     # Strategy books come and go with their orders
 
     def keep(self, book: StrategyBook) -> None:
-        self.strategies[book.instrument] = book
+        self.strategies[book.instrument] = self.listed[book.option_class.symbol].strategies[book.instrument] = book
         for leg_book in book.leg_books:
             leg_book.strategies[book.instrument] = book
         self.stir(book)
 
     def drop(self, book: StrategyBook) -> None:
-        del self.strategies[book.instrument]
+        del self.strategies[book.instrument], self.listed[book.option_class.symbol].strategies[book.instrument]
         for leg_book in book.leg_books:
             del leg_book.strategies[book.instrument]
 
@@ -138,6 +158,10 @@ class Market:
             self.timers.discard(subject.timer)
             subject.timer = None
 
+    def discard_timer(self, timer: Timer) -> None:
+        self.timers.discard(timer)
+        self.calendar.discard(timer)
+
     # Orders enter and leave memory
 
     def remember(self, order: Order) -> None:
@@ -150,3 +174,8 @@ class Market:
         self.route_reports.pop(order.id, None)
         if order.terms.client_order_id:
             del self.orders[order.participant, order.terms.client_order_id]
+
+
+def expiry_timer(expiry: date) -> Timer:
+    """Rule 10.4: due at the New York midnight that ends the date. Its rank puts it before all others due then."""
+    return Timer(start_of_trading_day(expiry + timedelta(days=1)), 0, "expire_series", expiry.toordinal())

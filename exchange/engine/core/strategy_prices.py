@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from exchange.engine.core.book import StrategyBook
 from exchange.engine.core.market import Market
+from exchange.model.orders import Order
 from exchange.model.prices import BidAsk, PriceRange
 from exchange.model.sides import Side, best_of, betters
 from exchange.rules import extended_cnbbo as rule
@@ -52,6 +53,22 @@ def leg_bounds(book: StrategyBook) -> tuple[BidAsk, ...]:
         BidAsk(leg_book.resting["buy"].price_for(leg.ratio), leg_book.resting["sell"].price_for(leg.ratio))
         for leg, leg_book in zip(book.legs, book.leg_books, strict=True)
     )
+
+
+def bounded_net(book: StrategyBook, side: Side, joining: Order | None = None) -> int | None:
+    """Rule 8.8: the bounded offer is the highest net within the legs' bounds, and the bounded bid the lowest.
+
+    `joining` is an order in one leg, counted as if it were resting already. None: there is no bound.
+    """
+    net = 0
+    for leg, leg_book in zip(book.legs, book.leg_books, strict=True):
+        ladder = leg_book.resting[leg.side_when(side)]
+        joins = joining is not None and (joining.instrument, joining.side) == (leg.symbol, ladder.side)
+        bound = ladder.price_for(leg.ratio, joining if joins else None)
+        if bound is None and ladder.side == "sell":
+            return None
+        net += leg.weight * (bound or 1)
+    return net
 
 
 def valid_leg_prices(book: StrategyBook, net: int, bounds: Sequence[BidAsk] = ()) -> tuple[int, ...] | None:

@@ -56,7 +56,7 @@ def report_route(market: Market, command: ReportRoute) -> Order | Repeated:
             lifecycle.cancel(market, order, order.cancel_reason)
         else:
             book = market.book_of(order)
-            entry.receive(market, book, order, with_preference=False, may_expose=False, may_route=False)
+            entry.receive(market, book, order, on_receipt=False, may_expose=False, may_route=False)
     return order
 
 

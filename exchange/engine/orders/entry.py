@@ -6,10 +6,8 @@ from exchange.engine.core.market import Market
 from exchange.engine.orders import complex_matching, matching, pre_open
 from exchange.model.commands import PlaceOrder, Repeated
 from exchange.model.errors import invalid
-from exchange.model.events import OrderDirected
 from exchange.model.orders import IMMEDIATE, Order, OrderTerms
 from exchange.model.sides import OPPOSITE
-from exchange.model.times import MILLISECOND
 
 
 def place_order(market: Market, command: PlaceOrder) -> Order | Repeated:
@@ -33,9 +31,7 @@ def place_order(market: Market, command: PlaceOrder) -> Order | Repeated:
         receive(market, book, order)
     else:
         # 3.6: held for one Market Maker, who alone is told.
-        order.status = "directed"
-        market.set_timer("release_directed", order, market.now + book.option_class.directed_ms * MILLISECOND)
-        market.events.append(OrderDirected(order))
+        lifecycle.direct(market, book, order)
     return order
 
 
@@ -43,19 +39,17 @@ def receive(
     market: Market,
     book: Book,
     order: Order,
-    with_preference: bool = True,
+    on_receipt: bool = True,
     may_expose: bool = True,
     may_route: bool = True,
 ) -> None:
-    """Match an incoming order, and find a place for what is left."""
+    """Match an incoming order, and find a place for what is left. `on_receipt` is false for a later pass."""
     if not isinstance(book, SeriesBook):
         assert isinstance(book, StrategyBook)
         complex_matching.match(market, book, order, may_expose)
     elif book.option_class.state == "open":
-        named = order.terms.preferred_market_maker if with_preference else None
-        # 4.1: if the named firm is not Preferred in this class, the order is an ordinary one.
-        is_preferred = named is not None and book.option_class.symbol in market.participants[named].preferred_classes
-        matching.match(market, book, order, named if is_preferred else None)
+        named = order.terms.preferred_market_maker
+        matching.match(market, book, order, _preference(market, book, order, named, on_receipt) if named else None)
         matching.place_remainder(market, book, order, may_expose, may_route)
     elif _is_collected(order.terms):
         pre_open.collect(market, book, order)
@@ -64,9 +58,19 @@ def receive(
 
 
 def end_exposure(market: Market, order: Order) -> None:
-    """3.4 and 6.6.1: the order is matched once more, without preference."""
+    """3.4 and 6.6.1: the order is matched once more."""
     lifecycle.bring_back(market, order)
-    receive(market, market.book_of(order), order, with_preference=False, may_expose=False)
+    receive(market, market.book_of(order), order, on_receipt=False, may_expose=False)
+
+
+def _preference(
+    market: Market, book: SeriesBook, order: Order, named: str, on_receipt: bool
+) -> matching.Preference | None:
+    """4.1: if the named firm is not Preferred in this class, the order is an ordinary one."""
+    if book.option_class.symbol not in market.participants[named].preferred_classes:
+        return None
+    # 4.2.2: the NBBO is read now, before any auction that the order ends.
+    return matching.Preference(named, book.national_best(OPPOSITE[order.side]) if on_receipt else None)
 
 
 def _check_collectable(book: Book, terms: OrderTerms) -> None:

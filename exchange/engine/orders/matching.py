@@ -3,22 +3,30 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import takewhile
+from typing import NamedTuple
 
 from exchange.engine.auctions import unrelated
 from exchange.engine.core import execution, legging, lifecycle
 from exchange.engine.core.book import SeriesBook
 from exchange.engine.core.market import Market
 from exchange.engine.orders import self_trade
-from exchange.model.events import OrderRouted, PreferenceApplied
+from exchange.model.events import PreferenceApplied
 from exchange.model.orders import IMMEDIATE, Interest, LeggingOrder, Order, order_behind
 from exchange.model.sides import OPPOSITE, best_of, betters, reaches
 from exchange.rules import fill_or_kill, preferenced, price_time
 from exchange.rules.allocation import Allocation, Queue, Share, total
-from exchange.rules.self_trade import screen, skips
+from exchange.rules.self_trade import first_own, screen, skips
 
 
-def match(market: Market, book: SeriesBook, order: Order, preferred: str | None = None) -> None:
-    """One pass of an incoming order. `preferred` is the Preferred Market Maker, if the name counts in this pass."""
+class Preference(NamedTuple):
+    """Rule 4: the Preferred Market Maker that an order names, and the only price at which it can have its share."""
+
+    market_maker: str
+    nbbo_on_receipt: int | None  # None in any later pass
+
+
+def match(market: Market, book: SeriesBook, order: Order, preference: Preference | None = None) -> None:
+    """One pass of an incoming order."""
     contra = OPPOSITE[order.side]
     if not (book.auction or book.strategies or book.exposed[contra].levels):
         best = book.resting[contra].best
@@ -26,51 +34,60 @@ def match(market: Market, book: SeriesBook, order: Order, preferred: str | None 
             return  # most orders meet nothing
 
     if order.terms.time_in_force == "fok":
-        sweep = Sweep(market, book, order, preferred, orders_only=True)
-        if not fill_or_kill.fills_whole(sweep.levels(), order.remaining, sweep.firm):
-            return
-    else:
+        sweep = Sweep(market, book, order, preference, orders_only=True)
+        if fill_or_kill.fills_whole(sweep.levels(), order.remaining, sweep.firm):
+            sweep.run()
+        return
+
+    while True:
         if book.auction:
             unrelated.end_auction_first(market, book, order)
-        sweep = Sweep(market, book, order, preferred, orders_only=False)
-    sweep.run()
+        Sweep(market, book, order, preference, orders_only=False).run()
+        # 8.8: an order that is about to rest may end a COPIP first, and is then matched again.
+        if not (market.auctions and _would_rest(book, order) and unrelated.end_undercut_copip(market, book, order)):
+            return
 
 
 def place_remainder(market: Market, book: SeriesBook, order: Order, may_expose: bool, may_route: bool = True) -> None:
     terms, away = order.terms, book.away[OPPOSITE[order.side]]
     if order.status != "incoming":
         return
-    if terms.time_in_force in IMMEDIATE:
+    if _would_rest(book, order):
+        lifecycle.rest(market, book, order)
+    elif terms.time_in_force in IMMEDIATE:
         lifecycle.cancel(market, order, "unfilled")
-    elif away is None or not reaches(order.side, order.price, away):
-        if order.price is None:
-            lifecycle.cancel(market, order, "no_liquidity")
-        else:
-            lifecycle.rest(market, book, order)
+    elif away is None:
+        lifecycle.cancel(market, order, "no_liquidity")
     elif may_expose and terms.expose:
         lifecycle.expose(market, book, order, away)
     elif may_route and terms.route:
-        order.status, order.routed_price = "routed", away
-        market.events.append(OrderRouted(order))
+        lifecycle.route(market, order, away)
     else:
         lifecycle.cancel(market, order, "would_trade_through")
+
+
+def _would_rest(book: SeriesBook, order: Order) -> bool:
+    """What is left of a limit order rests, unless it is immediate or could trade at the away best."""
+    if order.status != "incoming" or order.price is None or order.terms.time_in_force in IMMEDIATE:
+        return False
+    away = book.away[OPPOSITE[order.side]]
+    return away is None or not reaches(order.side, order.price, away)
 
 
 class Sweep:
     """An incoming order's way through the book, best price first."""
 
     def __init__(
-        self, market: Market, book: SeriesBook, order: Order, preferred: str | None, orders_only: bool
+        self, market: Market, book: SeriesBook, order: Order, preference: Preference | None, orders_only: bool
     ) -> None:
-        self.market, self.book, self.order = market, book, order
+        self.market, self.book, self.order, self.preference = market, book, order, preference
         self.firm = market.participants[order.participant]
         self.contra = contra = OPPOSITE[order.side]
         self.orders_only = orders_only  # 2.3: no Legging Orders, no auction
-        self.preferred = preferred
-        self.nbbo_on_receipt = book.national_best(contra) if preferred else None
         # 3.1: never at a price worse than the away best, unless it is an intermarket sweep order.
         self.limit = order.price if order.terms.iso else best_of(contra, (order.price, book.away[contra]))
         self.traded_at: dict[int, list[Interest]] = {}  # for skip-over
+        self.skipped: Order | None = None  # the firm's own order, or Legging Order's parent, that was passed over
 
     def run(self) -> None:
         market, book, order, contra = self.market, self.book, self.order, self.contra
@@ -82,11 +99,14 @@ class Sweep:
                 price = best_of(contra, (price, *(each.price for each in legging_orders)))
 
             # 8.6: a PIP Order is met in price order, and first at its price.
-            if auction_price is not None and (price is None or not betters(contra, price, auction_price)):
+            meets_auction = auction_price is not None and (price is None or not betters(contra, price, auction_price))
+            if auction_price is not None and meets_auction and not self.skipped:
                 unrelated.trade(market, book, order, auction_price)
                 auction_price = None
             elif price is not None and reaches(order.side, self.limit, price):
                 self._take(price, book.queue(contra, price, legging_orders))
+            elif self.skipped:
+                self_trade.prevent(market, order, self.skipped, skipped_over=True)
             else:
                 return
 
@@ -97,34 +117,49 @@ class Sweep:
     def _take(self, price: int, queue: Queue) -> None:
         """Trade at one price, until the level is done or has to be looked at anew."""
         order, firm = self.order, self.firm
-        final_level = self.preferred is not None and self._is_final_level(queue)
+        final_level = self.preference is not None and self._is_final_level(queue)
         shares, own = screen(queue, order.remaining, firm, self._allocation(price), afresh=final_level)
         if final_level and shares and shares[0].step != "legging":
             self._explain_preference(price, queue, shares)
 
+        filled = self._fill(price, shares)
+        if firm.skip_over and firm.stp_mode != "none" and order.remaining:
+            self._note_skip(price, queue, filled)
+        # Those fills may have moved a Legging Order, so only a plain order just behind them is reached at once.
+        if own is not None and (not shares or (isinstance(own, Order) and not firm.skip_over)):
+            self_trade.prevent(self.market, order, self.skipped or order_behind(own), self.skipped is not None)
+
+    def _fill(self, price: int, shares: list[Share]) -> list[Share]:
+        """Gives the shares that traded."""
         for position, share in enumerate(shares):
             interest = share.interest
             if not isinstance(interest, LeggingOrder):
-                execution.trade(self.market, self.book, order, interest, price, share.quantity, share.step)
+                execution.trade(self.market, self.book, self.order, interest, price, share.quantity, share.step)
             elif position == 0:
-                legging.trade(self.market, order, interest, share.quantity)
+                legging.trade(self.market, self.order, interest, share.quantity)
             else:
-                return  # 6.9: Legging Orders are worked out anew before each fill
-            if firm.skip_over:
-                self.traded_at.setdefault(price, []).append(interest)
+                return shares[:position]  # 6.9: Legging Orders are worked out anew before each fill
+        return shares
 
-        # Those fills may have moved a Legging Order, so only a plain order just behind them is reached at once.
-        if own is not None and (not shares or (isinstance(own, Order) and not firm.skip_over)):
-            self_trade.prevent(self.market, order, order_behind(own), skips(self.traded_at.get(price, ()), own))
+    def _note_skip(self, price: int, queue: Queue, filled: list[Share]) -> None:
+        """5.3: having passed over its firm's interest, the order takes no worse price, even if that has since gone."""
+        traded = self.traded_at.setdefault(price, [])
+        traded += (share.interest for share in filled)
+        if not self.skipped and (own := first_own(queue, self.firm)) and skips(traded, own):
+            self.skipped, self.limit = order_behind(own), price
 
     def _allocation(self, price: int) -> Allocation:
-        if self.preferred is None:
+        if self.preference is None:
             return price_time.allocate
         return partial(preferenced.allocate, quote=self._preferred_quote(price))
 
+    def _was_nbbo(self, price: int) -> bool:
+        return self.preference is not None and price == self.preference.nbbo_on_receipt
+
     def _preferred_quote(self, price: int) -> Order | None:
-        at_nbbo = self.preferred is not None and price == self.nbbo_on_receipt
-        return self.book.quotes.get((self.preferred or "", self.contra)) if at_nbbo else None
+        if self.preference is None or not self._was_nbbo(price):
+            return None
+        return self.book.quotes.get((self.preference.market_maker, self.contra))
 
     def _as_allocated(self, queue: Queue) -> Queue:
         return queue.without(self.firm.id) if self.firm.skip_over and self.firm.stp_mode != "none" else queue
@@ -141,7 +176,7 @@ class Sweep:
                 self.order,
                 price,
                 quantity,
-                price == self.nbbo_on_receipt,
+                self._was_nbbo(price),
                 quote if quote and queue.holds(quote) else None,
                 customers,
                 *preferenced.entitlement(queue, quantity - customers, quote),

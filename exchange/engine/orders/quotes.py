@@ -55,8 +55,7 @@ def _keep_or_cancel(
     if new.quantity != old.remaining or command.session_id != old.terms.session_id:
         lifecycle.shrink(market, old, old.remaining - new.quantity)
         old.quantity = old.filled + old.remaining
-        old.terms.session_id = command.session_id
-        old.terms.time_in_force = "session" if command.session_id else "day"
+        lifecycle.move_to_session(market, old, command.session_id)
         market.events.append(OrderAmended(old))
     return old
 

@@ -17,7 +17,7 @@ from exchange.store.schema import migrating, tables
 # Roles belong to a cluster and are in no dump, so the reporting role and its grants are made anew.
 _AFTER_RESTORE = """
     CALL reporting_internal.set_up_role();
-    REVOKE EXECUTE ON PROCEDURE reporting_internal.set_up_role FROM PUBLIC;
+    REVOKE EXECUTE ON ALL PROCEDURES IN SCHEMA reporting_internal FROM PUBLIC;
     ANALYZE
 """
 

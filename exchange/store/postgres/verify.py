@@ -34,6 +34,7 @@ _NOT_REFERENCES = {
     "series.symbol",
     "commands.sequence",
     "orders.client_order_id",
+    "kill_switches.class_symbol",  # as the firm typed it
     "event_pages.first_sequence",
     "event_pages.last_sequence",
 }

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, func, select
 
-from exchange.engine.core.book import SeriesBook
 from exchange.engine.core.lifecycle import ladder_of
 from exchange.engine.core.market import Market
 from exchange.feeds.publisher import MARKET_DATA
 from exchange.model.instruments import ExtendedCnbboLimit, OptionClass, Series
-from exchange.model.orders import Order
+from exchange.model.orders import IN_TRANSIT, Order
 from exchange.model.participants import Participant, Session
 from exchange.model.times import from_datetime
 from exchange.rules.allocation import by_time
@@ -53,13 +52,10 @@ def _load_listings(connection: Connection, market: Market) -> None:
         )
 
     series, away = tables.series.c, tables.away_quotes.c
-    everything = select(tables.series, away.bid, away.ask).outerjoin(tables.away_quotes)
-    still_routed = select(tables.orders.c.symbol).where(tables.LIVE, tables.orders.c.status == "routed")
-    delisted = everything.where(series.delisted_at.is_not(None), series.symbol.in_(still_routed))
-    for row in connection.execute(everything.where(series.delisted_at.is_(None)).union_all(delisted)):
-        terms = Series(row.symbol, row.class_symbol, row.expiry, row.option_type, row.strike_mills)
-        book = market.series[row.symbol] = SeriesBook(terms, market.classes[row.class_symbol], market.changes)
-        book.away, book.listed = {"buy": row.bid, "sell": row.ask}, row.delisted_at is None
+    listed = select(tables.series, away.bid, away.ask).outerjoin(tables.away_quotes).where(series.delisted_at.is_(None))
+    for row in connection.execute(listed):
+        book = market.add_series(Series(row.symbol, row.class_symbol, row.expiry, row.option_type, row.strike_mills))
+        book.away = {"buy": row.bid, "sell": row.ask}
 
 
 def _load_participants(connection: Connection, market: Market) -> None:
@@ -89,7 +85,11 @@ def _load_orders(connection: Connection, market: Market) -> None:
     orders = list(_live_orders(connection))
     for order in orders:
         market.remember(order)
-        market.participants[order.participant].orders[order.id] = order
+        market.participants[order.participant].orders.add(order)
+        if session := market.sessions.get(order.terms.session_id or 0):
+            session.orders[order.id] = order
+        if order.status in IN_TRANSIT:
+            market.listed[order.class_symbol].in_transit[order.id] = order
         if order.terms.legs and order.instrument not in market.strategies:
             market.keep(market.strategy_book(order.terms.legs)[0])
         if order.kind == "quote":

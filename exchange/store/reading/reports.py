@@ -1,4 +1,4 @@
-"""Reads the `reporting` views: what they hold, a page of one, or the whole of one as CSV."""
+"""Reads the `reporting` views: what they hold, the SQL that filters one, and the whole of one as CSV."""
 
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import psycopg
-from psycopg.rows import dict_row
-from psycopg.sql import SQL, Composable, Identifier, Literal
+from psycopg.sql import SQL, Composable, Identifier
 from sqlalchemy import Engine
 
 from exchange.model.times import format_time, to_datetime, trading_day
@@ -20,6 +19,13 @@ CHUNK_BYTES = 32 * 1024
 FORMULA = r"^(\s*[-=+@]|[\t\r\n])"
 
 
+class HeldBack(NamedTuple):
+    """The rows of a view `v` that appear only when an auction `e` ends, in SQL."""
+
+    rows: str
+    lowest_id: str  # that they can have
+
+
 @dataclass(frozen=True, slots=True)
 class Report:
     """How a view is paged and filtered. A filter with no columns here is one that it cannot take."""
@@ -30,6 +36,7 @@ class Report:
     firms: tuple[str, ...] = ("participant",)  # any of them may match
     has_class: bool = True
     presorted: bool = False  # the view has its own ORDER BY, on the key
+    held_back: HeldBack | None = None
 
     @property
     def filters(self) -> list[str]:
@@ -44,11 +51,13 @@ REPORTS = {
     "fills": Report(presorted=True),
     "trades": Report(firms=_SIDES, presorted=True),
     "complex_trades": Report(firms=_SIDES, presorted=True),
-    "orders": Report(presorted=True),
+    "orders": Report(
+        presorted=True, held_back=HeldBack("v.kind = 'improvement' AND v.auction_id = e.id", "primary_order_id")
+    ),
     "book": Report(("order_id",), times=None),
     "positions": Report(("participant", "symbol", "account_type", "account"), times=None),
     "daily_volume": Report(("trading_day", "symbol"), times=None, days=("trading_day", "trading_day"), firms=()),
-    "auctions": Report(firms=("participant", "agency_participant")),
+    "auctions": Report(firms=("participant", "agency_participant"), held_back=HeldBack("v.id = e.id", "id")),
     "preferenced_allocations": Report(
         ("first_trade_id",), firms=("participant", "preferred_market_maker"), presorted=True
     ),
@@ -83,10 +92,6 @@ class Filters(NamedTuple):
     period: str | None = None
 
 
-class BadCursor(Exception):
-    """The values to page on from do not fit the report's key."""
-
-
 _DESCRIBE = """
     SELECT c.relname, obj_description(c.oid, 'pg_class'),
         a.attname, format_type(a.atttypid, NULL), col_description(c.oid, a.attnum)
@@ -96,7 +101,8 @@ _DESCRIBE = """
 """
 # One process for each report, so that the others stay free for the writer.
 _SETTINGS = SQL("""
-    SET TRANSACTION READ ONLY; SET LOCAL max_parallel_workers_per_gather = 0; SET LOCAL work_mem = '32MB';
+    SET TRANSACTION READ ONLY, ISOLATION LEVEL REPEATABLE READ;
+    SET LOCAL max_parallel_workers_per_gather = 0; SET LOCAL work_mem = '32MB';
     SET LOCAL statement_timeout = {}; SET LOCAL exchange.now = {}
 """)
 
@@ -128,23 +134,10 @@ def describe(connection: Session, names: Sequence[str] = tuple(REPORTS)) -> list
     return [views[name] for name in names]
 
 
-def page(connection: Session, view: View, filters: Filters, after: Sequence[str], limit: int) -> list[dict[str, Any]]:
-    """Rows in their JSON form, from just after the key `after`."""
-    if REPORTS[view.name].presorted:
-        # Behind a security barrier the planner does not see the LIMIT, and would sort every row to find the first few.
-        connection.execute("SET LOCAL enable_sort = off")
-    try:
-        query = _select(view, [_shown(column) for column in view.columns], filters, after)
-        return connection.cursor(row_factory=dict_row).execute(query + SQL(" LIMIT {}").format(limit)).fetchall()
-    except psycopg.DataError as error:
-        if after:
-            raise BadCursor from error
-        raise
-
-
 def csv_chunks(connection: Session, view: View, filters: Filters) -> Generator[bytes, None, None]:
     """PostgreSQL writes the text, so that this process, which also matches orders, only passes bytes on."""
-    query = _select(view, [_cell(column) for column in view.columns], filters, ())
+    cells: list[Composable] = [SQL("{} AS {}").format(_cell(each), Identifier(each.name)) for each in view.columns]
+    query = select(view, cells, filters) + SQL(" ORDER BY {}").format(key_of(view))
     with connection.cursor().copy(SQL("COPY ({}) TO STDOUT (FORMAT csv, HEADER)").format(query)) as copy:
         chunk = bytearray()
         for line in copy:
@@ -155,17 +148,27 @@ def csv_chunks(connection: Session, view: View, filters: Filters) -> Generator[b
     yield bytes(chunk)
 
 
-def _select(view: View, values: list[Composable], filters: Filters, after: Sequence[str]) -> Composable:
-    report = REPORTS[view.name]
-    # An account may be null, and a null in a key would compare as unknown.
-    key = SQL(", ").join(SQL("coalesce(v.account, '')") if name == "account" else _of(name) for name in report.key)
-    conditions = [SQL("true"), *_conditions(report, filters)]
-    if after:
-        conditions.append(SQL("({}) > ({})").format(key, SQL(", ").join(map(Literal, after))))
-    named = (SQL("{} AS {}").format(value, Identifier(c.name)) for value, c in zip(values, view.columns, strict=True))
-    return SQL("SELECT {} FROM {} v WHERE {} ORDER BY {}").format(
-        SQL(", ").join(named), Identifier("reporting", view.name), SQL(" AND ").join(conditions), key
+def select(
+    view: View, values: list[Composable], filters: Filters, *more: Composable, source: Composable | None = None
+) -> Composable:
+    """`source` is joined to the view, which is `v`."""
+    conditions = [SQL("true"), *_conditions(REPORTS[view.name], filters), *more]
+    return SQL("SELECT {} FROM {} v{} WHERE {}").format(
+        SQL(", ").join(values),
+        Identifier("reporting", view.name),
+        SQL(", ") + source if source else SQL(""),
+        SQL(" AND ").join(conditions),
     )
+
+
+def key_of(view: View) -> Composable:
+    """An account may be null, and a null in a key would compare as unknown."""
+    names = REPORTS[view.name].key
+    return SQL(", ").join(SQL("coalesce(v.account, '')") if name == "account" else _of(name) for name in names)
+
+
+def as_json(view: View) -> list[Composable]:
+    return [SQL("{} AS {}").format(_shown(column), Identifier(column.name)) for column in view.columns]
 
 
 def _conditions(report: Report, filters: Filters) -> Iterator[Composable]:

@@ -327,8 +327,10 @@ auctions = Table(
     _required("ends_at", TIME),
     Column("ended_at", TIME),
     Column("end_reason", _enum("auction_end", AuctionEnd)),
+    Column("end_number", BigInteger),  # in the order of ending; null if it ended before schema 0003
     *_timer(),
     CheckConstraint("surrender_quantity BETWEEN 0 AND quantity", "surrender"),
+    Index("auctions_by_end", "end_number"),
     Index("auctions_running", "id", postgresql_where=text("ended_at IS NULL")),
 )
 

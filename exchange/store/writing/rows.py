@@ -171,6 +171,7 @@ def auction(auction: Auction) -> Row:
         "leg_bid_bounds": [bound.bid for bound in auction.leg_bounds] or None,
         "leg_ask_bounds": [bound.ask for bound in auction.leg_bounds] or None,
         "end_reason": auction.end_reason,
+        "end_number": auction.end_number,
     }
 
 

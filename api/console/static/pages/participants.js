@@ -31,11 +31,17 @@ export function participantsPage(signal) {
   const { element, tools, body } = panel("Participants");
   const search = h("input", { type: "search", "aria-label": "Find a firm", placeholder: "Find a firm  /" });
   let firms = [];
-  const refresh = keepCurrent(signal, { load: () => all("/participants"), draw, into: body, everyMs: 2_000 });
+  let classes = [];
+  const load = () => Promise.all([all("/participants"), all("/classes")]);
+  const refresh = keepCurrent(signal, { load, draw: take, into: body, everyMs: 2_000 });
   const askThenRefresh = (form) => ask({ ...form, submit: (values) => form.submit(values).finally(refresh) });
 
-  function draw(loaded) {
-    firms = loaded;
+  function take(loaded) {
+    [firms, classes] = loaded;
+    draw();
+  }
+
+  function draw() {
     const lockedOut = firms.filter((firm) => firm.locked_out).length;
     const rows = firms.filter(({ id }) => id.includes(search.value.trim().toUpperCase())).map(row);
     show(tools, muted(plural(firms.length, "firm")), lockedOut > 0 && badge(`${lockedOut} locked out`, "bad"));
@@ -50,7 +56,7 @@ export function participantsPage(signal) {
   function row(firm) {
     const action = (text, onclick, kind) =>
       button(`${text}…`, onclick, { class: kind, "aria-label": `${text} ${firm.id}` });
-    const asking = (form) => () => askThenRefresh(form(firm));
+    const asking = (form) => () => askThenRefresh(form(firm, classes));
     const actions = [
       action("Elections", asking(elections)),
       action("Keys", () => manageKeys(firm.id)),
@@ -75,7 +81,7 @@ export function participantsPage(signal) {
     };
   }
 
-  search.addEventListener("input", () => draw(firms));
+  search.addEventListener("input", draw);
   tools.after(
     search,
     button("Other keys…", () => manageKeys(null)),
@@ -134,21 +140,24 @@ const elections = (firm) => ({
 });
 
 async function pull(firm, request) {
-  const { cancelled, pending, not_cancelled } = await change("POST", `/participants/${firm.id}/kill-switch`, request);
+  const path = `/participants/${firm.id}/kill-switch`;
+  const { cancelled, pending, not_cancelled, warnings } = await change("POST", path, request);
   const away = pending.length ? ` Routed, and cancelled on return: ${count(pending.length)}.` : "";
   const auctioned = not_cancelled.length
     ? ` In a running auction, and not cancelled: ${count(not_cancelled.length)}.`
     : "";
-  return `Orders and quote sides cancelled: ${count(cancelled)}.${away}${auctioned}`;
+  return [`Orders and quote sides cancelled: ${count(cancelled)}.${away}${auctioned}`, ...warnings].join(" ");
 }
 
-const killSwitch = (firm) => ({
+const anyOf = (names) => [["", "Any"], ...[...new Set(names)].sort().map((name) => [name, name])];
+
+const killSwitch = (firm, classes) => ({
   title: `Pull the Kill Switch for ${firm.id}?`,
   intro: "This cancels what matches below. The firm can enter new orders straight away.",
   fields: [
     { name: "scope", label: "Remove", choices: SCOPES },
-    { name: "underlying", label: "Underlying", placeholder: "Any" },
-    { name: "class", label: "Class", placeholder: "Any" },
+    { name: "underlying", label: "Underlying", choices: anyOf(classes.map((each) => each.underlying)) },
+    { name: "class", label: "Class", choices: anyOf(classes.map((each) => each.symbol)) },
     { name: "account_type", label: "Account type", choices: ACCOUNT_TYPES },
     REASON,
   ],

@@ -10,6 +10,7 @@ const ENDINGS = {
   unrelated_order: "Early, by an order on the same side",
   filled: "Early, once it was filled",
   class_not_open: "Early, by a halt or close",
+  expired: "Early, as its series expired",
   system_error: "By a system error",
 };
 
@@ -43,7 +44,10 @@ function primaryTerms({ auto_match, auto_match_limit, surrender_quantity }) {
 
 function working({ step: name, quantity_left: left, percent, interest }, auction) {
   const given = sum(interest.map(({ quantity }) => quantity));
-  const capped = ({ size }) => Math.min(size, auction.quantity);
+  // Market Makers share by firm, and the others order by order.
+  const holder = (each) => (name === "market_maker" ? each.participant : each.order_id);
+  const held = (each) => interest.filter((other) => holder(other) === holder(each));
+  const capped = (each) => Math.min(sum(held(each).map(({ size }) => size)), auction.quantity);
 
   function shareOf(each) {
     if (name === "better_price" && each.order_id === auction.primary.id) return "auto-match";
@@ -51,7 +55,8 @@ function working({ step: name, quantity_left: left, percent, interest }, auction
       return `${share(percent, left)}${each.quantity < Math.floor((percent * left) / 100) ? ", cut by its surrender" : ""}`;
     }
     if (name !== "market_maker" && name !== "pro_rata") return null;
-    const allSizes = sum(interest.map(capped));
+    if (held(each)[0] !== each) return "what is left of its firm's share";
+    const allSizes = sum(interest.filter((other) => held(other)[0] === other).map(capped));
     const exact = Math.floor((100 * left * capped(each)) / allSizes) / 100;
     return `${left} × ${capped(each)} / ${allSizes} = ${exact}${exact > capped(each) ? ", cut to its size" : ""}`;
   }

@@ -41,7 +41,7 @@ export function preferenceSection({ preference, trade, trades }) {
 }
 
 function entitlement({ preferred_market_maker: firm, at_nbbo, percent, entitlement: due, by_time }, left) {
-  if (!at_nbbo) return h("p", null, "No share: this price was not the NBBO when the order was received.");
+  if (!at_nbbo) return h("p", null, "No share: a share is given only on receipt, at the price that is the NBBO then.");
   if (!left) return h("p", null, "No share: Public Customers left nothing.");
   if (percent === null) return h("p", null, `No share: ${firm} had no quote that could trade at this price.`);
   const rivals =

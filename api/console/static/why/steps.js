@@ -14,7 +14,7 @@ export const MEANINGS = {
   better_price: "All interest at a better price than the auction's final level is filled whole.",
   book_interest: "In a COPIP, the leg books come first at their price.",
   primary: "The Primary Improvement Order takes its share of what Public Customers left.",
-  market_maker: "Market Makers share what is left pro rata by size, rounded down.",
+  market_maker: "Market Makers share what is left pro rata by each firm's size, rounded down.",
   pro_rata: "Professionals and broker-dealers share what is left pro rata by size, rounded down.",
   additional: "What rounding left goes one contract each to the pro rata orders, largest remaining size first.",
   balance: "The rest goes to the Primary Improvement Order, which guaranteed the whole order.",

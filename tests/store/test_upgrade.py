@@ -1,0 +1,59 @@
+"""A database that the release with schema 0002 wrote opens whole, and trading goes on in it."""
+
+from pathlib import Path
+
+import pytest
+from alembic import command
+
+from exchange.store.database import connected
+from exchange.store.schema import migrating
+from tests.resilience.traffic import findings
+from tests.support.client import Client, D, order_body
+from tests.support.postgres import sql
+from tests.support.venues import InProcess
+
+KEPT = ("trades", "fills", "packages", "auction_allocations", "parameter_changes", "kill_switches", "api_keys")
+
+
+@pytest.fixture
+def released(cluster):
+    with cluster.database(migrated=False) as conninfo:
+        with connected(conninfo, isolation_level="READ COMMITTED") as connection, connection.begin():
+            command.upgrade(migrating.alembic_config(connection), "0002")
+        sql(conninfo, Path(__file__).with_name("schema_0002.sql").read_text())
+        yield conninfo
+
+
+def key_of(venue, firm):
+    return Client(venue.http, venue.moc.post("/keys", {"role": "participant", "participant": firm})["api_key"])
+
+
+def named(firm, client_order_id):
+    return firm.get("/orders", client_order_id=client_order_id)["items"][0]
+
+
+def test_its_record_is_unchanged_and_passes_the_audit(released):
+    before = {table: sql(released, f"SELECT * FROM {table} ORDER BY id") for table in KEPT}
+    with InProcess(released):
+        for table, rows in before.items():
+            after = sql(released, f"SELECT {', '.join(rows[0])} FROM {table} ORDER BY id")
+            assert after == rows, table
+    assert findings(released) == []
+
+
+def test_trading_goes_on_where_it_stopped(released):
+    with InProcess(released) as venue:
+        first, second, broker = (key_of(venue, firm) for firm in ("FIRST", "SECOND", "BROKER"))
+        assert named(first, "stale")["cancel_reason"] == "expired"
+
+        retry = second.send(
+            "POST", "/orders", order_body("sell", 3, "5.00", D, time_in_force="gtc", client_order_id="front")
+        )
+        assert retry.status_code == 200
+        broker.order("buy", 4, "5.00", D)
+        assert [named(second, "front")["filled_quantity"], named(first, "back")["filled_quantity"]] == [3, 1]
+
+        venue.moc.wait(100)
+        assert named(second, "answer")["status"] == "filled"
+        assert [row["id"] for row in venue.moc.all("/reports/auctions")] == [1, 2, 3]
+    assert findings(released) == []
