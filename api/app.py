@@ -1,5 +1,6 @@
 """The Flask application."""
 
+from functools import partial
 from typing import Any
 
 from flask import Blueprint, Flask, Response
@@ -9,6 +10,7 @@ from werkzeug.routing import BaseConverter, ValidationError
 from api import console
 from api.http import openapi, problems
 from api.http.routing import Services
+from api.http.turns import ANONYMOUS
 from api.resources import (
     auctions,
     away,
@@ -28,6 +30,7 @@ from api.resources import (
 )
 from exchange import metrics
 from exchange.model.limits import MAX_ID
+from exchange.model.times import SECOND
 from exchange.sequencer.leader import Sequencer
 
 RESOURCES = [
@@ -64,30 +67,31 @@ def create_app(services: Services) -> Flask:
     app.url_map.converters.update(id=IdInPath, name=NameInPath)
     app.url_map.merge_slashes = False
     problems.register(app)
-    for blueprint in (
-        *RESOURCES,
-        console.blueprint,
-        openapi.blueprint(RESOURCES, ITEM_FORMS),
-        _operations(services.sequencer),
-    ):
+    keyless = [console.blueprint, openapi.blueprint(RESOURCES, ITEM_FORMS), _metrics(services)]
+    for blueprint in (*RESOURCES, *keyless):
         app.register_blueprint(blueprint)
+    for blueprint in keyless:
+        app.before_request_funcs[blueprint.name].append(partial(services.turns.take, ANONYMOUS))
+
+    @app.get("/health")
+    def health() -> dict[str, Any]:
+        services.source.check_ready()
+        return {"status": "read_only" if services.read_only else "ready"}
+
     return app
 
 
-def _operations(sequencer: Sequencer) -> Blueprint:
-    operations = Blueprint("operations", __name__)
+def _metrics(services: Services) -> Blueprint:
+    blueprint = Blueprint("metrics", __name__)
 
-    @operations.get("/health")
-    def health() -> dict[str, Any]:
-        sequencer.check_ready()
-        return {"status": "ready"}
-
-    @operations.get("/metrics")
+    @blueprint.get("/metrics")
     def prometheus() -> Response:
-        metrics.IS_WRITER.set(sequencer.state == "ready")
-        metrics.BACKLOG.set(sequencer.inbox.backlog)
-        metrics.LIVE_ORDERS.set(sequencer.live_orders())
-        metrics.OPEN_STREAMS.set(sum(1 for _ in sequencer.broadcast.readers()))
+        metrics.OPEN_STREAMS.set(sum(1 for _ in services.source.broadcast.readers()))
+        if isinstance(sequencer := services.source, Sequencer):
+            metrics.IS_WRITER.set(sequencer.state == "ready")
+            metrics.BACKLOG.set(sequencer.inbox.backlog)
+            metrics.LIVE_ORDERS.set(sequencer.public_orders())
+            metrics.CLOCK_LEAD.set(sequencer.clock.lead / SECOND)
         return Response(generate_latest(), content_type=CONTENT_TYPE_LATEST)
 
-    return operations
+    return blueprint

@@ -20,6 +20,8 @@ from gunicorn.workers.ggevent import GeventWorker
 from api.app import create_app
 from api.http.rate_limit import RateLimit
 from api.http.routing import Services
+from api.room import Room, raise_file_limit, room_for_streams
+from exchange.follower import Follower
 from exchange.sequencer.clock import Clock
 from exchange.sequencer.leader import Sequencer
 from exchange.store.database import engine_for
@@ -36,6 +38,8 @@ class Settings:
     rate_limit: int
     revive: Callable[[], None] | None  # restarts the embedded PostgreSQL
     on_ready: Callable[[], None]  # runs beside the server, once it takes orders
+    read_only: bool
+    writer_url: str | None
 
 
 class Worker(GeventWorker):  # type: ignore[misc]
@@ -47,18 +51,30 @@ class Worker(GeventWorker):  # type: ignore[misc]
     def init_process(self) -> None:
         # gunicorn looks up some twenty settings for each request, slowly. They never change, so make them attributes.
         self.cfg.__dict__ |= {name: getattr(self.cfg, name) for name in self.cfg.settings}
+        self.room = Room(self.cfg.worker_connections)
         super().init_process()
 
     def init_signals(self) -> None:
         super().init_signals()
         signal.signal(signal.SIGHUP, signal.SIG_IGN)  # the master decides
 
-    def handle_request(self, *arguments: Any) -> None:
-        self.active_requests += 1
+    def handle(self, listener: object, client: socket.socket, address: object) -> None:
+        self.room.enter(client)
         try:
-            super().handle_request(*arguments)
+            super().handle(listener, client, address)
+        finally:
+            self.room.leave(client)
+
+    def handle_request(self, listener: object, request: Any, client: socket.socket, address: object) -> None:
+        self.active_requests += 1
+        self.room.speak(client)
+        if self.room.is_crowded:
+            request.force_close()
+        try:
+            super().handle_request(listener, request, client, address)
         finally:
             self.active_requests -= 1
+            self.room.rest(client)
 
     def handle_exit(self, *_: object) -> None:
         if self.alive:
@@ -69,7 +85,7 @@ class Worker(GeventWorker):  # type: ignore[misc]
 
     def _drain(self) -> None:
         if app := getattr(self, "wsgi", None):
-            app.extensions["exchange"].sequencer.stop()
+            app.extensions["exchange"].source.stop()
         deadline = monotonic() + DRAIN_S
         while self.active_requests and monotonic() < deadline:
             gevent.sleep(0.01)
@@ -114,7 +130,7 @@ class Server(BaseApplication):  # type: ignore[misc]
             "workers": 1,
             "worker_class": Worker,
             "logger_class": OurLogs,
-            "worker_connections": 10_000,
+            "worker_connections": raise_file_limit(),
             "keepalive": 75,
             "timeout": 300,  # closing a class with a million orders keeps the worker busy for a long time
             "graceful_timeout": 3 * DRAIN_S,
@@ -129,12 +145,17 @@ class Server(BaseApplication):  # type: ignore[misc]
         settings = self._settings
         # Orders form no cycles, so the collector has little to find, and its pauses would show in every latency.
         gc.set_threshold(50_000, 20, 100)
-        sequencer = Sequencer(settings.conninfo, settings.clock, settings.moc_digest, settings.revive)
+        source: Sequencer | Follower
+        if settings.read_only:
+            source = Follower(settings.conninfo)
+        else:
+            source = Sequencer(settings.conninfo, settings.clock, settings.moc_digest, settings.revive)
+        source.broadcast.room = room_for_streams(self.cfg.worker_connections)
         reporting = engine_for(settings.reporting_conninfo, writable=False, pool_timeout=5, pool_pre_ping=True)
-        gevent.spawn(self._announce, sequencer)
-        return create_app(Services(sequencer, reporting, RateLimit(settings.rate_limit)))
+        gevent.spawn(self._announce, source)
+        return create_app(Services(source, reporting, RateLimit(settings.rate_limit), settings.writer_url))
 
-    def _announce(self, sequencer: Sequencer) -> None:
-        while sequencer.state != "ready":
+    def _announce(self, source: Sequencer | Follower) -> None:
+        while source.state != "ready":
             gevent.sleep(0.02)
         self._settings.on_ready()

@@ -12,5 +12,6 @@ FAULTS = Counter("exchange_faults", "Times that a bug made the writer drop its c
 OUTAGES = Counter("exchange_outages", "Times that the writer lost its database connection or its lock.")
 IS_WRITER = Gauge("exchange_is_writer", "1 while this server takes orders.")
 BACKLOG = Gauge("exchange_backlog_commands", "Commands received and not yet answered.")
-LIVE_ORDERS = Gauge("exchange_live_orders", "Orders that are neither filled nor cancelled.")
+LIVE_ORDERS = Gauge("exchange_live_orders", "Orders that are neither filled nor cancelled, less the hidden ones.")
+CLOCK_LEAD = Gauge("exchange_clock_lead_seconds", "How far the exchange's time is ahead of the wall clock.")
 OPEN_STREAMS = Gauge("exchange_open_streams", "Event streams that clients hold open.")

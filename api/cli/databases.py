@@ -38,13 +38,19 @@ def database(data_dir: Path, url: str | None, create: bool = False) -> Iterator[
             raise cannot_use(conninfo, error) from None
 
 
-def _embedded(running: ExitStack, data_dir: Path, create: bool) -> str:
+def running_embedded(data_dir: Path) -> str | None:
+    """The conninfo of the folder's PostgreSQL, if a server is running it."""
     embedded = EmbeddedPostgres(data_dir)
     try:
-        if embedded.is_running():
-            return embedded.conninfo
+        return embedded.conninfo if embedded.is_running() else None
     except DataFolderError as error:
         raise click.ClickException(str(error)) from None
+
+
+def _embedded(running: ExitStack, data_dir: Path, create: bool) -> str:
+    if conninfo := running_embedded(data_dir):
+        return conninfo
+    embedded = EmbeddedPostgres(data_dir)
     if not (create or embedded.cluster_dir.is_dir()):
         raise click.ClickException(f"There is no database in {embedded.data_dir}. Give --data-dir or --database-url.")
     return start_embedded(running, data_dir).conninfo

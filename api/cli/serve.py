@@ -1,6 +1,6 @@
 """`exchange serve`."""
 
-from pathlib import Path
+from typing import Any
 
 import click
 
@@ -29,6 +29,8 @@ def _start_time(_: click.Context, __: click.Parameter, text: str | None) -> int 
 )
 @option("--start-at", metavar="TIMESTAMP", callback=_start_time, help="Sets the manual clock in a new database.")
 @option("--demo", is_flag=True, help="Run a small demo market.")
+@option("--read-only", is_flag=True, help="Take no orders, and serve lists, reports and streams from PostgreSQL alone.")
+@option("--writer-url", metavar="URL", help="With --read-only: the address that it names for all else.")
 @option("--rate-limit", type=click.IntRange(1), default=DEFAULT_RATE, help="Requests a second, for each firm.")
 @option(
     "--log-level",
@@ -36,24 +38,15 @@ def _start_time(_: click.Context, __: click.Parameter, text: str | None) -> int 
     default="info",
     help="What to log.",
 )
-def serve(
-    host: str,
-    port: int,
-    data_dir: Path,
-    database_url: str | None,
-    reporting_database_url: str | None,
-    clock: str,
-    start_at: int | None,
-    demo: bool,
-    rate_limit: int,
-    log_level: str,
-) -> None:
+def serve(clock: str, start_at: int | None, log_level: str, **options: Any) -> None:
     """Run the exchange.
 
     EXCHANGE_MOC_KEY sets the first MOC key. Without it one is made, shown once, and kept in the data folder.
     """
     if start_at is not None and clock != "manual":
         raise click.UsageError("--start-at sets the manual clock. Add --clock manual.")
+    if options["read_only"] and options["demo"]:
+        raise click.UsageError("--demo sends orders, which a --read-only server does not take.")
 
     # psycopg and ssl decide as they are imported whether to cooperate with gevent.
     from gevent import monkey
@@ -64,6 +57,4 @@ def serve(
     from exchange.sequencer.clock import Clock
 
     logs.configure(log_level)
-    startup.run(
-        host, port, data_dir, database_url, reporting_database_url, Clock(clock == "manual", start_at), demo, rate_limit
-    )
+    startup.run(startup.Options(**options), Clock(clock == "manual", start_at))

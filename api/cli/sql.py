@@ -1,16 +1,18 @@
 """`exchange sql`."""
 
-import csv
 import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from api.cli.options import database_options
+from api.cli.terminal import printable
 
 if TYPE_CHECKING:
     from exchange.store.reading.reports import Session
@@ -21,7 +23,6 @@ HELP = r"End a query with a semicolon. \d lists the views, \d NAME describes one
 
 _NUMBER_TYPES = {20, 21, 23, 700, 701, 1700}  # PostgreSQL's ids of the integers, the floats and numeric
 _BOOLEAN_TYPE = 16
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # What can hide a semicolon: quotes and comments. One that is still open runs to the end.
 _QUOTED = re.compile(r"""--[^\n]*|/\*.*?(?:\*/|\Z)|('[^']*'?|"[^"]*"?|(\$\w*\$).*?(?:\2|\Z))""", re.DOTALL)
 
@@ -72,7 +73,7 @@ def _plain_errors() -> Iterator[None]:
         yield
     except psycopg.Error as error:
         said = (error.diag.message_primary or first_line(error), error.diag.message_hint)
-        raise click.ClickException("\n".join(_printable(line) for line in said if line)) from None
+        raise click.ClickException("\n".join(printable(line) for line in said if line)) from None
     except UnicodeError:
         raise click.ClickException("The query is not valid UTF-8.") from None
     except (NoRole, Unavailable) as error:
@@ -112,7 +113,7 @@ def _bare(query: str) -> str:
 
 
 def _run(session: "Session", query: str, as_csv: bool) -> None:
-    write = _write_csv if as_csv else _write_table
+    write = partial(_write_csv, session) if as_csv else _write_table
     if query.lstrip().startswith("\\"):
         names, rows = _describe(session, query.strip().rstrip(";").split())
         return write(names, [False] * len(names), rows)
@@ -150,28 +151,21 @@ def _describe(session: "Session", words: list[str]) -> tuple[list[str], Sequence
     return ["column", "type", "description"], describe(session, [name])[0].columns
 
 
-def _write_csv(names: list[str], numeric: list[bool], rows: Sequence[Cells]) -> None:
-    from exchange.store.reading.reports import FORMULA
+def _write_csv(session: "Session", names: list[str], numeric: list[bool], rows: Sequence[Cells]) -> None:
+    from exchange.store.reading.csv_text import lines_of
 
-    is_formula = re.compile(FORMULA).match
-    writer = csv.writer(sys.stdout)
-    writer.writerow(f"'{name}" if is_formula(name) else name for name in names)
-    for row in rows:
-        cells = zip(row, numeric, strict=True)
-        writer.writerow(f"'{cell}" if cell and not number and is_formula(cell) else cell for cell, number in cells)
+    on_a_terminal = sys.stdout.isatty()
+    for written in chain(lines_of(session, [names], [False] * len(names)), lines_of(session, rows, numeric)):
+        line = written.decode().removesuffix("\n")
+        print(printable(line) if on_a_terminal else line, end="\r\n")
 
 
 def _write_table(names: list[str], numeric: list[bool], rows: Sequence[Cells]) -> None:
     """Never cut or wrapped to fit the terminal: half a number would mislead."""
-    lines = [[_printable(cell or "") for cell in row] for row in (names, *rows)]
+    lines = [[printable(cell or "") for cell in row] for row in (names, *rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     for line in lines:
         cells = zip(line, widths, numeric, strict=True)
         print("  ".join(cell.rjust(width) if number else cell.ljust(width) for cell, width, number in cells).rstrip())
     print(f"({len(rows):,} {'row' if len(rows) == 1 else 'rows'})")
-
-
-def _printable(text: str) -> str:
-    """A firm's text must not steer the terminal."""
-    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)

@@ -6,60 +6,86 @@ import signal
 import socket
 import sys
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import click
+import psycopg
 from sqlalchemy import exc
 
-from api.cli.databases import cannot_use, start_embedded
+from api.cli.databases import cannot_use, running_embedded, start_embedded
 from api.cli.options import MOC_KEY_FILE, conninfo_of, saved_moc_key
 from api.resources.keys import new_api_key
 from api.server import Server, Settings
 from exchange.model.participants import digest_of
 from exchange.sequencer.clock import Clock
 from exchange.store.database import connected, first_line
+from exchange.store.postgres import poolers
 from exchange.store.reading import queries
 from exchange.store.schema import migrating
-from exchange.store.writing.link import try_lock
+from exchange.store.writing.lock import try_lock
 
 PORT_WAIT_S = 2  # the worker of a server that was killed lets go within a second
 DATABASE_WAIT_S = 5
+BACKLOG = 2_048  # gunicorn's own, which it does not set on a socket that already listens
 
 
-def run(
-    host: str,
-    port: int,
-    data_dir: Path,
-    database_url: str | None,
-    reporting_url: str | None,
-    clock: Clock,
-    demo: bool,
-    rate_limit: int,
-) -> None:
+@dataclass(frozen=True, slots=True)
+class Options:
+    host: str
+    port: int
+    data_dir: Path
+    database_url: str | None
+    reporting_database_url: str | None
+    demo: bool
+    rate_limit: int
+    read_only: bool
+    writer_url: str | None
+
+
+def run(options: Options, clock: Clock) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until gunicorn takes over, so that PostgreSQL is stopped
+    reporting_url = options.reporting_database_url
     reporting = reporting_url and conninfo_of(reporting_url, "--reporting-database-url")
-    conninfo, revive = database_url and conninfo_of(database_url), None
-    data_dir, listener = data_dir.expanduser(), _listen(host, port)
+    conninfo, revive, moc_key = options.database_url and conninfo_of(options.database_url), None, None
+    data_dir, listener = options.data_dir.expanduser(), _listen(options.host, options.port)
     with ExitStack() as running:
-        if not conninfo:
-            embedded = start_embedded(running, data_dir)
-            conninfo, revive = embedded.conninfo, embedded.ensure_running
-        _prepare(conninfo)
-        moc_key = _moc_key(data_dir, conninfo)
-        if demo and not moc_key:
-            raise click.ClickException("--demo needs a MOC key of this database in EXCHANGE_MOC_KEY.")
-        on_ready = partial(_greet, _address(listener), data_dir, moc_key if demo else None)
-        digest = moc_key and digest_of(moc_key)
-        Server(listener, Settings(conninfo, reporting or conninfo, clock, digest, rate_limit, revive, on_ready)).run()
+        if options.read_only:
+            conninfo = conninfo or _writers_database(data_dir)
+            _first_contact(conninfo, _check_readable)
+            on_ready = partial(click.echo, f"Serving reads at {_address(listener)}. Stop it with Ctrl-C.")
+        else:
+            if not conninfo:
+                embedded = start_embedded(running, data_dir)
+                conninfo, revive = embedded.conninfo, embedded.ensure_running
+            _first_contact(conninfo, _prepare)
+            moc_key = _moc_key(data_dir, conninfo)
+            if options.demo and not moc_key:
+                raise click.ClickException("--demo needs a MOC key of this database in EXCHANGE_MOC_KEY.")
+            on_ready = partial(_greet, _address(listener), data_dir, moc_key if options.demo else None)
+        settings = Settings(
+            conninfo, reporting or conninfo, clock, moc_key and digest_of(moc_key), options.rate_limit,
+            revive, on_ready, options.read_only, options.writer_url,
+        )  # fmt: skip
+        Server(listener, settings).run()
+
+
+def _writers_database(data_dir: Path) -> str:
+    """To start the folder's PostgreSQL here would keep the writer from starting."""
+    if conninfo := running_embedded(data_dir):
+        return conninfo
+    raise click.ClickException(f"No server is running in {data_dir}. Start the writer first, or give --database-url.")
 
 
 def _listen(host: str, port: int) -> socket.socket:
     deadline = time.monotonic() + PORT_WAIT_S
     while True:
         try:
-            listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+            family = socket.AF_INET6 if ":" in host else socket.AF_INET
+            listener = socket.create_server((host, port), family=family, backlog=BACKLOG)
             # Connections inherit it. gunicorn sets it too late for a client that connects while we start.
             listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             return listener
@@ -77,20 +103,31 @@ def _address(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def _prepare(conninfo: str) -> None:
-    """The first contact with the database. Migrating here lets a failure end the start, in plain words."""
+def _first_contact(conninfo: str, contact: Callable[[str], None]) -> None:
     deadline = time.monotonic() + DATABASE_WAIT_S
     while True:
         try:
-            with connected(conninfo) as connection:
-                if not migrating.check(connection) and try_lock(connection):
-                    migrating.migrate(connection)
-            return
-        except (migrating.SchemaError, exc.DBAPIError) as error:
+            return contact(conninfo)
+        except (migrating.SchemaError, exc.DBAPIError, psycopg.Error) as error:
             coming_up = any(sign in first_line(error) for sign in ("refused", "the database system"))
             if time.monotonic() > deadline or not coming_up:
                 raise cannot_use(conninfo, error) from None
             time.sleep(0.2)
+
+
+def _prepare(conninfo: str) -> None:
+    """Migrating here lets a failure end the start, in plain words."""
+    if poolers.shares_backends(conninfo):
+        raise migrating.SchemaError(poolers.REFUSAL)
+    with connected(conninfo) as connection:
+        if not migrating.check(connection) and try_lock(connection):
+            migrating.migrate(connection)
+
+
+def _check_readable(conninfo: str) -> None:
+    with connected(conninfo, writable=False) as connection:
+        if migrating.check(connection):
+            queries.last_command(connection)
 
 
 def _moc_key(data_dir: Path, conninfo: str) -> str | None:

@@ -9,10 +9,12 @@ from typing import Any
 import gevent
 from gevent.socket import wait_read
 
+from api.http.sockets import client_of, hang_up
 from exchange.feeds.broadcast import Reader
 
 PATIENCE_S = 5.0  # for a reader that takes nothing
 LEAST_PATIENCE_S = 1.0  # with less, one lost packet would end a session
+LOOKS = 4
 KEEP_ALIVE_S = 5.0
 VANISHED_S = 30.0  # without acknowledgement, for a stream that holds no session
 SEND_BUFFER_BYTES = 128 * 1_024  # left to itself, the kernel holds megabytes for each reader that has stopped
@@ -25,7 +27,7 @@ class LiveConnection:
         if session_timeout_ms:
             self._patience_s = min(max(session_timeout_ms / 1_000, LEAST_PATIENCE_S), PATIENCE_S)
             self._keep_alive_s = self._patience_s / 4
-        self._socket: socket.socket | None = environ.get("gunicorn.socket")
+        self._socket = client_of(environ)
         self._writing_since: float | None = None
         self._watcher: gevent.Greenlet[[socket.socket], None] | None = None
 
@@ -64,21 +66,17 @@ class LiveConnection:
 
     def _watch(self, connection: socket.socket) -> None:
         # A stream's client sends nothing more, so anything to read means that it has hung up.
-        while not (self._writing_since and monotonic() - self._writing_since > self._patience_s):
+        # Patience is counted in looks, not seconds, so that a long command of ours is not held against the reader.
+        stuck_looks = 0
+        while stuck_looks < LOOKS:
+            writing_since = self._writing_since
             with suppress(TimeoutError):
-                wait_read(connection.fileno(), self._patience_s / 4)
+                wait_read(connection.fileno(), self._patience_s / LOOKS)
                 break
+            stuck_looks = stuck_looks + 1 if writing_since and writing_since == self._writing_since else 0
         self._reader.close()
         hang_up(connection)
 
     def _fail_stuck_write(self, connection: socket.socket) -> None:
         if self._writing_since:
             hang_up(connection)
-
-
-def hang_up(connection: socket.socket) -> None:
-    """Any write then fails as a broken pipe, which gunicorn takes for a client that left, and does not log."""
-    # Through a copy, or gevent would fail a stuck write with an error of its own.
-    with suppress(OSError), connection.dup() as copy:
-        copy.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR)  # reading it clears it
-        copy.shutdown(socket.SHUT_RDWR)

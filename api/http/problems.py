@@ -38,6 +38,7 @@ STATUSES = {
     "too_many_streams": 429,
     "internal_error": 500,
     "unavailable": 503,
+    "read_only": 503,
 }
 
 

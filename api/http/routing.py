@@ -1,8 +1,10 @@
 """How a route is declared. One declaration gives it its roles, its validation and its place in the OpenAPI document."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from socket import socket
 from typing import Any, TypeVar, cast
 
 import orjson
@@ -14,16 +16,19 @@ from api.http.forms import Data, Form
 from api.http.problems import forbidden
 from api.http.rate_limit import RateLimit
 from api.http.reading import parse_json, parse_query, read_body
+from api.http.sockets import client_of, time_unread
+from api.http.turns import Turns
 from exchange.engine.core.market import Market
 from exchange.feeds.messages import Json
 from exchange.feeds.publisher import Publisher
+from exchange.follower import Follower
 from exchange.model.commands import Command
 from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_BODY_BYTES
 from exchange.model.participants import Key, Role, digest_of
+from exchange.seats import Seats, seats
 from exchange.sequencer.inbox import Render
 from exchange.sequencer.leader import Sequencer
-from exchange.store.database import reading
 from exchange.store.reading.queries import Window
 
 T = TypeVar("T")
@@ -35,13 +40,33 @@ READERS: tuple[Role, ...] = ("moc", "reporter")
 ANY_KEY: tuple[Role, ...] = ("participant", "moc", "feed", "reporter")
 
 DEFAULT_PAGE = 100
+QUERIES_AT_ONCE = 2  # for each firm, of the 16 connections in the pool
+LOOKS_AT_ONCE = 8
 
 
 @dataclass(frozen=True, slots=True)
 class Services:
-    sequencer: Sequencer
+    source: Sequencer | Follower
     reporting: Engine
     rate_limit: RateLimit
+    writer_url: str | None = None  # where a read-only server sends what it cannot do
+    turns: Turns = field(default_factory=Turns)
+    queries: Seats = field(default_factory=partial(seats, QUERIES_AT_ONCE))
+    looks: Seats = field(default_factory=partial(seats, LOOKS_AT_ONCE))
+
+    @property
+    def read_only(self) -> bool:
+        return isinstance(self.source, Follower)
+
+    @property
+    def sequencer(self) -> Sequencer:
+        if isinstance(self.source, Follower):
+            raise self.read_only_refusal()
+        return self.source
+
+    def read_only_refusal(self) -> Rejected:
+        where = f"the writer at {self.writer_url}" if self.writer_url else "the writer, the server without --read-only"
+        return Rejected("read_only", f"This server is read-only. For commands, books and the clock, go to {where}.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +92,7 @@ class Call:
     key: Key
     body: Data
     query: Data
+    client: socket | None
 
     @property
     def firm(self) -> str:
@@ -75,7 +101,7 @@ class Call:
 
     def run(self, command: Command, render: Callable[[Any, Market], T]) -> T:
         """Sequence one command and wait for its commit. Gives what `render` made of its result."""
-        (reply,) = self.services.sequencer.submit((command,), render, self.key, self.route.vital)
+        (reply,) = self._submit((command,), render)
         if isinstance(reply, Rejected):
             raise reply
         return cast(T, reply)
@@ -83,15 +109,31 @@ class Call:
     def run_each(self, items: Sequence[Command | Rejected], render: Render) -> list[Any]:
         """Sequence several, committed together. One that was refused already keeps its place among the replies."""
         commands = [item for item in items if not isinstance(item, Rejected)]
-        replies = iter(self.services.sequencer.submit(commands, render, self.key) if commands else ())
+        replies = iter(self._submit(commands, render) if commands else ())
         return [item if isinstance(item, Rejected) else next(replies) for item in items]
 
-    def look(self, at: Callable[[Publisher, Market], T]) -> T:
-        """Read the market in memory, as committed."""
-        return cast(T, self.services.sequencer.read(at))
+    def _submit(self, commands: Sequence[Command], render: Render) -> list[Any]:
+        return self.services.sequencer.submit(commands, render, self.key, self.route.vital, time_unread(self.client))
 
-    def database(self) -> AbstractContextManager[Connection]:
-        return reading(self.services.sequencer.database)
+    def look(self, at: Callable[[Publisher, Market], T]) -> T:
+        """Read the market in memory, as committed. Nothing trades meanwhile, so `at` must be quick."""
+        with self.services.looks[self.key.owner]:
+            self.pause()
+            return cast(T, self.services.sequencer.read(at))
+
+    @contextmanager
+    def database(self) -> Iterator[Connection]:
+        with self.services.queries[self.key.owner]:
+            self.pause()
+            with self.services.source.reading() as connection:
+                yield connection
+
+    def pause(self) -> None:
+        """Let commands and other firms' reads go first, if this read has had its slice."""
+        self.services.turns.pause(self.key.owner)
+
+    def paced(self, items: Iterable[T]) -> Iterator[T]:
+        return self.services.turns.paced(self.key.owner, items)
 
     def page(
         self, fetch: Callable[..., Sequence[T]], show: Callable[[T], Json], cursor: str = "id", **fixed: Any
@@ -101,7 +143,7 @@ class Call:
         limit = filters.pop("limit", DEFAULT_PAGE)
         with self.database() as connection:
             found = fetch(connection, Window(filters.pop("after", 0), limit + 1), **filters, **fixed)
-        return page_of([show(each) for each in found], limit, cursor)
+        return page_of([show(each) for each in self.paced(found)], limit, cursor)
 
 
 def page_of(items: list[Json], limit: int, cursor: str) -> Json:
@@ -149,10 +191,14 @@ def _handler(services: Services, route: Route) -> Callable[..., Response]:
     def handle(**path: Any) -> Response:
         environ = request.environ
         key = _authorize(services, route, environ.get("HTTP_AUTHORIZATION", ""))
+        if route.method == "GET":
+            services.turns.take(key.owner)
+        elif services.read_only:
+            raise services.read_only_refusal()
         sent = parse_json(read_body(environ, MAX_BODY_BYTES)) if takes_json else None
         body = body_form.read(sent) if route.body or sent else {}
         query = query_form.read(parse_query(environ)) if route.query or environ.get("QUERY_STRING") else {}
-        reply = route.view(Call(services, route, key, body, query), **path)
+        reply = route.view(Call(services, route, key, body, query, client_of(environ)), **path)
         if isinstance(reply, Response):
             return reply
         reply, status = reply if isinstance(reply, tuple) else (reply, route.status)
@@ -165,7 +211,7 @@ def _authorize(services: Services, route: Route, header: str) -> Key:
     scheme, _, api_key = header.partition(" ")
     if scheme.lower() != "bearer" or not api_key:
         raise Rejected("unauthorized", "Send your key in the header `Authorization: Bearer KEY`.")
-    key = services.sequencer.key_for(digest_of(api_key.strip()))
+    key = services.source.key_for(digest_of(api_key.strip()))
     if key is None:
         raise Rejected("unauthorized", "This key is unknown, or has been revoked.")
     if key.role not in route.roles:

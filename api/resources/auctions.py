@@ -1,12 +1,11 @@
 """Price improvement auctions."""
 
-from operator import itemgetter
 from typing import ClassVar
 
 from api.http import fields
 from api.http.fields import Choice, Flag, Price, Text, Whole
 from api.http.forms import Data, Form, PageQuery, fingerprint, nested
-from api.http.routing import ANY_KEY, DEFAULT_PAGE, PARTICIPANT, Call, Resource, page_of
+from api.http.routing import ANY_KEY, PARTICIPANT, Call, Resource
 from api.resources.explanations import explain_auction
 from api.resources.orders import AN_ORDER, REPEATS, Account, NewOrder, created, seen_by, terms_of
 from exchange.engine.core.market import Market
@@ -86,10 +85,7 @@ def respond_to_auction(call: Call, id: int) -> tuple[Json, int]:
 @resource.on("GET", "/auctions", ANY_KEY, "AuctionPage", query=AuctionQuery)
 def list_auctions(call: Call) -> Json:
     """List the auctions that are running."""
-    running = call.look(lambda _, market: [messages.auction(auction) for auction in market.auctions.values()])
-    after, wanted = call.query.get("after", 0), call.query.get("class_symbol")
-    matching = [each for each in running if each["id"] > after and wanted in (None, each["class"])]
-    return page_of(sorted(matching, key=itemgetter("id")), call.query.get("limit", DEFAULT_PAGE), "id")
+    return call.page(queries.running_auctions, messages.auction)
 
 
 @resource.on("GET", "/auctions/<id:id>", ANY_KEY, "ExplainedAuction")

@@ -1,22 +1,43 @@
 """The books, as snapshots."""
 
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
+from functools import partial
+from heapq import nsmallest
+from itertools import count, islice, product
+from typing import NamedTuple, TypeVar
+
+import orjson
 
 from api.http import fields
 from api.http.fields import Parsed, Whole
 from api.http.forms import Form
-from api.http.routing import ANY_KEY, DEFAULT_PAGE, Call, Resource, page_of
-from exchange.engine.core.book import Book, SeriesBook
+from api.http.routing import ANY_KEY, DEFAULT_PAGE, Call, Resource
+from exchange.engine.core.book import Book, Ladder, SeriesBook
 from exchange.engine.core.market import Market
-from exchange.feeds import books, messages
+from exchange.feeds import books
+from exchange.feeds.chains import ChainRows
 from exchange.feeds.messages import Json
 from exchange.feeds.publisher import MARKET_DATA, Publisher
 from exchange.model.errors import Rejected
 from exchange.model.instruments import parse_legs, parse_series
 from exchange.model.limits import MAX_PAGE
-from exchange.model.sides import Side
+from exchange.model.prices import to_dollars
+
+T = TypeVar("T")
 
 resource = Resource("Books")
+
+# Each is about a millisecond's work.
+BOOKS_AT_ONCE = 25
+ROWS_AT_ONCE = 200
+
+CHAIN_TRIES = 3
+
+
+class Stale(NamedTuple):
+    rows: ChainRows
+    books: list[SeriesBook]  # that have no row there
 
 
 class BookQuery(Form):
@@ -40,42 +61,52 @@ def get_book(call: Call, instrument: str) -> Json:
     Apply the `book.changed` events after its `sequence` to keep it current. A strategy whose legs are written in
     another order, or reversed, is shown in the terms of its id, which the reply gives as `instrument`.
     """
-    return call.look(lambda publisher, market: _snapshot(call, publisher, market, _find(market, instrument)))
+    (shown,) = _snapshots(call, lambda market: [_find(market, instrument)])
+    return shown
 
 
 @resource.on("GET", "/strategies", ANY_KEY, "BookPage", query=StrategyQuery)
 def list_strategies(call: Call) -> Json:
     """List the books of the strategies that have orders or an auction."""
-    after, wanted, limit = (
-        call.query.get("after", ""),
-        call.query.get("class_symbol"),
-        call.query.get("limit", DEFAULT_PAGE),
-    )
-
-    def look(publisher: Publisher, market: Market) -> list[Json]:
-        names = sorted(
-            name
-            for name, book in market.strategies.items()
-            if name > after and wanted in (None, book.option_class.symbol)
-        )
-        return [_snapshot(call, publisher, market, market.strategies[name]) for name in names[: limit + 1]]
-
-    return page_of(call.look(look), limit, "instrument")
+    after, limit = call.query.get("after", ""), call.query.get("limit", DEFAULT_PAGE)
+    every_name = call.look(lambda _, market: list(_strategies_of(market, call.query.get("class_symbol"))))
+    names = nsmallest(limit + 1, (name for part in _in_parts(call, every_name, 1_000) for name in part if name > after))
+    items = []
+    for part in _in_parts(call, names[:limit], BOOKS_AT_ONCE):  # each book has its own `sequence`
+        items += _snapshots(call, partial(_still_there, part))
+    return {"items": items, "next": names[limit - 1] if len(names) > limit else None}
 
 
 @resource.on("GET", "/classes/<name:symbol>/chain", ANY_KEY, "Chain", query=ChainQuery)
 def get_chain(call: Call, symbol: str) -> Json:
     """Read the best prices of every series in one expiry of a class."""
 
-    def look(publisher: Publisher, market: Market) -> Json:
-        listed = market.listed[market.option_class(symbol).symbol]
+    def look(publisher: Publisher, market: Market, last_try: bool) -> Json | Stale:
+        listed, rows = market.listed[market.option_class(symbol).symbol], publisher.chain_rows
         expiries = sorted(listed.by_expiry)
         expiry = call.query.get("expiry") or next(iter(expiries), None)
-        rows = [_chain_row(book) for book in listed.series(expiry)] if expiry else []
-        sequence = publisher.last_sequences[MARKET_DATA]
-        return {"class": symbol, "expiries": expiries, "expiry": expiry, "series": rows, "sequence": sequence}
+        chain = listed.series(expiry) if expiry else []
+        if not last_try and len(stale := [book for book in chain if book.instrument not in rows]) > ROWS_AT_ONCE:
+            return Stale(rows, stale)
+        series, sequence = _json_list(map(rows.of, chain)), publisher.last_sequences[MARKET_DATA]
+        return {"class": symbol, "expiries": expiries, "expiry": expiry, "series": series, "sequence": sequence}
 
-    return call.look(look)
+    # Rows are made in slices, while trading goes on. The last look renews those that changed meanwhile, all at once.
+    tries = count(1)
+    while isinstance(found := call.look(partial(look, last_try=next(tries) == CHAIN_TRIES)), Stale):
+        for book in call.paced(found.books):
+            found.rows.of(book)
+    return found
+
+
+def _strategies_of(market: Market, class_symbol: str | None) -> Iterable[str]:
+    if class_symbol is None:
+        return market.strategies
+    return market.listed[class_symbol].strategies if class_symbol in market.classes else ()
+
+
+def _still_there(names: Sequence[str], market: Market) -> list[Book]:
+    return [market.strategies[name] for name in names if name in market.strategies]
 
 
 def _find(market: Market, name: str) -> Book:
@@ -90,13 +121,32 @@ def _find(market: Market, name: str) -> Book:
     return market.strategy_book(legs)[0]
 
 
-def _snapshot(call: Call, publisher: Publisher, market: Market, book: Book) -> Json:
-    return books.snapshot(market, book, call.query.get("depth")) | {"sequence": publisher.last_sequences[MARKET_DATA]}
+def _snapshots(call: Call, choose: Callable[[Market], list[Book]]) -> list[Json]:
+    """The levels are only copied while the market waits, and are put into JSON afterwards, in slices."""
+
+    def copied(ladder: Ladder, depth: int | None) -> tuple[list[int], list[int]]:
+        prices = list(islice(ladder.prices(), depth))
+        return prices, [ladder.levels[price].quantity for price in prices]
+
+    def look(publisher: Publisher, market: Market) -> list[Json]:
+        sequence = {"sequence": publisher.last_sequences[MARKET_DATA]}
+        return [books.snapshot(market, book, call.query.get("depth"), copied) | sequence for book in choose(market)]
+
+    snapshots = call.look(look)
+    for shown, name in product(snapshots, books.NAMES.values()):
+        for sides in (shown, shown["exposed"]):
+            parts = zip(*(_in_parts(call, column, ROWS_AT_ONCE) for column in sides[name]), strict=True)
+            sides[name] = _json_list(orjson.dumps(list(map(_level, *part)))[1:-1] for part in parts)
+    return snapshots
 
 
-def _chain_row(book: SeriesBook) -> Json:
-    def top(side: Side) -> Json | None:
-        return next(iter(books.levels(book.resting[side], depth=1)), None)
+def _level(price: int, quantity: int) -> Json:
+    return {"price": to_dollars(price), "quantity": quantity}
 
-    national = {"away": messages.bid_ask(book.away_quote()), "nbbo": messages.bid_ask(book.nbbo())}
-    return messages.series(book.series) | {"bid": top("buy"), "ask": top("sell")} | national
+
+def _in_parts(call: Call, items: Sequence[T], size: int) -> Iterator[Sequence[T]]:
+    return call.paced(items[at : at + size] for at in range(0, len(items), size))
+
+
+def _json_list(items: Iterable[bytes]) -> orjson.Fragment:
+    return orjson.Fragment(b"[%b]" % b",".join(items))

@@ -12,7 +12,7 @@ from exchange.model.circulars import Circular, CircularStatus
 from exchange.model.commands import AnnounceLimit, RecordOutage, WithdrawCircular
 from exchange.model.instruments import ExtendedCnbboLimit
 from exchange.model.limits import MAX_REASON_LENGTH
-from exchange.store.reading import queries
+from exchange.store.reading import directory, queries
 
 resource = Resource("Circulars and outages")
 
@@ -51,7 +51,8 @@ def announce_default_limit(call: Call) -> Json:
 @resource.on("GET", "/extended-cnbbo", ANY_KEY, "Limit")
 def get_default_limit(call: Call) -> Json:
     """Read the default Extended cNBBO Limit that is in effect."""
-    return call.look(lambda _, market: messages.limit(market.default_limit))
+    with call.database() as connection:
+        return messages.limit(directory.default_limit(connection))
 
 
 @resource.on("GET", "/circulars", ANY_KEY, "CircularPage", query=CircularQuery)

@@ -1,5 +1,7 @@
 """Classes and their series."""
 
+from typing import Any
+
 import gevent
 from flask import request
 
@@ -13,13 +15,13 @@ from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.model.commands import CreateClass, ListSeries, LoadChain, UpdateClass
-from exchange.model.errors import Rejected, invalid
+from exchange.model.errors import Rejected, invalid, not_found
 from exchange.model.instruments import ClassState, ExtendedCnbboLimit, OptionClass, parse_series
 from exchange.model.limits import MAX_CHAIN_BYTES, MAX_DURATION_MS, MAX_PAGE, MAX_REASON_LENGTH, MAX_SYMBOLS
 from exchange.model.prices import Ticks
 from exchange.model.times import trading_day
 from exchange.sequencer.inbox import no_reply
-from exchange.store.reading import queries
+from exchange.store.reading import directory, queries
 
 resource = Resource("Classes and series")
 
@@ -83,17 +85,16 @@ def update_class(call: Call, symbol: str) -> Json:
 @resource.on("GET", "/classes", ANY_KEY, "ClassPage", query=ClassQuery)
 def list_classes(call: Call) -> Json:
     """List classes, by symbol."""
-    after = call.query.get("after", "")
-    found = call.look(
-        lambda _, market: [_shown(market.classes[at], market) for at in sorted(market.classes) if at > after]
-    )
-    return page_of(found, call.query.get("limit", DEFAULT_PAGE), "symbol")
+    limit = call.query.get("limit", DEFAULT_PAGE)
+    return page_of(_stored(call, after=call.query.get("after", ""), limit=limit + 1), limit, "symbol")
 
 
 @resource.on("GET", "/classes/<name:symbol>", ANY_KEY, "Class")
 def get_class(call: Call, symbol: str) -> Json:
     """Read a class, with the Extended cNBBO Limit that is in effect."""
-    return call.look(lambda _, market: _shown(market.option_class(symbol), market))
+    if found := _stored(call, symbol=symbol):
+        return found[0]
+    raise not_found(f"class {symbol}")
 
 
 @resource.on("POST", "/series", MOC, "SeriesPage", body=NewSeries, status=201)
@@ -109,7 +110,7 @@ def list_series(call: Call) -> Json:
     limit = call.query.get("limit", DEFAULT_PAGE)
     with call.database() as connection:
         found = queries.series(connection, call.query.get("after", ""), limit + 1, call.query.get("class_symbol"))
-    return page_of([messages.series(each) for each in found], limit, "symbol")
+    return page_of([messages.series(each) for each in call.paced(found)], limit, "symbol")
 
 
 @resource.on("POST", "/chains", MOC, "LoadedChain", query=ChainOptions, also={"upload": "text/csv"})
@@ -143,3 +144,9 @@ def _read_off_the_loop(content: bytes, now: int) -> Chain:
 
 def _shown(option_class: OptionClass, market: Market) -> Json:
     return messages.option_class(option_class, market.default_limit)
+
+
+def _stored(call: Call, **which: Any) -> list[Json]:
+    with call.database() as connection:
+        found, default_limit = directory.classes(connection, **which), directory.default_limit(connection)
+    return [messages.option_class(each, default_limit) for each in call.paced(found)]

@@ -1,5 +1,8 @@
 """Participants: their elections, and the Kill Switch."""
 
+from collections import Counter
+from typing import Any
+
 from api.http import fields
 from api.http.fields import Choice, Flag, Text, Whole
 from api.http.forms import Form, list_of
@@ -10,9 +13,11 @@ from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.model.commands import CreateParticipant, KillScope, LiftLockOut, PullKillSwitch, UpdateParticipant
+from exchange.model.errors import unknown_participant
 from exchange.model.limits import MAX_PAGE, MAX_REASON_LENGTH, MAX_SYMBOLS
 from exchange.model.orders import AccountType
 from exchange.model.participants import Participant, StpMode, digest_of
+from exchange.store.reading import directory
 
 resource = Resource("Participants")
 
@@ -67,18 +72,17 @@ def update_participant(call: Call, id: str) -> Json:
 @resource.on("GET", "/participants", READERS, "ParticipantPage", query=ParticipantQuery)
 def list_participants(call: Call) -> Json:
     """List firms, by id."""
-    after = call.query.get("after", "")
-    found = call.look(
-        lambda _, market: [_seen(call, market.firm(id), market) for id in sorted(market.participants) if id > after]
-    )
-    return page_of(found, call.query.get("limit", DEFAULT_PAGE), "id")
+    limit = call.query.get("limit", DEFAULT_PAGE)
+    return page_of(_stored(call, after=call.query.get("after", ""), limit=limit + 1), limit, "id")
 
 
 @resource.on("GET", "/participants/<name:id>", ("participant", "moc", "reporter"), "Participant")
 def get_participant(call: Call, id: str) -> Json:
     """Read a firm's elections. A firm may read its own."""
     _check_own(call, id)
-    return call.look(lambda _, market: _seen(call, market.firm(id, field=None), market))
+    if found := _stored(call, id=id):
+        return found[0]
+    raise unknown_participant(id, field=None)
 
 
 @resource.on(
@@ -102,13 +106,26 @@ def _check_own(call: Call, firm: str) -> None:
         raise forbidden(f"This key is for {call.key.participant}, and cannot act for another firm.")
 
 
-def _seen(call: Call, firm: Participant, market: Market) -> Json:
-    """Rule 8.3: a reporter's count of open orders leaves out Improvement Orders."""
-    shown = messages.participant(firm)
-    if call.key.role == "reporter":
-        responses = (order for auction in market.auctions.values() for order in auction.responses.values())
-        shown["open_orders"] -= sum(order.participant == firm.id for order in responses)
-    return shown
+def _stored(call: Call, **which: Any) -> list[Json]:
+    with call.database() as connection:
+        firms = directory.participants(connection, **which)
+    counts = _open_orders(call, [firm.id for firm in firms])
+    return [messages.participant(firm) | {"open_orders": counts.get(firm.id, 0)} for firm in call.paced(firms)]
+
+
+def _open_orders(call: Call, firms: list[str]) -> dict[str, int]:
+    """Rule 8.3: a reporter's count leaves out Improvement Orders. The writer has no need to count rows."""
+    with_responses = call.key.role != "reporter"
+    if call.services.read_only:
+        with call.database() as connection:
+            return directory.open_orders(connection, firms, with_responses)
+
+    def look(_: object, market: Market) -> dict[str, int]:
+        auctions = () if with_responses else market.auctions.values()
+        hidden = Counter(order.participant for auction in auctions for order in auction.responses.values())
+        return {firm: market.participants[firm].orders.count - hidden[firm] for firm in firms}
+
+    return call.look(look)
 
 
 def _shown(firm: Participant, _: Market) -> Json:

@@ -17,9 +17,9 @@ from gevent.lock import BoundedSemaphore
 from api.http import fields
 from api.http.fields import Choice, Parsed, Text
 from api.http.forms import Data, PageQuery
-from api.http.live import hang_up
 from api.http.replies import OBJECT, TEXT, define, many, one_of, shape
 from api.http.routing import DEFAULT_PAGE, READERS, Call, Resource
+from api.http.sockets import hang_up
 from exchange.feeds.messages import Json
 from exchange.model.errors import Rejected, invalid
 from exchange.model.times import start_of_trading_day
@@ -123,7 +123,7 @@ def _download(call: Call, name: str, filters: Filters) -> Response:
             raise invalid(field, "CSV is not paged. Narrow it with filters, or ask for JSON.")
     chunks = _chunks(call, name, filters)
     first = next(chunks)  # while a failure can still be answered with its status
-    body = _send(chain([first], chunks), _client())
+    body = _send(chain([first], chunks), call.client)
     response = Response(body, content_type="text/csv; charset=utf-8")
     response.headers["Content-Disposition"] = f'attachment; filename="{name}.csv"'
     response.call_on_close(chunks.close)
@@ -152,12 +152,12 @@ def _send(chunks: Iterator[bytes], client: socket.socket | None) -> Iterator[byt
 
 @contextmanager
 def _session(call: Call, turns: BoundedSemaphore, timeout_s: int) -> Iterator[reports.Session]:
-    clock, client = call.services.sequencer.clock, _client()
+    client = call.client
     if not turns.acquire(timeout=TURN_WAIT_S):
         raise Rejected("rate_limited", "Too many reports are running. Try again shortly.")
     try:
-        # A manual clock's time is its last command's, which the views know. The wall clock has gone on since.
-        with reports.session(call.services.reporting, 0 if clock.manual else clock.now(), timeout_s) as session:
+        with reports.session(call.services.reporting, _time_now(call), timeout_s) as session:
+            call.services.source.await_confirmation()  # of all that the session's snapshot holds
             hung_up = Event()
             watcher = gevent.spawn(_cancel_on_hang_up, client, session, hung_up)
             try:
@@ -170,9 +170,11 @@ def _session(call: Call, turns: BoundedSemaphore, timeout_s: int) -> Iterator[re
         turns.release()
 
 
-def _client() -> socket.socket | None:
-    client: socket.socket | None = request.environ.get("gunicorn.socket")
-    return client
+def _time_now(call: Call) -> int:
+    """A manual clock's time is its last command's, which the views know. Only the writer can know of a later one."""
+    if call.services.read_only or (clock := call.services.sequencer.clock).manual:
+        return 0
+    return clock.now()
 
 
 def _cut_off(client: socket.socket | None) -> None:

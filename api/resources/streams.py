@@ -16,12 +16,12 @@ from api.http.routing import ANY_KEY, DEFAULT_PAGE, Call, Resource
 from exchange.feeds.broadcast import Reader
 from exchange.feeds.publisher import MARKET_DATA, Page
 from exchange.model.commands import EndSession, Heartbeat
-from exchange.model.errors import Rejected, invalid
+from exchange.model.errors import Rejected, invalid, unknown_participant
 from exchange.model.limits import MAX_PAGE
 from exchange.model.participants import SessionEnd
 from exchange.sequencer.inbox import no_reply
 from exchange.store.database import Unavailable
-from exchange.store.reading import queries
+from exchange.store.reading import directory, queries
 
 resource = Resource("Streams")
 
@@ -52,7 +52,9 @@ def read_events(call: Call) -> Response:
     if firm is None:
         raise invalid("participant", "Name the firm whose events you want.")
     if call.key.participant is None:
-        call.look(lambda _, market: market.firm(firm))
+        with call.database() as connection:
+            if not directory.participants(connection, id=firm):
+                raise unknown_participant(firm)
     elif firm != call.key.participant:
         raise forbidden("A firm reads only its own events.")
     return _read(call, firm)
@@ -67,11 +69,13 @@ def _read(call: Call, stream: str) -> Response:
 
 def _page(call: Call, stream: str) -> Response:
     after, limit = call.query.get("after", 0), call.query.get("limit", DEFAULT_PAGE)
-    last, wanted = call.services.sequencer.broadcast.last_sequences.get(stream, 0), call.query.get("class_symbol")
+    last, wanted = call.services.source.last_event(stream), call.query.get("class_symbol")
     end = min(last, after + (MOST_SCANNED if wanted else limit))
     with call.database() as connection:
         pages = queries.event_pages(connection, stream, after, end - after) if after < end else []
-    found = [(number, line) for page in pages for number, line in page.events(after, wanted) if number <= end][:limit]
+    found = [
+        (number, line) for page in call.paced(pages) for number, line in page.events(after, wanted) if number <= end
+    ][:limit]
     reached = found[-1][0] if len(found) == limit else end
     items = [orjson.Fragment(line) for _, line in found]
     body = {"items": items, "next": reached if reached < last else None, "sequence": last}
@@ -79,31 +83,31 @@ def _page(call: Call, stream: str) -> Response:
 
 
 def _live(call: Call, stream: str) -> Response:
-    sequencer, session_id = call.services.sequencer, call.query.get("session_id")
+    source, session_id = call.services.source, call.query.get("session_id")
     after = _resume_point(call, stream)
     if request.method == "HEAD":  # it must not take hold of a session, which it would then end
         return Response(iter(()), headers=LIVE_HEADERS)
 
     # The key may have been revoked, or the writer lost, while this request waited. Nothing waits from here until
     # the reader is subscribed, so whichever comes later finds the reader and closes it.
-    if sequencer.key_for(call.key.digest) is None:
+    if source.key_for(call.key.digest) is None:
         raise Rejected("unauthorized", "This key has been revoked.")
-    reader = sequencer.broadcast.subscribe(stream, call.query.get("class_symbol"), call.key, session_id)
+    reader = source.broadcast.subscribe(stream, call.query.get("class_symbol"), call.key, session_id)
     try:
         attach = Heartbeat(call.firm, session_id, streaming=True) if session_id else None
         timeout_ms = call.run(attach, lambda session, _: session.timeout_ms) if attach else None
     except BaseException:
-        sequencer.broadcast.unsubscribe(reader)
+        source.broadcast.unsubscribe(reader)
         raise
     connection = LiveConnection(request.environ, reader, timeout_ms)
 
     def finish() -> None:
         connection.stop_watching()
-        sequencer.broadcast.unsubscribe(reader)
+        source.broadcast.unsubscribe(reader)
         if session_id and not reader.session_ended:
             with suppress(Unavailable):  # then the next writer ends every session
-                reason: SessionEnd = "disconnected" if sequencer.key_for(call.key.digest) else "key_revoked"
-                sequencer.submit([EndSession(call.firm, session_id, reason)], no_reply, vital=True)
+                reason: SessionEnd = "disconnected" if source.key_for(call.key.digest) else "key_revoked"
+                call.services.sequencer.submit([EndSession(call.firm, session_id, reason)], no_reply, vital=True)
 
     response = Response(connection.send(_frames(call, reader, after)), headers=LIVE_HEADERS)
     response.call_on_close(finish)
@@ -119,14 +123,14 @@ def _resume_point(call: Call, stream: str) -> int:
         except ValueError as error:
             raise invalid(name, str(error)) from None
     # A number from another stream or another database would silently skip all events up to it.
-    if after > (last := call.services.sequencer.broadcast.last_sequences.get(stream, 0)):
+    if after > (last := call.services.source.last_event(stream, after)):
         raise invalid(name, f"This stream has only reached {last}. Take a new snapshot, and resume from its sequence.")
     return int(after)
 
 
 def _frames(call: Call, reader: Reader, after: int) -> Iterator[bytes | None]:
     """All after `after`, from the shared tail or else from the database. None: there is nothing new just now."""
-    broadcast, wanted = call.services.sequencer.broadcast, reader.class_symbol
+    broadcast, wanted = call.services.source.broadcast, reader.class_symbol
     while True:
         pages = broadcast.recent(reader, after)
         framed = _framed if pages is None else _framed_once
@@ -139,6 +143,7 @@ def _frames(call: Call, reader: Reader, after: int) -> Iterator[bytes | None]:
                     pages = queries.event_pages(connection, reader.stream, after, events)
             except Unavailable:
                 return
+            call.pause()
         if not pages:
             yield None
             continue

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
-from exchange.engine.admin import circulars, expiry, listings, membership
+from exchange.engine.admin import circulars, clock_steps, expiry, listings, membership
 from exchange.engine.auctions import auction_end, auction_start, crosses
 from exchange.engine.controls import kill_switch, sessions
 from exchange.engine.core import lifecycle
@@ -81,6 +81,8 @@ HANDLERS: dict[type[commands.Command], Callable[[Market, Any], object]] = {
     commands.OpenSession: sessions.open_session,
     commands.Heartbeat: sessions.heartbeat,
     commands.EndSession: sessions.end_session,
+    commands.ExtendSession: sessions.extend,
+    commands.ClockStepped: clock_steps.put_off_timers,
     commands.Recover: _recover,
     commands.CreateClass: listings.create_class,
     commands.UpdateClass: listings.update_class,

@@ -1,7 +1,7 @@
 """A book as market data shows it: whole in a snapshot, and afterwards only what has changed."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 from exchange.engine.core import legging, strategy_prices
@@ -15,14 +15,18 @@ from exchange.rules.legging import standing
 
 NAMES: dict[Side, str] = {"buy": "bids", "sell": "asks"}
 
+ShowLevels = Callable[[Ladder, int | None], object]
 
-def snapshot(market: Market, book: Book, depth: int | None = None) -> Json:
+
+def snapshot(market: Market, book: Book, depth: int | None = None, show: ShowLevels | None = None) -> Json:
+    """`show` stands in for `levels`, for a caller that will put a deep book into JSON at its leisure."""
+    show = show or levels
     shown = {
         "instrument": book.instrument,
         "class": book.option_class.symbol,
         "state": book.option_class.state,
-        **{NAMES[side]: levels(book.resting[side], depth) for side in SIDES},
-        "exposed": {NAMES[side]: levels(book.exposed[side], depth) for side in SIDES},
+        **{NAMES[side]: show(book.resting[side], depth) for side in SIDES},
+        "exposed": {NAMES[side]: show(book.exposed[side], depth) for side in SIDES},
     }
     if isinstance(book, StrategyBook):
         return shown | _from_the_legs(market, book)

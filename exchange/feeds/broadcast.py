@@ -4,6 +4,7 @@ from collections import Counter, deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import takewhile
+from math import inf
 from time import monotonic
 
 import gevent
@@ -12,17 +13,20 @@ from gevent.event import Event
 from exchange.feeds.publisher import Page, Publication, class_mark
 from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_STREAMS
-from exchange.model.participants import Key
+from exchange.model.participants import Key, Owner
+from exchange.seats import seats
 
 TAIL_PAGES = 512
 PAGES_AT_ONCE = 40  # the most that one reader holds while it writes
 
-# Readers that are behind the tail share this rate, however many they are, so that matching keeps the processor.
+# Readers that are behind the tail share this rate, equally by firm, so that matching keeps the processor.
 CATCH_UP_EVENTS_PER_S = 100_000
 
 # Waking a reader takes time from matching, so the more there are, the more events each wake-up carries.
 PAUSE_PER_READER_S = 0.00025
 LONGEST_PAUSE_S = 0.05
+
+FEW_STREAMS = 4
 
 
 @dataclass(slots=True, eq=False)
@@ -35,10 +39,6 @@ class Reader:
     cut_off: Event = field(default_factory=Event)
     session_ended: bool = False
 
-    @property
-    def owner(self) -> str | int:
-        return self.key.participant or self.key.id
-
     def close(self) -> None:
         self.cut_off.set()
         self.news.set()
@@ -47,11 +47,12 @@ class Reader:
 class Channel:
     """One stream, or one class of it, while somebody reads it."""
 
-    def __init__(self, class_symbol: str | None, last_sequence: int) -> None:
+    def __init__(self, class_symbol: str | None, last_sequence: int, longest_pause_s: float) -> None:
         self.readers: set[Reader] = set()
         self.mark = class_mark(class_symbol) if class_symbol else b""
         self.tail: deque[Page] = deque()
         self.complete_after = last_sequence  # the tail has every later page that concerns this channel
+        self._longest_pause_s = longest_pause_s
         self._quiet_until = 0.0
         self._scheduled = False
 
@@ -70,29 +71,37 @@ class Channel:
 
     def _wake(self) -> None:
         self._scheduled = False
-        self._quiet_until = monotonic() + min(len(self.readers) * PAUSE_PER_READER_S, LONGEST_PAUSE_S)
+        self._quiet_until = monotonic() + min(len(self.readers) * PAUSE_PER_READER_S, self._longest_pause_s)
         for reader in self.readers:
             reader.news.set()
 
 
 class Broadcast:
-    def __init__(self) -> None:
+    def __init__(self, longest_pause_s: float = LONGEST_PAUSE_S) -> None:
         self.last_sequences: dict[str, int] = {}  # as committed
+        self.room: float = inf  # for streams, in this server
+        self.subscriptions = 0  # so far
+        self._longest_pause_s = longest_pause_s
         self._channels: dict[str, dict[str | None, Channel]] = {}  # by stream, then class
-        self._open: Counter[str | int] = Counter()
+        self._open: Counter[Owner] = Counter()
+        self._catching_up = seats(1)
         self._next_turn_at = 0.0
 
     def subscribe(self, stream: str, class_symbol: str | None, key: Key, session_id: int | None) -> Reader:
-        reader = Reader(stream, class_symbol, key, session_id)
-        if self._open[reader.owner] >= MAX_STREAMS:
+        reader, own = Reader(stream, class_symbol, key, session_id), self._open[key.owner]
+        if own >= MAX_STREAMS:
             raise Rejected("too_many_streams", f"A firm may have {MAX_STREAMS} streams open. Close some first.")
-        self._open[reader.owner] += 1
-        channel = Channel(class_symbol, self.last_sequences.get(stream, 0))
+        # The last of the room is kept for those who have few, so that some firms cannot shut the others out.
+        if self._open.total() >= (self.room if own < FEW_STREAMS else self.room * 7 / 8):
+            raise Rejected("too_many_streams", "This server has no room for more streams. Close some first.")
+        self._open[key.owner] += 1
+        self.subscriptions += 1
+        channel = Channel(class_symbol, self.last_sequences.get(stream, 0), self._longest_pause_s)
         self._channels.setdefault(stream, {}).setdefault(class_symbol, channel).readers.add(reader)
         return reader
 
     def unsubscribe(self, reader: Reader) -> None:
-        self._open[reader.owner] -= 1
+        self._open[reader.key.owner] -= 1
         channels = self._channels.get(reader.stream, {})
         if channel := channels.get(reader.class_symbol):
             channel.readers.discard(reader)
@@ -102,6 +111,10 @@ class Broadcast:
     def readers(self) -> Iterable[Reader]:
         channels = (channel for by_class in self._channels.values() for channel in by_class.values())
         return (reader for channel in channels for reader in channel.readers)
+
+    def streams(self) -> list[str]:
+        """Those that somebody reads."""
+        return [stream for stream, by_class in self._channels.items() if by_class]
 
     def recent(self, reader: Reader, after: int) -> list[Page] | None:
         """The reader's next pages after this number, or None if the tail does not reach back so far."""
@@ -114,10 +127,13 @@ class Broadcast:
 
     def await_turn(self, reader: Reader, events: int) -> bool:
         """Wait until this reader may fetch so many old events. False if it was cut off meanwhile."""
-        now = monotonic()
-        turn_at = max(now, self._next_turn_at)
-        self._next_turn_at = turn_at + events / CATCH_UP_EVENTS_PER_S
-        return not reader.cut_off.wait(turn_at - now)
+        with self._catching_up[reader.key.owner]:  # a firm has one place in the line, however many streams it replays
+            if reader.cut_off.is_set():
+                return False
+            now = monotonic()
+            turn_at = max(now, self._next_turn_at)
+            self._next_turn_at = turn_at + events / CATCH_UP_EVENTS_PER_S
+            return not reader.cut_off.wait(turn_at - now)
 
     def deliver(self, publication: Publication) -> None:
         woken = set()

@@ -10,6 +10,7 @@ import orjson
 from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.books import BookChanges
+from exchange.feeds.chains import ChainRows
 from exchange.feeds.messages import Json
 from exchange.model import events
 from exchange.model.commands import Command, EntryCommand
@@ -60,6 +61,7 @@ class Publication:
 class Publisher:
     def __init__(self, market: Market, last_sequences: dict[str, int]) -> None:
         self.last_sequences = defaultdict(int, last_sequences)
+        self.chain_rows = ChainRows()
         self._market = market
         self._books = BookChanges(market)
         self._open_pages: defaultdict[str, bytearray] = defaultdict(bytearray)
@@ -75,6 +77,8 @@ class Publisher:
                 teller(self, event)
         for data in self._books.since_last_command():
             self._emit(MARKET_DATA, "book.changed", data)
+            if self.chain_rows:
+                self.chain_rows.pop(data["instrument"], None)
 
     def publish_rejection(self, command: Command, error: Rejected) -> None:
         if isinstance(command, EntryCommand) and command.participant in self._market.participants:
@@ -181,6 +185,7 @@ class Publisher:
         self._emit(MARKET_DATA, "class.changed", {"class": event.option_class.symbol, **data})
 
     def _series(self, event: events.SeriesChanged) -> None:
+        self.chain_rows.pop(event.series.symbol, None)
         self._emit(MARKET_DATA, "series.listed" if event.listed else "series.delisted", messages.series(event.series))
 
     def _circular(self, event: events.CircularChanged) -> None:

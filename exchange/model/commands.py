@@ -313,5 +313,20 @@ class AbandonTimer(Command):
 
 
 @dataclass(slots=True)
+class ExtendSession(Command):
+    """A session's timer is due, but we were slow to answer its last heartbeat, and that time is given back."""
+
+    timer: Timer
+    until: int
+
+
+@dataclass(slots=True)
+class ClockStepped(Command):
+    """The wall clock jumped forward by this many microseconds, which must cut no running duration short."""
+
+    step: int
+
+
+@dataclass(slots=True)
 class Recover(Command):
     """The first command after a start, a failover or a lost database connection."""

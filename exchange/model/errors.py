@@ -19,6 +19,10 @@ def not_found(what: str) -> Rejected:
     return Rejected("not_found", f"There is no {what}.")
 
 
+def unknown_participant(participant: str, field: str | None = "participant") -> Rejected:
+    return Rejected("unknown_participant", f"There is no participant {participant}.", field)
+
+
 def internal_error() -> Rejected:
     return Rejected(
         "internal_error", "The exchange failed on this command, which had no effect. The MOC has a log of it."

@@ -155,6 +155,14 @@ class SessionChanged(Event):
     session: Session
 
 
+# Time
+
+
+@dataclass(slots=True)
+class TimerMoved(Event):
+    subject: Order | Auction | Session
+
+
 # Settings
 
 

@@ -10,6 +10,7 @@ from exchange.model.timers import Timer
 
 StpMode = Literal["none", "cancel_newest", "cancel_oldest", "cancel_both"]
 Role = Literal["participant", "moc", "feed", "reporter"]
+Owner = str | int  # who shares limits: a firm, or a key that has no firm
 SessionEnd = Literal["closed", "timed_out", "disconnected", "key_revoked", "restart", "system_error"]
 
 PARTICIPANT_PATTERN = r"[A-Z0-9_-]{1,16}"
@@ -47,6 +48,10 @@ class Key:
     participant: str | None
     created_at: int
     revoked_at: int | None = None
+
+    @property
+    def owner(self) -> Owner:
+        return self.participant or self.id
 
 
 def digest_of(api_key: str) -> str:

@@ -11,8 +11,9 @@ from exchange.model.orders import Order
 from exchange.sequencer.inbox import Job
 from exchange.store.database import Unavailable
 from exchange.store.writing.journal import Journal
-from exchange.store.writing.link import BadRows, Link
+from exchange.store.writing.link import Link
 from exchange.store.writing.statement import Statement
+from exchange.store.writing.wire import BadRows
 
 
 class Part(NamedTuple):
@@ -28,6 +29,7 @@ class Group(NamedTuple):
     statement: Statement | None  # None: only reads
     publication: Publication
     finished: list[Order]
+    last_sequence: int
     parts: Sequence[Part] = ()  # of a careful group, whose `statement` then holds only its events
 
 
@@ -114,7 +116,7 @@ class GroupBuilder:
             statement = self.journal.seal(publication.pages) if parts or not self.journal.is_empty else None
         except Exception as error:
             raise _refusal(parts) from error
-        group = Group(self.jobs, statement, publication, self.market.finished, parts)
+        group = Group(self.jobs, statement, publication, self.market.finished, self.journal.sequence, parts)
         self.jobs, self.market.finished, self._parts = [], [], []
         if parts:
             self.careful = False

@@ -1,6 +1,6 @@
 """Requests on their way through the sequencer."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,7 +9,7 @@ from gevent.event import AsyncResult, Event
 
 from exchange.engine.core.market import Market
 from exchange.model.commands import Command
-from exchange.model.participants import Key
+from exchange.model.participants import Key, Owner
 
 # Loop a command's result into its reply. It runs at once, since later commands will change the same objects.
 Render = Callable[[Any, Market], Any]
@@ -28,11 +28,17 @@ class Job:
     commands: Sequence[Command]
     render: Render = no_reply
     key: Key | None = None
+    arrived_at: int = 0  # when its request reached this machine, by the exchange's clock
+    answered_at: int | None = None
     clock_target: int | None = None  # where an AdvanceClock is going
     broken: frozenset[int] = frozenset()  # the commands that have raised an error, and will not be run again
     unrecordable: frozenset[int] = frozenset()  # those of them whose failure cannot even be written down
     replies: list[Any] = field(default_factory=list)  # a rendered result or a Rejected for each command
     done: "AsyncResult[None]" = field(default_factory=AsyncResult)
+
+    @property
+    def owner(self) -> Owner | None:
+        return self.key.owner if self.key else None
 
     def blame(self, position: int) -> None:
         """This command has met a bug. After too many, the rest of the job fails with it."""
@@ -48,6 +54,7 @@ class Inbox:
     def __init__(self) -> None:
         self.waiting: deque[Job] = deque()  # not yet run
         self.backlog = 0  # the commands of all that are unanswered, a read counting as one
+        self.backlog_of: Counter[Owner | None] = Counter()
         self.news = Event()  # wakes the writer
         self.closed = False
         self._unanswered: set[Job] = set()
@@ -56,6 +63,7 @@ class Inbox:
         self.waiting.append(job)
         self._unanswered.add(job)
         self.backlog += len(job.commands) or 1
+        self.backlog_of[job.owner] += len(job.commands)
         self.news.set()
         return job
 
@@ -78,6 +86,10 @@ class Inbox:
                 break
         return jobs
 
+    def sort(self, rank: Callable[[Job], int]) -> None:
+        """Jobs of one rank keep their order."""
+        self.waiting = deque(sorted(self.waiting, key=rank))
+
     def put_back(self, jobs: Iterable[Job]) -> None:
         """These ran, but their work was thrown away. A timer's job is left out: the timer will fire again."""
         self.waiting.extendleft(reversed([job for job in dict.fromkeys(jobs) if job in self._unanswered]))
@@ -86,6 +98,7 @@ class Inbox:
         if job in self._unanswered:
             self._unanswered.remove(job)
             self.backlog -= len(job.commands) or 1
+            self.backlog_of[job.owner] -= len(job.commands)
             job.done.set(None)
 
     def fail_all(self, error: Callable[[], Exception]) -> None:
@@ -93,4 +106,5 @@ class Inbox:
             job.done.set_exception(error())
         self._unanswered.clear()
         self.waiting.clear()
+        self.backlog_of.clear()
         self.backlog = 0

@@ -1,14 +1,15 @@
 """The one writer: it takes commands in order of receipt while it holds the lock, and otherwise says why it cannot."""
 
+import gc
 import logging
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any, Literal
 
 import gevent
 import psycopg
-from sqlalchemy import exc
+from sqlalchemy import Connection, exc
 
 from exchange import metrics
 from exchange.engine.core.market import Market
@@ -18,25 +19,26 @@ from exchange.model.commands import Command, CreateKey
 from exchange.model.limits import MAX_QUEUED_COMMANDS
 from exchange.model.participants import Key
 from exchange.sequencer.clock import Clock
-from exchange.sequencer.group import GroupBuilder
 from exchange.sequencer.inbox import Inbox, Job, Render
-from exchange.sequencer.loop import Loop
-from exchange.store.database import Unavailable, engine_for, first_line
+from exchange.sequencer.loop import Loop, free_dropped_markets
+from exchange.store.database import ReplicaAway, Unavailable, first_line, pool_for_requests, reading
 from exchange.store.reading import queries
 from exchange.store.schema import migrating
 from exchange.store.writing.link import Link
 
 log = logging.getLogger(__name__)
 
-State = Literal["starting", "standby", "unavailable", "ready", "stopping"]
+State = Literal["starting", "standby", "unavailable", "replica_away", "ready", "stopping"]
 
 WHY_NOT_READY: dict[State, str] = {
     "starting": "The exchange is starting.",
     "standby": "This server is a standby, and another one is the writer.",
     "unavailable": "The database is unavailable.",
+    "replica_away": str(ReplicaAway()),
     "stopping": "This server is stopping.",
 }
 RETRY_S = 0.2
+SHARES_OF_THE_QUEUE = 50  # when it is full, an owner with less than one such share in it is still let in
 
 
 class Sequencer:
@@ -48,22 +50,27 @@ class Sequencer:
         self.clock = clock
         self.inbox = Inbox()
         self.broadcast = Broadcast()
-        self.database = engine_for(conninfo, pool_size=8, max_overflow=8, pool_timeout=5, pool_pre_ping=True)
-        self._moc_digest, self._revive = moc_digest, revive
+        self.database = pool_for_requests(conninfo)
+        self._conninfo, self._moc_digest, self._revive = conninfo, moc_digest, revive
+        self._loop: Loop | None = None
         self._troubles: set[str] = set()  # logged since we were last ready; each retry would repeat them
         self._greenlet = gevent.spawn(self._run)
 
     # What callers use
 
     def submit(
-        self, commands: Sequence[Command], render: Render, key: Key | None = None, vital: bool = False
+        self, commands: Sequence[Command], render: Render, key: Key | None = None, vital: bool = False, age: int = 0
     ) -> list[Any]:
-        """Gives a reply or a Rejected for each command, once committed. A vital one is never refused for load."""
+        """Gives a reply or a Rejected for each command, once committed. A vital one is never refused for load.
+
+        `age` is for how many microseconds the request lay unread.
+        """
         self.check_ready()
-        if self.inbox.backlog + len(commands) > MAX_QUEUED_COMMANDS and not vital:
+        job, inbox = Job(commands, render, key, self.clock.now() - age), self.inbox
+        if inbox.backlog + len(commands) > MAX_QUEUED_COMMANDS and not vital and self._is_over_its_share(job):
             raise Unavailable("Too many commands are waiting, so this request was not taken.")
-        job = self.inbox.add(Job(commands, render, key))
-        job.done.get()
+        inbox.add(job).done.get()
+        job.answered_at = self.clock.now()
         return job.replies
 
     def read(self, look: Callable[[Publisher, Market], Any]) -> Any:
@@ -73,14 +80,41 @@ class Sequencer:
             raise answer
         return answer
 
-    def key_for(self, digest: str) -> Key | None:
-        self.check_ready()
-        return self._builder.market.keys.get(digest)
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """A connection whose findings are held, like a reply, until their commit is confirmed.
 
-    def live_orders(self) -> int:
+        PostgreSQL shows a commit as soon as its wait for a replica is cancelled, a moment before we learn of that.
+        """
+        loop = self._ready_loop()
+        with reading(self.database) as connection:
+            yield connection
+            if self._ready_loop() is not loop:
+                raise Unavailable("The database was lost during this read.")
+            in_doubt = loop.builder.journal.sequence > loop.confirmed
+            seen = queries.last_command(connection) if in_doubt else loop.confirmed
+        if seen > loop.confirmed or self._ready_loop() is not loop:
+            self.await_confirmation()
+
+    def await_confirmation(self) -> None:
+        """Return once all that PostgreSQL has shown so far, on any connection, is confirmed."""
+        self.read(lambda *_: None)
+
+    def key_for(self, digest: str) -> Key | None:
+        return self._ready_loop().builder.market.keys.get(digest)
+
+    def last_event(self, stream: str, awaited: int = 0) -> int:
+        """The writer is never behind, so it does not wait for a number."""
+        return self.broadcast.last_sequences.get(stream, 0)
+
+    def public_orders(self) -> int:
+        """The live orders, less those that are hidden: Improvement Orders, and Directed Orders while they are held."""
         if self.state != "ready":
             return 0
-        return sum(firm.orders.count for firm in self._builder.market.participants.values())
+        market = self._ready_loop().builder.market
+        hidden = sum(len(auction.responses) for auction in market.auctions.values())
+        hidden += sum(timer.kind == "release_directed" for timer in market.timers)
+        return sum(firm.orders.count for firm in market.participants.values()) - hidden
 
     def check_ready(self) -> None:
         if self.state != "ready":
@@ -92,21 +126,28 @@ class Sequencer:
         self.inbox.close()
         self._greenlet.join()
         self.broadcast.close_all()
+        gc.unfreeze()
+
+    def _ready_loop(self) -> Loop:
+        self.check_ready()
+        assert self._loop
+        return self._loop
+
+    def _is_over_its_share(self, job: Job) -> bool:
+        return self.inbox.backlog_of[job.owner] + len(job.commands) > MAX_QUEUED_COMMANDS // SHARES_OF_THE_QUEUE
 
     # Becoming the writer, and ceasing to be
-
-    @property
-    def _builder(self) -> GroupBuilder:
-        return self._loop.builder
 
     def _run(self) -> None:
         while self.state != "stopping":
             try:
-                with closing(Link(self.database)) as link:
+                with closing(Link(self._conninfo)) as link:
                     if self._await_lock(link):
                         self._serve(link)
+                continue
             except Exception as error:
                 self._stand_down(error)
+            self._recuperate()
         self.database.dispose()
 
     def _await_lock(self, link: Link) -> bool:
@@ -114,11 +155,17 @@ class Sequencer:
             migrating.check(link.connection)  # a program that could not take over must depose nobody
             if link.try_lock():
                 return True
-            self._become("standby")
+            awaiting_replica = link.watch.look() == "awaiting_replica"
+            self._become("replica_away" if awaiting_replica or link.replica_is_away() else "standby")
             gevent.sleep(RETRY_S)
         return False
 
     def _serve(self, link: Link) -> None:
+        """We are ready once our first commit is confirmed, and with it all that we loaded."""
+        if link.replica_is_away():
+            self._become("replica_away")
+        elif self.state == "standby":
+            self._become("starting")
         migrating.migrate(link.connection)
         first = []
         if self._moc_digest and not queries.key_exists(link.connection, self._moc_digest):
@@ -132,12 +179,19 @@ class Sequencer:
             metrics.OUTAGES.inc()
         foreseen = isinstance(error, Unavailable | migrating.SchemaError | exc.DBAPIError | psycopg.Error)
         self._complain(f"Cannot commit: {first_line(error)}", None if foreseen else error)
-        self._become("unavailable")
-        detail = "The database was lost, and this may or may not have been committed. Retry with its client_order_id."
+        replica_away = isinstance(error, ReplicaAway)
+        self._become("replica_away" if replica_away else "unavailable")
+        cause = "The database's synchronous replica is away" if replica_away else "The database was lost"
+        detail = f"{cause}, and this may or may not have been committed. Retry with its client_order_id."
         self.inbox.fail_all(lambda: Unavailable(detail))
         self.broadcast.close_all()
         self.database.dispose()
+
+    def _recuperate(self) -> None:
         gevent.sleep(RETRY_S)
+        if self._loop:
+            self._loop = None
+            free_dropped_markets()
         try:
             if self._revive and self.state != "stopping":
                 self._revive()

@@ -6,7 +6,6 @@ Only the second ever uses the writing connection, except during a load, when it 
 
 import gc
 import logging
-from collections import Counter
 from collections.abc import Callable, Sequence
 from time import monotonic
 
@@ -14,13 +13,14 @@ import gevent
 
 from exchange import metrics
 from exchange.feeds.broadcast import Broadcast
-from exchange.model.commands import AbandonTimer, AdvanceClock, Command, EndSession, FireTimer, Recover
-from exchange.model.timers import Timer
-from exchange.model.times import LAST_TIME, MILLISECOND, SECOND
+from exchange.model.commands import AbandonTimer, Command, EndSession, ExtendSession, FireTimer, Recover
 from exchange.sequencer.clock import Clock
 from exchange.sequencer.group import CommandBroke, GroupBuilder
+from exchange.sequencer.hub import after_the_sockets
 from exchange.sequencer.inbox import Inbox, Job
-from exchange.store.writing.link import BadRows, Link
+from exchange.sequencer.timekeeper import Timekeeper
+from exchange.store.writing.link import Link
+from exchange.store.writing.wire import BadRows
 
 log = logging.getLogger(__name__)
 
@@ -31,17 +31,19 @@ TURN_COMMANDS = 2_000  # then other greenlets get the processor
 class Loop:
     def __init__(self, link: Link, inbox: Inbox, clock: Clock, broadcast: Broadcast) -> None:
         self._link, self._inbox, self._clock, self._broadcast = link, inbox, clock, broadcast
-        self._broken_timers: Counter[Timer] = Counter()
+        self._timekeeper = Timekeeper(clock, inbox)
         self._in_flight: list[Job] = []
         self._committer: gevent.Greenlet[[], None] | None = None
         self._commit_error: Exception | None = None
         self._last_contact = 0.0
         self._load()
+        self.confirmed = self.builder.journal.sequence  # the last command that anybody may hear of
 
     def run(self, first: Sequence[Command], on_commit: Callable[[], None]) -> None:
         """Recover, run `first`, and go on until the inbox is closed and empty. Raises if the database is lost."""
         self._on_commit = on_commit
         self._recovery = self._inbox.add(Job([Recover(), *first]))
+        self._clock.follow_the_wall(idle=False)  # time spent as a standby puts off no timer
         try:
             while not self._inbox.closed or self._inbox.backlog or self._committer is not None:
                 try:
@@ -53,10 +55,14 @@ class Loop:
                 self._committer.kill()
 
     def _load(self) -> None:
-        gc.unfreeze()
-        self.builder = GroupBuilder(self._link)
-        gc.collect()
-        gc.freeze()  # a later collection over a large book would make timers late
+        # A collection visits every book and holds the whole process meanwhile, so a load is kept clear of them.
+        gc.disable()
+        try:
+            self.builder = GroupBuilder(self._link)
+            gc.freeze()
+        finally:
+            gc.enable()
+        self._timekeeper.attach(self.builder)
         if self.builder.journal.sequence:
             self._clock.resume(self.builder.market.now)
         self._broadcast.last_sequences = dict(self.builder.publisher.last_sequences)
@@ -64,9 +70,11 @@ class Loop:
     # Running
 
     def _take_a_turn(self) -> None:
-        inbox, builder = self._inbox, self.builder
+        inbox, builder, timekeeper = self._inbox, self.builder, self._timekeeper
         if not (inbox.waiting or self._commit_error):
-            inbox.news.wait(self._seconds_to_wait())
+            inbox.news.wait(min(timekeeper.seconds_to_next(), PING_S))
+        if not (inbox.waiting and inbox.waiting[0] is self._recovery):
+            timekeeper.prepare()
         inbox.news.clear()
 
         jobs = inbox.peek(TURN_COMMANDS)
@@ -74,42 +82,16 @@ class Loop:
         if self._commit_error:
             raise self._commit_error
         for job in jobs:
-            now = self._stamp(job)
-            builder.run(inbox.waiting.popleft(), now)
-        self._fire_timers(self._clock.now())
+            if job is self._recovery:  # before any timer, so that no overdue auction trades with a Session Order
+                builder.run(inbox.waiting.popleft(), self._clock.now())
+            elif not timekeeper.run(job):
+                break
+        timekeeper.fire_what_is_due()
 
         if self._committer is None and (builder.jobs or self._out_of_touch()):
             self._committer = gevent.spawn(self._commit_all)
         if inbox.waiting:
-            gevent.sleep(0.0001)
-
-    def _seconds_to_wait(self) -> float:
-        timers = self.builder.market.timers
-        if self._clock.manual or not timers:
-            return PING_S
-        return min(max(timers[0].due_at - self._clock.now(), 0) / SECOND, PING_S)
-
-    def _stamp(self, job: Job) -> int:
-        """The time of a job. A timer that is due fires before a command stamped later."""
-        now = self._clock.now()
-        if job is self._recovery:
-            return now  # so that not even an overdue auction can trade with a Session Order
-        if job.commands and isinstance(advance := job.commands[0], AdvanceClock) and not job.broken:
-            now = job.clock_target = job.clock_target or min(now + advance.advance_ms * MILLISECOND, LAST_TIME)
-        self._fire_timers(now)
-        self._clock.move_to(now)
-        return now
-
-    def _fire_timers(self, until: int) -> None:
-        clock, timers = self._clock, self.builder.market.timers
-        while timers and (timer := timers[0]).due_at <= until:
-            clock.move_to(timer.due_at)
-            now = clock.now() if clock.manual else until
-            metrics.TIMER_LATENESS.observe((now - timer.due_at) / SECOND)
-            job = Job([AbandonTimer(timer) if timer in self._broken_timers else FireTimer(timer)])
-            self.builder.run(job, now)
-            if timer in timers:  # it would fire for ever
-                raise CommandBroke(job, 0) from RuntimeError(f"{timer} is still set after it fired.")
+            after_the_sockets()
 
     # Committing
 
@@ -136,15 +118,16 @@ class Loop:
             metrics.COMMANDS.inc(sum(len(job.commands) for job in group.jobs))
         else:
             self._keep_in_touch()
-        self._in_flight = []
+        self._in_flight, self.confirmed = [], group.last_sequence
         self.builder.committed(group)
+        self._timekeeper.forget_sessions(group.publication.ended_sessions)
         self._broadcast.deliver(group.publication)
         for job in group.jobs:
             self._inbox.answer(job)
         self._on_commit()
 
     def _keep_in_touch(self) -> None:
-        """Tells a standby that we are alive, and us that we are still the writer, so that what we read is true."""
+        """Tells us that we are still the writer, so that what we read is true."""
         if self._out_of_touch():
             self._last_contact = monotonic()
             self._link.ping()
@@ -170,17 +153,23 @@ class Loop:
         self.builder.careful = True
         if isinstance(error, CommandBroke):
             self._blame(error.job, error.position)
-        for timer, failures in self._broken_timers.items():
-            if failures > 1:
-                self.builder.market.discard_timer(timer)
+        self._timekeeper.attach(self.builder)
+        free_dropped_markets()
 
     def _blame(self, job: Job, position: int) -> None:
         command = job.commands[position]
-        if isinstance(command, FireTimer | AbandonTimer):
-            self._broken_timers[command.timer] += 1  # once: abandon it; twice: leave it be
+        if isinstance(command, FireTimer | AbandonTimer | ExtendSession):
+            self._timekeeper.broken[command.timer] += 1
             return
         job.blame(position)
         if isinstance(command, Recover) and (sessions := self.builder.market.sessions.values()):
             # One by one, so that a session that cannot be ended keeps no other open.
             ends = [EndSession(session.participant, session.id, "restart") for session in sessions]
             self._recovery = self._inbox.add_first(Job(ends))
+
+
+def free_dropped_markets() -> None:
+    """Books refer to each other, so only the collector can free a market that is no longer used."""
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()

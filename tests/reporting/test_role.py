@@ -16,7 +16,7 @@ from exchange.store.postgres.report_role import ROLE, NoRole, connect_external
 from exchange.store.reading import report_pages
 from exchange.store.reading.reports import REPORTS, Filters, describe
 from exchange.store.schema import migrating
-from exchange.store.writing.link import WRITER_LOCK
+from exchange.store.writing.lock import WRITER_LOCK
 from tests.support.client import A
 from tests.support.postgres import sql
 from tests.support.venues import InProcess, eventually

@@ -24,7 +24,7 @@ DAY_MS = 86_400_000
 WEIGHTS = {
     "order": 190, "sweep": 30, "quote": 110, "complex_order": 130, "amend": 55, "cancel": 30, "away": 55,
     "advance": 45, "auction": 55, "respond": 100, "cross": 10, "release": 8, "route_report": 25, "retry": 12,
-    "session": 18, "kill_switch": 5, "election": 12, "class_change": 6, "circular": 4, "housekeeping": 3,
+    "session": 18, "kill_switch": 5, "election": 12, "class_change": 6, "circular": 4, "housekeeping": 7,
     "into_a_leg": 40,
 }  # fmt: skip
 
@@ -243,6 +243,9 @@ class Generator:
             c.RevokeKey(self.between(1, market.last.key)),
             c.RecordOutage(market.now, market.now + 1, "a fault"),
             c.Recover(),
+            c.ClockStepped(self.pick([1, 40_000])),
+            (session := self._one_of([each for each in market.sessions.values() if each.timer]))
+            and c.ExtendSession(session.timer, session.timer.due_at + 1),
             c.AbandonTimer(market.timers[0]) if market.timers else None,
         ])  # fmt: skip
 

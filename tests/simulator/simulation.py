@@ -6,15 +6,12 @@ from contextlib import closing
 from itertools import zip_longest
 from traceback import format_exc
 
-from sqlalchemy import NullPool
-
 from exchange.feeds.publisher import MARKET_DATA
 from exchange.model import commands, events
 from exchange.model.errors import Rejected
 from exchange.model.times import MILLISECOND, parse_time
 from exchange.sequencer.group import GroupBuilder
 from exchange.sequencer.inbox import Job
-from exchange.store.database import engine_for
 from exchange.store.writing.link import Link
 from tests.simulator import invariants, reader
 from tests.simulator.generator import Generator
@@ -35,7 +32,7 @@ def simulate(conninfo, seed, length, stride=1):
     Two checks take the whole market and most of the time: the reader's books, and that a rejection changed nothing.
     They follow every `stride`th command. All others follow each one.
     """
-    with closing(Link(engine_for(conninfo, poolclass=NullPool))) as link:
+    with closing(Link(conninfo)) as link:
         simulation = Simulation(link, seed, stride)
         with replayable(seed, simulation.history):
             simulation.run(length)

@@ -4,7 +4,7 @@ from operator import attrgetter
 
 from exchange.engine.core import checks, lifecycle
 from exchange.engine.core.market import Market
-from exchange.model.commands import EndSession, Heartbeat, OpenSession
+from exchange.model.commands import EndSession, ExtendSession, Heartbeat, OpenSession
 from exchange.model.errors import Rejected
 from exchange.model.events import SessionChanged
 from exchange.model.limits import MAX_SESSIONS
@@ -31,6 +31,12 @@ def heartbeat(market: Market, command: Heartbeat) -> Session:
     elif session.timer:
         _await_heartbeat(market, session)
     return session
+
+
+def extend(market: Market, command: ExtendSession) -> None:
+    session = market.sessions[command.timer.subject_id]
+    market.set_timer("expire_session", session, command.until)
+    market.events.append(SessionChanged(session))
 
 
 def end_session(market: Market, command: EndSession) -> Session:

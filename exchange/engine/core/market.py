@@ -12,7 +12,7 @@ from exchange.engine.core.listed import Listed
 from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular
 from exchange.model.commands import OrderRef
-from exchange.model.errors import Rejected, not_found
+from exchange.model.errors import Rejected, not_found, unknown_participant
 from exchange.model.events import Event
 from exchange.model.instruments import Leg, OptionClass, Series, name_strategy
 from exchange.model.orders import Order
@@ -67,7 +67,7 @@ class Market:
     def firm(self, participant: str, field: str | None = "participant") -> Participant:
         if found := self.participants.get(participant):
             return found
-        raise Rejected("unknown_participant", f"There is no participant {participant}.", field)
+        raise unknown_participant(participant, field)
 
     def option_class(self, symbol: str) -> OptionClass:
         if found := self.classes.get(symbol):

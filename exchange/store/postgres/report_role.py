@@ -38,7 +38,7 @@ def connect_embedded(conninfo: str) -> Session:
 
 def connect_external(conninfo: str) -> Session:
     """Takes the role, which guards against mistakes. RESET ROLE gives back whatever the URL's own user may do."""
-    connection = connect(conninfo, writable=False)
+    connection = connect(conninfo, writable=False, limited=True)
     try:
         _check_views(connection)
         connection.execute(f"SET ROLE {ROLE}; SET search_path = reporting; SET default_transaction_read_only = on")

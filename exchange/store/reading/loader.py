@@ -8,16 +8,15 @@ from sqlalchemy import Connection, func, select
 from exchange.engine.core.lifecycle import ladder_of
 from exchange.engine.core.market import Market
 from exchange.feeds.publisher import MARKET_DATA
-from exchange.model.instruments import ExtendedCnbboLimit, OptionClass, Series
+from exchange.model.instruments import Series
 from exchange.model.orders import IN_TRANSIT, Order
-from exchange.model.participants import Participant, Session
+from exchange.model.participants import Session
 from exchange.model.times import from_datetime
 from exchange.rules.allocation import by_time
-from exchange.store.reading import records
+from exchange.store.reading import directory, records
 from exchange.store.schema import tables
 
-# Between chunks the connection shows signs of life, so that a standby does not take a slow start for a dead writer.
-CHUNK = 10_000
+CHUNK = 10_000  # rows in one fetch, during which no other thread runs
 
 
 class Loaded(NamedTuple):
@@ -45,27 +44,19 @@ def load(connection: Connection) -> Loaded:
 
 
 def _load_listings(connection: Connection, market: Market) -> None:
-    for row in connection.execute(select(tables.classes)):
-        limit = None if row.limit_amount is None else ExtendedCnbboLimit(row.limit_percent_bp, row.limit_amount)
-        market.classes[row.symbol] = OptionClass(
-            row.symbol, row.underlying, row.ticks, row.state, row.auction_ms, row.exposure_ms, row.directed_ms, limit
-        )
-
+    market.classes = {each.symbol: each for each in directory.classes(connection)}
     series, away = tables.series.c, tables.away_quotes.c
     listed = select(tables.series, away.bid, away.ask).outerjoin(tables.away_quotes).where(series.delisted_at.is_(None))
-    for row in connection.execute(listed):
-        book = market.add_series(Series(row.symbol, row.class_symbol, row.expiry, row.option_type, row.strike_mills))
-        book.away = {"buy": row.bid, "sell": row.ask}
+    for rows in connection.execute(listed).partitions(CHUNK):
+        for row in rows:
+            book = market.add_series(
+                Series(row.symbol, row.class_symbol, row.expiry, row.option_type, row.strike_mills)
+            )
+            book.away = {"buy": row.bid, "sell": row.ask}
 
 
 def _load_participants(connection: Connection, market: Market) -> None:
-    for row in connection.execute(select(tables.participants)):
-        market.participants[row.id] = Participant(
-            row.id, row.market_maker, stp_mode=row.stp_mode, skip_over=row.skip_over, locked_out=row.locked_out
-        )
-    for row in connection.execute(select(tables.preferred_status).order_by("id")):
-        firm, changed = market.participants[row.participant_id], {row.class_symbol}
-        firm.preferred_classes = firm.preferred_classes | changed if row.preferred else firm.preferred_classes - changed
+    market.participants = {firm.id: firm for firm in directory.participants(connection)}
     for row in connection.execute(select(tables.api_keys).where(tables.api_keys.c.revoked_at.is_(None))):
         market.keys[row.digest] = records.key(row)
     for row in connection.execute(select(tables.sessions).where(tables.sessions.c.ended_at.is_(None)).order_by("id")):
@@ -95,14 +86,12 @@ def _load_orders(connection: Connection, market: Market) -> None:
         if order.kind == "quote":
             market.series[order.instrument].quotes[order.participant, order.side] = order
 
-    for at, order in enumerate(sorted(orders, key=by_time), start=1):
+    for order in sorted(orders, key=by_time):
         if order.status in ("open", "exposed"):
             if (price := order.book_price) is None:
                 market.series[order.instrument].on_open[order.id] = order
             else:
                 ladder_of(market, order).add(order, price)
-        if at % CHUNK == 0:
-            connection.execute(select(1))
 
 
 def _load_auctions(connection: Connection, market: Market) -> None:
@@ -115,12 +104,9 @@ def _load_auctions(connection: Connection, market: Market) -> None:
 
 
 def _load_circulars(connection: Connection, market: Market) -> None:
-    for row in connection.execute(select(tables.circulars).order_by("status_sequence")):
-        circular = records.circular(row)
-        if circular.status == "pending":
-            market.circulars[circular.id] = circular
-        elif circular.status == "effective" and circular.class_symbol is None:
-            market.default_limit = circular.limit
+    pending = select(tables.circulars).where(tables.circulars.c.status == "pending").order_by("id")
+    market.circulars = {row.id: records.circular(row) for row in connection.execute(pending)}
+    market.default_limit = directory.default_limit(connection)
 
 
 def _load_counters(connection: Connection, market: Market) -> None:

@@ -204,3 +204,14 @@ def event_pages(connection: Connection, stream: str, after: int, events: int) ->
     query = query.where(page.stream == stream, page.last_sequence > after, page.first_sequence <= after + events)
     query = query.where(page.last_sequence < after + events + PAGE_EVENTS)  # bounds the index scan
     return [Page(stream, first, last, lines.encode()) for first, last, lines in connection.execute(query)]
+
+
+def last_command(connection: Connection) -> int:
+    return connection.scalar(select(func.max(tables.commands.c.sequence))) or 0
+
+
+def running_auctions(connection: Connection, window: Window, class_symbol: str | None = None) -> list[Auction]:
+    query = _paged(tables.auctions, window, tables.auctions.c.ended_at.is_(None), class_symbol=class_symbol)
+    rows = connection.execute(query).all()
+    pairs = orders_by_id(connection, [id for row in rows for id in (row.agency_order_id, row.primary_order_id)])
+    return [records.auction(row, pairs[row.agency_order_id], pairs[row.primary_order_id]) for row in rows]

@@ -1,7 +1,7 @@
 """Reads the `reporting` views: what they hold, the SQL that filters one, and the whole of one as CSV."""
 
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,12 +11,11 @@ from sqlalchemy import Engine
 
 from exchange.model.times import format_time, to_datetime, trading_day
 from exchange.store.database import Unavailable, reading
+from exchange.store.reading import csv_text
 
 Session = psycopg.Connection[Any]
 
 CHUNK_BYTES = 32 * 1024
-# A spreadsheet runs a cell that starts so. The pattern reads the same to PostgreSQL and to Python.
-FORMULA = r"^(\s*[-=+@]|[\t\r\n])"
 
 
 class HeldBack(NamedTuple):
@@ -103,13 +102,13 @@ _DESCRIBE = """
 _SETTINGS = SQL("""
     SET TRANSACTION READ ONLY, ISOLATION LEVEL REPEATABLE READ;
     SET LOCAL max_parallel_workers_per_gather = 0; SET LOCAL work_mem = '32MB';
-    SET LOCAL statement_timeout = {}; SET LOCAL exchange.now = {}
+    SET LOCAL statement_timeout = {}; SET LOCAL exchange.now = {}; SELECT
 """)
 
 
 @contextmanager
 def session(engine: Engine, now: int, timeout_s: int) -> Iterator[Session]:
-    """A read-only transaction in which the exchange's time is at least `now`."""
+    """One read-only snapshot, taken now, in which the exchange's time is at least `now`."""
     with reading(engine) as pooled:
         driver: Any = pooled.connection.driver_connection
         try:
@@ -138,9 +137,9 @@ def csv_chunks(connection: Session, view: View, filters: Filters) -> Generator[b
     """PostgreSQL writes the text, so that this process, which also matches orders, only passes bytes on."""
     cells: list[Composable] = [SQL("{} AS {}").format(_cell(each), Identifier(each.name)) for each in view.columns]
     query = select(view, cells, filters) + SQL(" ORDER BY {}").format(key_of(view))
-    with connection.cursor().copy(SQL("COPY ({}) TO STDOUT (FORMAT csv, HEADER)").format(query)) as copy:
-        chunk = bytearray()
-        for line in copy:
+    chunk = bytearray()
+    with closing(csv_text.lines(connection, query, header=True)) as lines:
+        for line in lines:
             chunk += line
             if len(chunk) >= CHUNK_BYTES:
                 yield bytes(chunk)
@@ -204,5 +203,5 @@ def _shown(column: Column) -> Composable:
 def _cell(column: Column) -> Composable:
     value = _shown(column)
     if column.type == "text":
-        return SQL("CASE WHEN {0} ~ {1} THEN '''' || {0} ELSE {0} END").format(value, FORMULA)
+        return csv_text.guarded(value)
     return SQL("{}::text").format(value) if column.type == "boolean" else value

@@ -10,6 +10,7 @@ from sqlalchemy import Table
 
 from exchange.feeds.publisher import Page
 from exchange.model import events
+from exchange.model.auctions import Auction
 from exchange.model.commands import CancelOrder, Command, FireTimer, ListSeries, PlaceOrder, PutQuote
 from exchange.model.orders import Order, order_behind
 from exchange.model.participants import Key
@@ -141,6 +142,14 @@ class Journal:
     def _session(self, event: events.SessionChanged) -> None:
         self._replace(tables.sessions, event.session.id, rows.session(event.session))
 
+    def _timer_moved(self, event: events.TimerMoved) -> None:
+        if isinstance(subject := event.subject, Order):
+            self._orders[subject] = self._time
+        elif isinstance(subject, Auction):
+            self._replace(tables.auctions, subject.id, rows.auction(subject))
+        else:
+            self._replace(tables.sessions, subject.id, rows.session(subject))
+
     def _class(self, event: events.ClassChanged) -> None:
         option_class = event.option_class
         self._replace(tables.classes, option_class.symbol, rows.option_class(option_class))
@@ -195,6 +204,7 @@ _RECORDERS: dict[type[events.Event], Callable[[Journal, Any], None]] = {
     events.AuctionEnded: Journal._auction,
     events.KillSwitchPulled: Journal._kill_switch,
     events.SessionChanged: Journal._session,
+    events.TimerMoved: Journal._timer_moved,
     events.ClassChanged: Journal._class,
     events.SeriesChanged: Journal._series,
     events.AwayQuoteChanged: Journal._away_quote,

@@ -1,34 +1,22 @@
-"""The writer's own connections: one holds the lock and commits, the other looks up finished orders meanwhile."""
+"""The writer's own connections: one holds the lock and commits, one looks up finished orders, and one is its pulse."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from select import POLLOUT
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from time import monotonic
+from typing import NamedTuple
 
 import orjson
 import psycopg
-from gevent.monkey import get_original
-from gevent.socket import wait_read, wait_write
-from psycopg import pq
-from psycopg.pq.abc import PGresult
-from sqlalchemy import Connection, Engine, exc, select, text
+from sqlalchemy import Connection, NullPool, event, exc, select
 
 from exchange.model.commands import OrderRef
 from exchange.model.orders import Order
-from exchange.store.database import Unavailable, first_line
-from exchange.store.reading import loader, queries, records
+from exchange.store.database import ReplicaAway, Unavailable, connect, engine_for
+from exchange.store.reading import loader, queries, records, replication
 from exchange.store.schema import tables
+from exchange.store.writing import lock
 from exchange.store.writing.statement import Statement
-
-WRITER_LOCK = 7_150_7300
-SILENCE_S = 3  # after which a writer that holds the lock is taken for dead
-COMMIT_TIMEOUT_S = 5  # and a second more for each megabyte
-MAX_PREPARED = 200
-FLUSH_WAIT_MS = 2
-
-_blocking_poll = get_original("select", "poll")
-
-_CONNECTION_ERRORS = (psycopg.OperationalError, exc.OperationalError, exc.InterfaceError, OSError)
+from exchange.store.writing.wire import COMMIT_TIMEOUT_S, CONNECTION_ERRORS, Unanswered, Wire, lost
 
 # Plans are made once, while tables may still be tiny, so they must not be ones that only suit tiny tables.
 _SETTINGS = """
@@ -40,14 +28,9 @@ _SETTINGS = """
 _FOR_LOADING = """
     RESET plan_cache_mode; RESET enable_seqscan; RESET enable_hashjoin; RESET enable_mergejoin; SET enable_sort = off
 """
-# Whatever the database's own settings are, they must not cut off a long load or a quiet connection.
-_NO_TIME_LIMITS = "SET statement_timeout = 0; SET idle_session_timeout = 0"
-_DEPOSE_SILENT_WRITER = text(f"""
-    SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
-    WHERE locktype = 'advisory' AND granted AND classid = 0 AND objid = {WRITER_LOCK} AND datname = current_database()
-      AND usename = current_user AND wait_event_type = 'Client'
-      AND state_change < clock_timestamp() - interval '{SILENCE_S} seconds'
-""")
+# So that a long statement of a writer that has died lets go of the lock. Not every system has it.
+_NOTICE_A_DEAD_CLIENT = "SET client_connection_check_interval = '1s'"
+_WAITS_FOR_A_REPLICA = "SELECT FROM pg_stat_activity WHERE pid = %s AND wait_event = 'SyncRep'"
 _FIND_ORDERS = """
     SELECT id FROM orders WHERE id = ANY (ARRAY(SELECT json_array_elements_text($1::json)::bigint))
     UNION
@@ -57,39 +40,45 @@ _FIND_ORDERS = """
 """
 
 
-class BadRows(Exception):
-    """PostgreSQL refused a group for what was in it, which only a bug can cause. Nothing was written."""
-
-
 class Recalled(NamedTuple):
     orders: list[Order]
     route_reports: list[tuple[int, str]]
 
 
-def try_lock(connection: Connection) -> bool:
-    """Take the writer's lock if it is free. It is held until the connection closes."""
-    return bool(connection.scalar(text(f"SELECT pg_try_advisory_lock({WRITER_LOCK})")))
-
-
 class Link:
-    def __init__(self, engine: Engine) -> None:
-        self._writing = _Wire(engine.connect())
-        try:  # now, since later the pool may be busy with readers
-            self._reading = _Wire(engine.connect())
-        except BaseException:
-            self.connection.invalidate()
-            raise
+    def __init__(self, conninfo: str) -> None:
+        self._conninfo = conninfo
+        self._pulse: lock.Pulse | None = None
+        self._replica_away_since: float | None = None
+        engine = engine_for(conninfo, poolclass=NullPool)
+        with ExitStack() as opened:
+            self._writing, self._reading = (self._open(engine.connect(), opened) for _ in range(2))
+            with suppress(exc.DataError):
+                self.connection.exec_driver_sql(_NOTICE_A_DEAD_CLIENT)
+            self._pid: int = self.connection.exec_driver_sql("SELECT pg_backend_pid()").scalar_one()
+            self._opened = opened.pop_all()
+        self.watch = lock.Watch(self.connection)
+
+    def _open(self, connection: Connection, opened: ExitStack) -> Wire:
+        opened.callback(connection.invalidate)
+        connection.exec_driver_sql(_SETTINGS)
+        event.listen(connection, "after_cursor_execute", self._note_progress)
+        return Wire(connection, self._note_progress)
 
     def close(self) -> None:
-        for wire in (self._writing, self._reading):
-            wire.connection.invalidate()
+        self._opened.close()
 
     def try_lock(self) -> bool:
-        """Become the one writer. A holder that is paused or cut off is disconnected, for the next try."""
-        if try_lock(self.connection):
-            return True
-        self.connection.execute(_DEPOSE_SILENT_WRITER)
-        return False
+        """Become the one writer, until this is closed."""
+        if not lock.try_lock(self.connection):
+            return False
+        self._pulse = lock.Pulse(connect(self._conninfo), self._pid)
+        self._opened.callback(self._pulse.stop)
+        return True
+
+    def _note_progress(self, *_: object) -> None:
+        if self._pulse:
+            self._pulse.progress_at = monotonic()
 
     @property
     def connection(self) -> Connection:
@@ -103,7 +92,13 @@ class Link:
 
     def commit(self, statement: Statement) -> None:
         """Raises BadRows if nothing was written, and Unavailable if the outcome is unknown or we were fenced out."""
-        self._writing.run(*statement)
+        try:
+            self._writing.run(*statement)
+        except Unanswered:
+            if self._awaits_a_replica():
+                raise ReplicaAway from None
+            raise
+        self._replica_away_since = None
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -116,16 +111,31 @@ class Link:
         except Exception:
             self._writing.roll_back()
             raise
-        self._writing.run("COMMIT", [])
+        self.commit(Statement("COMMIT", []))
 
     def ping(self) -> None:
-        self._writing.run("SELECT", [])
+        """Raises Unavailable if we are no longer the writer, or if a commit would have timed out by now."""
+        if not self.replica_is_away():
+            self._replica_away_since = None
+        elif self._replica_away_since is None:
+            self._replica_away_since = monotonic()
+        elif monotonic() - self._replica_away_since > COMMIT_TIMEOUT_S:
+            raise ReplicaAway
+
+    def replica_is_away(self) -> bool:
+        return self._writing.run(replication.IS_AWAY, []).get_value(0, 0) == b"t"
+
+    def _awaits_a_replica(self) -> bool:
+        """On a connection of its own, since a look-up may be using the other."""
+        with suppress(psycopg.Error), connect(self._conninfo) as connection:
+            return connection.execute(_WAITS_FOR_A_REPLICA, [self._pid]).rowcount > 0
+        return False
 
     def recall(self, refs: Sequence[OrderRef], reported_order_ids: list[int]) -> Recalled:
         try:
             return self._recall(refs, reported_order_ids)
-        except _CONNECTION_ERRORS as error:
-            raise _lost(error) from error
+        except CONNECTION_ERRORS as error:
+            raise lost(error) from error
 
     def _recall(self, refs: Sequence[OrderRef], reported_order_ids: list[int]) -> Recalled:
         connection, recalled = self._reading.connection, Recalled([], [])
@@ -142,92 +152,3 @@ class Link:
             )
             recalled.route_reports.extend((order_id, name) for order_id, name in connection.execute(seen) if name)
         return recalled
-
-
-class _Wire:
-    """Prepared statements straight through libpq. This is every order's path, where a cursor's work would show."""
-
-    def __init__(self, connection: Connection) -> None:
-        self.connection = connection
-        driver: Any = connection.connection.driver_connection
-        driver.prepare_threshold = None  # so that every prepared statement here is ours
-        self._pgconn: pq.abc.PGconn = driver.pgconn
-        self._prepared: dict[str, bytes] = {}
-        connection.exec_driver_sql(f"{_NO_TIME_LIMITS}; {_SETTINGS}")
-
-    def run(self, sql: str, parameters: list[bytes]) -> PGresult:
-        timeout = COMMIT_TIMEOUT_S + sum(map(len, parameters)) / 2**20
-        try:
-            name = self._prepared.get(sql) or self._prepare(sql)
-            self._pgconn.send_query_prepared(name, parameters, [pq.Format.BINARY] * len(parameters))
-            return self._result(timeout)
-        except _CONNECTION_ERRORS as error:
-            raise _lost(error) from error
-
-    def roll_back(self) -> None:
-        """Not prepared, since making room for that would fail in a transaction that has failed."""
-        try:
-            self._pgconn.send_query(b"ROLLBACK")
-            self._result(COMMIT_TIMEOUT_S)
-        except _CONNECTION_ERRORS as error:
-            raise _lost(error) from error
-
-    def _prepare(self, sql: str) -> bytes:
-        if len(self._prepared) >= MAX_PREPARED:
-            self._pgconn.send_query(b"DEALLOCATE ALL")
-            self._result(COMMIT_TIMEOUT_S)
-            self._prepared.clear()
-        name = b"s%d" % len(self._prepared)
-        self._pgconn.send_prepare(name, sql.encode())
-        self._result(COMMIT_TIMEOUT_S)
-        self._prepared[sql] = name
-        return name
-
-    def _result(self, timeout: float) -> PGresult:
-        pgconn, results = self._pgconn, []
-        while pgconn.flush():
-            # PostgreSQL reads within microseconds. Yielding now would leave it idle until other greenlets are done.
-            if not _becomes_writable(pgconn.socket):
-                _await(wait_write, pgconn.socket, timeout)
-        while True:
-            while pgconn.is_busy():
-                _await(wait_read, pgconn.socket, timeout)
-                pgconn.consume_input()
-            if (result := pgconn.get_result()) is None:
-                break
-            results.append(result)
-        for result in results:
-            if result.status == pq.ExecStatus.FATAL_ERROR:
-                raise _error_from(result)
-        return results[0]
-
-
-def _becomes_writable(socket: int) -> bool:
-    poll = _blocking_poll()
-    poll.register(socket, POLLOUT)
-    return bool(poll.poll(FLUSH_WAIT_MS))
-
-
-def _await(wait: Callable[[int, float], object], socket: int, timeout_s: float) -> None:
-    try:
-        wait(socket, timeout_s)
-    except TimeoutError:
-        wait(socket, 0.1)  # the time may have gone on a long command of ours, with the answer waiting all along
-
-
-def _lost(error: Exception) -> Unavailable:
-    return Unavailable(f"The database connection failed: {first_line(error)}")
-
-
-def _error_from(result: PGresult) -> Exception:
-    def field(name: pq.DiagnosticField) -> str:
-        return (result.error_field(name) or b"").decode(errors="replace")
-
-    message = field(pq.DiagnosticField.MESSAGE_PRIMARY) or "the connection was lost"
-    if field(pq.DiagnosticField.CONSTRAINT_NAME) == "commands_pkey":
-        return Unavailable("Another writer has committed since this one loaded.")
-    # Faults in the data (21 to 23), a limit that it passed (54), or a fault in our SQL (42, but for a privilege).
-    state = field(pq.DiagnosticField.SQLSTATE)
-    if state[:2] in ("21", "22", "23", "42", "54") and state != "42501":
-        return BadRows(message)
-    return Unavailable(f"The database refused the commit: {message}")

@@ -1,0 +1,61 @@
+"""How many connections one server can hold, and how it keeps some of them for orders."""
+
+import resource
+import socket
+from collections import OrderedDict
+from contextlib import suppress
+
+MOST_CONNECTIONS = 20_000
+OWN_FILES = 128  # for PostgreSQL's connections, logs and the like
+
+
+def raise_file_limit() -> int:
+    """As far as is useful and allowed. Gives the number of connections that then fit."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    files = MOST_CONNECTIONS + OWN_FILES
+    if soft != resource.RLIM_INFINITY and soft < files:
+        files = files if hard == resource.RLIM_INFINITY else min(files, hard)
+        try:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (files, hard))
+        except (ValueError, OSError):  # the system has a lower cap of its own
+            files = soft
+    return max(files - OWN_FILES, files // 2)
+
+
+def room_for_streams(connections: int) -> int:
+    return connections * 3 // 4
+
+
+class Room:
+    """When it is nearly full, no connection is kept open idle, so that a new one always gets in."""
+
+    def __init__(self, connections: int) -> None:
+        self._crowded_at = connections * 15 // 16
+        self._open = 0
+        self._idle: OrderedDict[socket.socket, None] = OrderedDict()  # the longest idle first
+
+    @property
+    def is_crowded(self) -> bool:
+        return self._open >= self._crowded_at
+
+    def enter(self, client: socket.socket) -> None:
+        self._open += 1
+        if self.is_crowded and self._idle:
+            _stop_listening_to(self._idle.popitem(last=False)[0])
+        self.rest(client)
+
+    def speak(self, client: socket.socket) -> None:
+        self._idle.pop(client, None)
+
+    def rest(self, client: socket.socket) -> None:
+        self._idle[client] = None
+
+    def leave(self, client: socket.socket) -> None:
+        self._open -= 1
+        self._idle.pop(client, None)
+
+
+def _stop_listening_to(client: socket.socket) -> None:
+    """A request that has already arrived is still read and answered. Through a copy, or gevent would fail that read."""
+    with suppress(OSError), client.dup() as copy:
+        copy.shutdown(socket.SHUT_RD)

@@ -1,0 +1,51 @@
+"""Who and what there is, as committed: classes, the default limit and participants. Lists go by name."""
+
+from sqlalchemy import Connection, func, select
+
+from exchange.model.instruments import ExtendedCnbboLimit, OptionClass
+from exchange.model.participants import Participant
+from exchange.rules.extended_cnbbo import DEFAULT_LIMIT
+from exchange.store.schema import tables
+
+
+def classes(
+    connection: Connection, after: str = "", limit: int | None = None, symbol: str | None = None
+) -> list[OptionClass]:
+    column, found = tables.classes.c.symbol, []
+    query = select(tables.classes).where(column > after if symbol is None else column == symbol)
+    for row in connection.execute(query.order_by(column).limit(limit)):
+        own = None if row.limit_amount is None else ExtendedCnbboLimit(row.limit_percent_bp, row.limit_amount)
+        durations = row.auction_ms, row.exposure_ms, row.directed_ms
+        found.append(OptionClass(row.symbol, row.underlying, row.ticks, row.state, *durations, own))
+    return found
+
+
+def default_limit(connection: Connection) -> ExtendedCnbboLimit:
+    column = tables.circulars.c
+    query = select(column.percent_bp, column.amount).where(column.class_symbol.is_(None), column.status == "effective")
+    row = connection.execute(query.order_by(column.status_sequence.desc()).limit(1)).first()
+    return ExtendedCnbboLimit(*row) if row else DEFAULT_LIMIT
+
+
+def participants(
+    connection: Connection, after: str = "", limit: int | None = None, id: str | None = None
+) -> list[Participant]:
+    """With their elections, but without their orders and sessions."""
+    column, status = tables.participants.c.id, tables.preferred_status.c
+    query = select(tables.participants).where(column > after if id is None else column == id)
+    firms = {
+        row.id: Participant(row.id, row.market_maker, frozenset(), row.stp_mode, row.skip_over, row.locked_out)
+        for row in connection.execute(query.order_by(column).limit(limit))
+    }
+    changes = select(tables.preferred_status).where(status.participant_id.in_(list(firms))).order_by(status.id)
+    for row in connection.execute(changes):
+        firm, changed = firms[row.participant_id], {row.class_symbol}
+        firm.preferred_classes = firm.preferred_classes | changed if row.preferred else firm.preferred_classes - changed
+    return list(firms.values())
+
+
+def open_orders(connection: Connection, firms: list[str], with_responses: bool) -> dict[str, int]:
+    column = tables.orders.c
+    query = select(column.participant_id, func.count()).where(tables.LIVE, column.participant_id.in_(firms))
+    query = query if with_responses else query.where(column.kind != "improvement")
+    return {row[0]: row[1] for row in connection.execute(query.group_by(column.participant_id))}
