@@ -13,6 +13,7 @@ from api.resources import (
     auctions,
     away,
     books,
+    chains,
     circulars,
     classes,
     clock,
@@ -34,7 +35,7 @@ RESOURCES = [
     module.resource
     for module in (
         orders, quotes, auctions, crosses, sessions, books, streams, trades, reports,
-        away, classes, circulars, participants, keys, clock,
+        away, classes, chains, circulars, participants, keys, clock,
     )
 ]  # fmt: skip
 ITEM_FORMS = (orders.BatchNew, orders.BatchAmend, orders.BatchCancel, quotes.NewQuote)

@@ -7,11 +7,17 @@ from typing import Any, BinaryIO, get_args
 import click
 
 from api.cli.options import data_dir_option, option, saved_moc_key
+from exchange.chains import DateOrder, StrikeUnit
+from exchange.model.instruments import OptionType
 from exchange.model.limits import MAX_CHAIN_BYTES
 from exchange.model.prices import Ticks
 
 CHUNK_BYTES = 64 * 1024
 MOST_SKIPS_SHOWN = 50
+
+
+def _choice(words: Any) -> click.Choice[str]:
+    return click.Choice(get_args(words), case_sensitive=False)
 
 
 @click.command("load-chain")
@@ -21,8 +27,12 @@ MOST_SKIPS_SHOWN = 50
 @option("--port", type=click.IntRange(1, 65_535), default=8000, help="The exchange's port.")
 @option("--key", envvar="EXCHANGE_MOC_KEY", help="A MOC key. By default, the one in the data folder.")
 @data_dir_option
-@option("--ticks", type=click.Choice(get_args(Ticks), case_sensitive=False), help="For the classes that it makes.")
-@option("--underlying", help="For the classes that it makes.")
+@option("--ticks", type=_choice(Ticks), help="For the classes that it makes. By default, what their prices need.")
+@option("--underlying", help="For the classes that it makes, and the root if the file names none.")
+@option("--expiry", metavar="YYYY-MM-DD", help="If the file names none.")
+@option("--option-type", type=_choice(OptionType), help="If the file does not say.")
+@option("--date-order", type=_choice(DateOrder), help="How to read a date such as 03/04/27, if the file does not show.")
+@option("--strike-unit", type=_choice(StrikeUnit), help="Of the file's strikes, if its prices do not show.")
 @option("--all-skipped", is_flag=True, help=f"Print every skipped row, not only the first {MOST_SKIPS_SHOWN}.")
 def load_chain(
     file: BinaryIO,
@@ -41,17 +51,26 @@ def load_chain(
     if len(content) > MAX_CHAIN_BYTES:
         raise click.ClickException(f"A chain file may be at most {MAX_CHAIN_BYTES // 2**20} MB. Split it.")
 
+    query["file_name"] = "".join(filter(str.isprintable, Path(str(getattr(file, "name", ""))).name)).strip()
     loaded = _upload(
         url or f"http://{host}:{port}", key, content, {name: value for name, value in query.items() if value}
     )
+    _report(loaded, all_skipped)
+    if not loaded["listed"]:
+        raise SystemExit(1)
+
+
+def _report(loaded: Any, all_skipped: bool) -> None:
     skipped = loaded["skipped"]
     for each in skipped if all_skipped else skipped[:MOST_SKIPS_SHOWN]:
         click.echo(f"line {each['line']}: {each['reason']}")
     if len(skipped) > MOST_SKIPS_SHOWN and not all_skipped:
         click.echo(f"... and {len(skipped) - MOST_SKIPS_SHOWN:,} more, which --all-skipped prints.")
+    for each in loaded["classes"]:
+        click.echo(f"Class {each['symbol']}: underlying {each['underlying']}, {each['ticks']} ticks.")
+    for warning in loaded["warnings"]:
+        click.echo(f"Warning: {warning}")
     click.echo(f"Listed {loaded['listed']:,} series, {loaded['quoted']:,} with a quote. Skipped {len(skipped):,}.")
-    if not loaded["listed"]:
-        raise SystemExit(1)
 
 
 def _upload(url: str, key: str, content: bytes, query: dict[str, str]) -> Any:

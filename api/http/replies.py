@@ -182,7 +182,13 @@ define("Series", SERIES, paged=True)
 TOP = maybe(shape(price=PRICE, quantity=INT))
 CHAIN_ROW = {"allOf": [ref("Series"), shape(bid=TOP, ask=TOP, away=BID_ASK, nbbo=BID_ASK)]}
 define("Chain", shape(class_=TEXT, expiries=many(TEXT), expiry=maybe(TEXT), series=many(CHAIN_ROW), sequence=INT))
-define("LoadedChain", shape(listed=INT, quoted=INT, skipped=many(shape(line=INT, reason=TEXT))))
+define(
+    "LoadedChain",
+    shape(
+        listed=INT, quoted=INT, skipped=many(shape(line=INT, reason=TEXT)),
+        classes=many(shape(symbol=TEXT, underlying=TEXT, ticks=one_of(Ticks))), warnings=many(TEXT),
+    ),
+)  # fmt: skip
 define("AwayQuotesSet", shape(updated=INT))
 define(
     "Circular",

@@ -1,24 +1,16 @@
 """Classes and their series."""
 
-import gevent
-from flask import request
-
 from api.http import fields
 from api.http.fields import Choice, Parsed, Price, Text, Whole
 from api.http.forms import Form, list_of, nested
-from api.http.reading import read_body
 from api.http.routing import ANY_KEY, DEFAULT_PAGE, MOC, Call, Resource, page_of
-from exchange.chains import Chain, read_chain
 from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
-from exchange.model.commands import CreateClass, ListSeries, LoadChain, UpdateClass
-from exchange.model.errors import Rejected, invalid
+from exchange.model.commands import CreateClass, ListSeries, UpdateClass
 from exchange.model.instruments import ClassState, ExtendedCnbboLimit, OptionClass, parse_series
-from exchange.model.limits import MAX_CHAIN_BYTES, MAX_DURATION_MS, MAX_PAGE, MAX_REASON_LENGTH, MAX_SYMBOLS
+from exchange.model.limits import MAX_DURATION_MS, MAX_PAGE, MAX_REASON_LENGTH, MAX_SYMBOLS
 from exchange.model.prices import Ticks
-from exchange.model.times import trading_day
-from exchange.sequencer.inbox import no_reply
 from exchange.store.reading import queries
 
 resource = Resource("Classes and series")
@@ -29,12 +21,9 @@ class NewLimit(Form):
     amount = Price("From 0.00 to 1.00.", required=True)
 
 
-class ChainOptions(Form):
+class ClassSettings(Form):
     underlying = fields.underlying("The class's symbol, if not given.")
     ticks = Choice(Ticks, "`penny` if not given.")
-
-
-class ClassSettings(ChainOptions):
     state = Choice(ClassState, "`open` if not given.")
     auction_ms = Whole(1, MAX_DURATION_MS)
     exposure_ms = Whole(1, MAX_DURATION_MS)
@@ -110,35 +99,6 @@ def list_series(call: Call) -> Json:
     with call.database() as connection:
         found = queries.series(connection, call.query.get("after", ""), limit + 1, call.query.get("class_symbol"))
     return page_of([messages.series(each) for each in found], limit, "symbol")
-
-
-@resource.on("POST", "/chains", MOC, "LoadedChain", query=ChainOptions, also={"upload": "text/csv"})
-def load_chain(call: Call) -> Json:
-    """List an option chain file's unexpired series, make their classes, and set their away quotes."""
-    chain = _read_off_the_loop(read_body(request.environ, MAX_CHAIN_BYTES), call.look(lambda _, market: market.now))
-    if len(chain.rows) > MAX_SYMBOLS:
-        raise invalid("body", f"A chain may list {MAX_SYMBOLS:,} series, and this has {len(chain.rows):,}. Split it.")
-    call.run(LoadChain({row.series: row.quote for row in chain.rows}, **call.query), no_reply)
-    return {
-        "listed": len(chain.rows),
-        "quoted": sum(any(row.quote) for row in chain.rows),
-        "skipped": [{"line": each.line, "reason": each.reason} for each in chain.skipped],
-    }
-
-
-def _read_off_the_loop(content: bytes, now: int) -> Chain:
-    """A large file takes seconds to read, so it is read in a thread while matching goes on."""
-
-    def read() -> Chain | Rejected:
-        try:
-            return read_chain(content, trading_day(now))
-        except Rejected as error:
-            return error
-
-    result: Chain | Rejected = gevent.get_hub().threadpool.apply(read)
-    if isinstance(result, Rejected):
-        raise result
-    return result
 
 
 def _shown(option_class: OptionClass, market: Market) -> Json:

@@ -1,5 +1,7 @@
 """Reads option chain files as people save them. It does no I/O."""
 
-from exchange.chains.reader import Chain, ChainRow, Skipped, read_chain
+from exchange.chains.collector import Chain, ChainRow, Skipped
+from exchange.chains.options import ChainOptions, DateOrder, StrikeUnit
+from exchange.chains.reader import read_chain
 
-__all__ = ["Chain", "ChainRow", "Skipped", "read_chain"]
+__all__ = ["Chain", "ChainOptions", "ChainRow", "DateOrder", "Skipped", "StrikeUnit", "read_chain"]

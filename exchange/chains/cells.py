@@ -1,18 +1,23 @@
-"""What one cell says: a series, a price or nothing."""
+"""What one cell says: a price, a strike or nothing."""
 
 import re
 import struct
 from collections.abc import Iterable
 from decimal import Decimal
 
-from exchange.model.instruments import Series, parse_series
 from exchange.model.limits import MAX_PRICE
 from exchange.model.prices import to_cents
 
+STRIKE_RANGE = "Must be from 0.001 to 99,999.999, with at most three decimals."
+
 _SHOWN_CHARACTERS = 40
+_BEYOND_ANY_STRIKE = 10**8  # even in thousandths
 _FLOAT_NOISE = Decimal("1e-9")
 _FLOAT32_NOISE = Decimal("1e-4")
-_BLANKS = {"", "-", "--", "---", "\u2013", "\u2014", "nan", "na", "n/a", "n.a.", "#n/a", "<na>", "null", "none", "\\n"}
+_BLANKS = {
+    "", "-", "--", "---", "\u2013", "\u2014", "nan", "na", "n/a", "n.a.", "#n/a", "<na>", "null", "none", "\\n",
+    "<empty>", "#n/a n/a",
+}  # fmt: skip
 _SERIES_TAIL = re.compile(r"[0-9]{6}[CPcp][0-9]{8}")
 _EXCEL_TEXT = re.compile(r"=\"(.*)\"|'(.*?)'?")
 _CURRENCY = re.compile(r"^(?:us\$|\$|usd) ?| ?(?:us\$|\$|usd)$")
@@ -47,13 +52,6 @@ def mentions_series(text: str) -> bool:
     return _SERIES_TAIL.search(text) is not None
 
 
-def read_series(cell: str) -> Series:
-    try:
-        return parse_series(tidy(cell))
-    except ValueError as error:
-        raise ValueError(f"Symbol {show(cell)}: {error}") from None
-
-
 def find_decimal_mark(prices: Iterable[str]) -> str | None:
     """The decimal mark that a table's prices prove, or None if they show both or neither."""
     proven = set()
@@ -74,6 +72,22 @@ def read_price(cell: str, decimal_mark: str | None) -> int | None:
     if dollars and text[0] in "-\u2212":
         raise ValueError("A price cannot be negative.")
     return to_cents(_without_float_noise(dollars)) or None
+
+
+def is_number(cell: str) -> bool:
+    text = _without_currency(cell)
+    return any(number.fullmatch(text) for number in _NUMBERS.values())
+
+
+def read_strike(cell: str, decimal_mark: str | None) -> Decimal:
+    """In whatever unit the file uses, to three decimals."""
+    try:
+        strike = _read_number(_without_currency(cell), decimal_mark)
+    except ValueError as error:
+        raise ValueError(f"Strike {show(cell)}: {error}") from None
+    if not 0 < strike < _BEYOND_ANY_STRIKE or abs(strike - round(strike, 3)) > _FLOAT32_NOISE:
+        raise ValueError(f"Strike {show(cell)}: {STRIKE_RANGE}")
+    return round(strike, 3)
 
 
 def _without_currency(cell: str) -> str:

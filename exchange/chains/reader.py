@@ -1,155 +1,153 @@
 """Turns a chain file into the series to list, their quotes, and the rows that could not be used."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from datetime import date
-from typing import NamedTuple
 
-from exchange.chains.cells import find_decimal_mark, is_blank, mentions_series, read_price, read_series, show
-from exchange.chains.columns import Block, find_blocks, names_prices
-from exchange.chains.tables import Row, Table, find_tables
-from exchange.chains.text import SAVE_AS_CSV, read_lines
+from exchange.chains.budget import Budget, TooMuch
+from exchange.chains.cells import mentions_series, show
+from exchange.chains.collector import Chain, Collector, Origin
+from exchange.chains.documents import looks_like_json, read_document
+from exchange.chains.entries import Entry, Skipped, named_underlyings, read_by_symbols
+from exchange.chains.headings import names_prices, names_strike
+from exchange.chains.options import ChainOptions, Unsettled
+from exchange.chains.parts import Part, unpack
+from exchange.chains.recency import QuoteTimes
+from exchange.chains.source import Source
+from exchange.chains.symbols import is_occ
+from exchange.chains.tables import Table, find_tables
+from exchange.chains.terms import read_by_terms
+from exchange.chains.text import SAVE_AS_CSV, read_text, split_lines
+from exchange.chains.titles import from_name, from_sheet_name
 from exchange.model.errors import Rejected, invalid
-from exchange.model.instruments import Series
-from exchange.model.prices import BidAsk
+
+_NO_OPTIONS = ChainOptions()
+_SNIFFED_CHARACTERS = 20_000
 
 
-class ChainRow(NamedTuple):
-    line: int
-    series: Series
-    quote: BidAsk
-
-
-class Skipped(NamedTuple):
-    line: int
-    reason: str
-
-
-@dataclass(frozen=True, slots=True)
-class Chain:
-    rows: list[ChainRow]
-    skipped: list[Skipped]
-
-
-def read_chain(content: bytes, today: date) -> Chain:
+def read_chain(content: bytes, today: date, options: ChainOptions = _NO_OPTIONS) -> Chain:
     """Read the series that expire on `today` or later. A file that is of no use at all is Rejected."""
-    lines = read_lines(content)
-    tables = find_tables(lines)
-    if not any(names_prices(table.header.cells) for table in tables):
-        raise _not_a_chain(lines)
-    reader = _Reader(today)
-    for table in tables:
-        reader.read_table(table)
+    reader = _Reader(today, options)
+    parts = list(unpack(Part(content), reader.budget))
+    if not parts:
+        raise invalid("body", "The archive or workbook is empty.")
+    for place, part in enumerate(parts):
+        reader.read_part(part, place, show(part.name) if len(parts) > 1 else "")
     return reader.finish()
 
 
-def _not_a_chain(lines: Sequence[str]) -> Rejected:
+class _Reader:
+    def __init__(self, today: date, options: ChainOptions) -> None:
+        self.options, self.budget, self.collector = options, Budget(), Collector(today, options)
+        self.options_used: set[str] = set()
+        self.table_faults: list[str] = []
+        self.part_faults: list[str] = []
+
+    def read_part(self, part: Part, place: int, label: str) -> None:
+        try:
+            tables = _tables_of(part, self.budget)
+        except Rejected as error:
+            if not label or isinstance(error, TooMuch):
+                raise
+            self.part_faults.append(f"{label} was left out. {error.detail.removeprefix('body: ')}")
+            return
+        names = [(part.name, (from_sheet_name if part.is_sheet else from_name)(part.name))]
+        source = Source(tables, self.options, [*names, (self.options.file_name, from_name(self.options.file_name))])
+        for table in tables:
+            self._read_table(table, source, Origin(place, label, QuoteTimes(table, source), by_terms=False))
+        self.options_used |= source.options_used
+        self.collector.warnings |= source.warnings
+
+    def finish(self) -> Chain:
+        faults = [*self.table_faults, *self.part_faults]
+        if faults and not self.collector.expiries:
+            raise invalid("body", faults[0])
+        self.collector.warnings |= dict.fromkeys(faults)
+        for name in ("expiry", "option_type"):
+            if (value := getattr(self.options, name)) and name not in self.options_used:
+                self.collector.warnings[f"The file says this for each row, so {name}={value} was ignored."] = None
+        return self.collector.finish(underlying_is_root="underlying" in self.options_used)
+
+    def _read_table(self, table: Table, source: Source, origin: Origin) -> None:
+        for title in table.titles:
+            source.read_title(title)
+        try:
+            found, by_terms = _entries_of(table, source)
+        except Unsettled as error:
+            self._skip_table(table, origin, str(error))
+            return
+        entries = [each for each in found if isinstance(each, Entry)]
+        for each in found:
+            if isinstance(each, Skipped):
+                self.collector.skip(origin, *each)
+        self.collector.add(origin._replace(by_terms=by_terms), entries, table.decimal_mark)
+        self.collector.underlyings |= named_underlyings(table, source, entries)
+
+    def _skip_table(self, table: Table, origin: Origin, cause: str) -> None:
+        header = table.header
+        reason = f"Header on line {header.line}: {cause}" if header.line else cause
+        for row in table.rows:
+            self.collector.skip(origin, row.line, row.fault or (reason if header.cells else "No header is above it."))
+        if names_prices(header.cells) and table.holds_options and not all(row.fault for row in table.rows):
+            self.table_faults.append(f"In {origin.label}: {reason}" if origin.label else reason)
+
+
+def _entries_of(table: Table, source: Source) -> tuple[list[Entry | Skipped], bool]:
+    """An OCC symbol says everything, so it outranks the other columns, which a user may have computed wrongly."""
+    has_strikes = names_strike(table.header.cells)
+    if any(mentions_series(cell) and is_occ(cell) for row in table.rows for cell in row.cells):
+        try:
+            return read_by_symbols(table), False
+        except Unsettled:
+            if not has_strikes:
+                raise
+        return read_by_terms(table, source), True
+    try:
+        return read_by_terms(table, source), True
+    except Unsettled:
+        if has_strikes or not any(row.mentions_series for row in table.rows):
+            raise
+    return read_by_symbols(table), False  # which says what is wrong with each symbol
+
+
+def _tables_of(part: Part, budget: Budget) -> list[Table]:
+    text = read_text(part.content)
+    if looks_like_json(text) and not part.is_sheet:
+        try:
+            return [read_document(text, budget)]
+        except Rejected:
+            if not _is_only_a_title(text):
+                raise
+    if part.was_packed:
+        budget.spend("cells", max(map(text.count, ",;\t|")))
+    lines = split_lines(text)
+    budget.spend("lines", len(lines))
+    tables = find_tables(lines)
+    if not any(names_prices(table.header.cells) for table in tables):
+        raise _not_a_chain(lines, tables)
+    return tables
+
+
+def _is_only_a_title(text: str) -> bool:
+    """Some programs write a line of JSON above a table."""
+    tables = find_tables(split_lines(text[:_SNIFFED_CHARACTERS]))
+    return any(names_prices(table.header.cells) and table.header.cells[0][:1] not in ("[", "{") for table in tables)
+
+
+def _not_a_chain(lines: Sequence[str], tables: Sequence[Table]) -> Rejected:
     if any("\0" in line for line in lines):
         return invalid("body", f"The file is binary, not text. {SAVE_AS_CSV}")
-    if lines[0].lstrip().startswith(("{", "[", "<")):
-        return invalid("body", f"The file looks like JSON, HTML or XML, not a table. {SAVE_AS_CSV}")
-    if not any(map(mentions_series, lines)):
-        return invalid("body", "The file has no OCC symbols such as SPY270115C00500000. Add a column of them.")
+    if lines[0].startswith("version https://git-lfs"):
+        return invalid("body", "The file is only a Git LFS pointer to the chain. Fetch the chain with git lfs pull.")
+    if lines[0].lstrip().startswith("<"):
+        return invalid("body", f"The file looks like HTML or XML, not a table. {SAVE_AS_CSV}")
+    if not tables:
+        return invalid(
+            "body",
+            "The file has no OCC symbols such as SPY270115C00500000, and no rows under a header such as "
+            "ticker,expiry,strike,type,bid,ask. Separate the columns with commas, semicolons, tabs or pipes.",
+        )
     return invalid(
         "body",
         "The file has no bid and ask columns. Put a header such as symbol,bid,ask above the rows, "
         "and separate the columns with commas, semicolons, tabs or pipes.",
     )
-
-
-class _Reader:
-    def __init__(self, today: date) -> None:
-        self.today = today
-        self.rows: dict[str, ChainRow] = {}
-        self.skipped: list[Skipped] = []
-        self.expiries: set[date] = set()
-        self.header_fault: str | None = None
-
-    def read_table(self, table: Table) -> None:
-        try:
-            blocks = find_blocks(table.header.cells, [row.cells for row in table.rows if not row.fault])
-        except ValueError as error:
-            reason = f"Header on line {table.header.line}: {error}" if table.header.cells else "No header is above it."
-            self.skipped += [Skipped(row.line, row.fault or reason) for row in table.rows]
-            if names_prices(table.header.cells) and not all(row.fault for row in table.rows):
-                self.header_fault = reason
-            return
-        rows = list(self._aligned_rows(table))
-        columns = {column for block in blocks for prices in block.prices.values() for column in prices}
-        decimal_mark = find_decimal_mark(row.cells[column] for row in rows for column in columns)
-        for row in rows:
-            # On a row with a call and a put, one of the two may be missing.
-            for block in [block for block in blocks if not _is_empty(row, block)] or blocks[:1]:
-                try:
-                    self._read_block(row, block, decimal_mark)
-                except ValueError as error:
-                    self.skipped.append(Skipped(row.line, str(error)))
-
-    def finish(self) -> Chain:
-        if self.header_fault and not self.expiries:
-            raise invalid("body", self.header_fault)
-        if self.expiries and max(self.expiries) < self.today:
-            first, last = min(self.expiries), max(self.expiries)
-            raise invalid(
-                "body",
-                f"The whole chain has expired: the exchange's date is {self.today}, and the chain's expiries run from "
-                f"{first} to {last}. To trade it, set the clock back in a new data folder: "
-                f"exchange serve --clock manual --start-at {first}T15:00:00Z --data-dir NEW_FOLDER",
-            )
-        return Chain(sorted(self.rows.values(), key=lambda row: row.line), sorted(self.skipped, key=lambda s: s.line))
-
-    def _aligned_rows(self, table: Table) -> Iterator[Row]:
-        """The rows whose cells stand under their headings. A cell too many or too few may have moved the prices."""
-        width = _filled_width(table.header.cells)
-        lengths = {width, len(table.header.cells)}
-        if not any(len(row.cells) in lengths for row in table.rows if row.mentions_series):
-            lengths.add(width + 1)  # every row may end in a separator
-        for row in table.rows:
-            if row.fault:
-                self.skipped.append(Skipped(row.line, row.fault))
-            elif len(row.cells) in lengths and _filled_width(row.cells) <= width:
-                yield row
-            else:
-                self.skipped.append(Skipped(row.line, _misaligned(row, table, width)))
-
-    def _read_block(self, row: Row, block: Block, decimal_mark: str | None) -> None:
-        series = read_series(row.cells[block.symbol])
-        self.expiries.add(series.expiry)
-        if series.expiry < self.today:
-            raise ValueError(f"{series.symbol} expired on {series.expiry}.")
-        prices = block.prices.get(series.option_type)
-        if prices is None:
-            raise ValueError(f"{series.symbol}: the header has no bid and ask for a {series.option_type}.")
-        bid = _read_side(series, "bid", row.cells[prices.bid], decimal_mark)
-        ask = _read_side(series, "ask", row.cells[prices.ask], decimal_mark)
-        crossed = bid is not None and ask is not None and bid > ask
-        if earlier := self.rows.get(series.symbol):
-            self.skipped.append(Skipped(earlier.line, f"{series.symbol} is repeated; line {row.line} replaces this."))
-        self.rows[series.symbol] = ChainRow(row.line, series, BidAsk(None, None) if crossed else BidAsk(bid, ask))
-
-
-def _read_side(series: Series, side: str, cell: str, decimal_mark: str | None) -> int | None:
-    try:
-        return read_price(cell, decimal_mark)
-    except ValueError as error:
-        raise ValueError(f"{series.symbol} {side} {show(cell)}: {error}") from None
-
-
-def _is_empty(row: Row, block: Block) -> bool:
-    return is_blank(row.cells[block.symbol]) and all(
-        is_blank(row.cells[column]) for prices in block.prices.values() for column in prices
-    )
-
-
-def _filled_width(cells: Sequence[str]) -> int:
-    width = len(cells)
-    while width and not cells[width - 1].strip():
-        width -= 1
-    return width
-
-
-def _misaligned(row: Row, table: Table, width: int) -> str:
-    if not row.mentions_series:
-        return f"No OCC symbol in {show(table.separator.join(row.cells))}."
-    fix = "Keep empty cells" if len(row.cells) < width else f"Quote any value that holds a {table.separator!r}"
-    return f"The row has {len(row.cells)} cells, but the header on line {table.header.line} names {width}. {fix}."

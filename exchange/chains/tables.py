@@ -3,18 +3,19 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import dropwhile
 from typing import NamedTuple
 
-from exchange.chains.cells import mentions_series
-from exchange.chains.columns import names_prices, names_symbol
-from exchange.chains.text import split_row
+from exchange.chains.cells import mentions_series, show
+from exchange.chains.headings import is_symbol_name, name_of, names_prices, names_strike
+from exchange.chains.symbols import read_terms
+from exchange.chains.text import MAX_LINE_LENGTH, split_row
 
 _SEPARATORS = ",;\t|"
 _DECLARED_SEPARATOR = re.compile(r"\"?sep=([^\w\"' ])\"?[,;\t]*", re.IGNORECASE)  # Excel's first line
 _NO_CONTENT = re.compile(r"[\s,;|\"=:-]*|```\w*")
-_HEADER_HINT = re.compile(r"bid|symbol|contract|ticker|\"", re.IGNORECASE)
+_HEADER_HINT = re.compile(r"bid|symbol|contract|ticker|strike|\"(?:occ|osi|option|series)", re.IGNORECASE)
 _BARE_NUMBER = re.compile(r"\s*\$?[0-9.,]+\s*")
+_SAMPLED_ROWS = 50
 
 
 class Row(NamedTuple):
@@ -32,10 +33,38 @@ class Table:
     header: Row
     separator: str
     rows: list[Row] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)  # the lines between the table before and this header
+    decimal_mark: str | None = None  # if the format fixes it
+
+    @property
+    def holds_options(self) -> bool:
+        if any(row.mentions_series for row in self.rows):
+            return True
+        if names_strike(self.header.cells):
+            return bool(self.rows)
+        return any(read_terms(cell) for row in self.rows[:_SAMPLED_ROWS] for cell in row.cells)
+
+    def misalignments(self, rows: Sequence[Row]) -> dict[int, str]:
+        """By line, why a row's cells may not stand under their headings. `rows` are those that name options."""
+        width = _filled_width(self.header.cells)
+        lengths = {width, len(self.header.cells)}
+        if not any(len(row.cells) in lengths for row in rows):
+            lengths.add(width + 1)  # every row may end in a separator
+        return {
+            row.line: row.fault or self._misaligned(row, width)
+            for row in self.rows
+            if row.fault or len(row.cells) not in lengths or _filled_width(row.cells) > width
+        }
+
+    def _misaligned(self, row: Row, width: int) -> str:
+        if not (row.mentions_series or (names_strike(self.header.cells) and _has_number(row.cells))):
+            return f"No OCC symbol in {show(self.separator.join(row.cells))}."
+        fix = "Keep empty cells" if len(row.cells) < width else f"Quote any value that holds a {self.separator!r}"
+        return f"The row has {len(row.cells)} cells, but the header on line {self.header.line} names {width}. {fix}."
 
 
 def find_tables(lines: Sequence[str]) -> list[Table]:
-    """The tables, from the first that has symbols. Symbols above every header make a table with an empty one."""
+    """The tables, from the first that has options. Symbols above every header make a table with an empty one."""
     declared = _DECLARED_SEPARATOR.fullmatch(lines[0])
     separators = (declared[1] if declared else "") + _SEPARATORS
     tables = [Table(Row(0, []), separators[0])]
@@ -51,13 +80,24 @@ def find_tables(lines: Sequence[str]) -> list[Table]:
             if tables[-1].header.cells or row.mentions_series:
                 tables[-1].rows.append(row)
         at += taken
-    titled = dropwhile(lambda table: not any(row.mentions_series for row in table.rows), tables)
-    return [table for table in titled if table.rows]
+    return _with_titles(tables, lines)
+
+
+def _with_titles(tables: Sequence[Table], lines: Sequence[str]) -> list[Table]:
+    """A table without rows, or one above the options such as the stock's own quote, is only a title."""
+    kept: list[Table] = []
+    for table in tables:
+        if table.rows and (kept or table.holds_options):
+            start = kept[-1].rows[-1].line if kept else 0
+            table.titles = [line for line in lines[start : max(table.header.line - 1, 0)] if line.strip()]
+            kept.append(table)
+    return kept
 
 
 def _start_table(lines: Sequence[str], at: int, separators: str) -> tuple[Table, int] | None:
     """A table, if this line is a header. One without prices counts too, lest its rows be read by the header above."""
-    if mentions_series(lines[at]) or not _HEADER_HINT.search(lines[at]):
+    line = lines[at]
+    if len(line) > MAX_LINE_LENGTH or mentions_series(line) or not (line.count('"') % 2 or _HEADER_HINT.search(line)):
         return None
     splits = [(separator, *_read_row(lines, at, separator)) for separator in separators]
     for is_header in (names_prices, _is_header_without_prices):
@@ -68,14 +108,16 @@ def _start_table(lines: Sequence[str], at: int, separators: str) -> tuple[Table,
 
 
 def _is_header_without_prices(cells: Sequence[str]) -> bool:
-    return sum(bool(cell.strip()) for cell in cells) > 2 and names_symbol(cells) and not _has_number(cells)
+    if sum(bool(cell.strip()) for cell in cells) <= 2 or _has_number(cells):
+        return False
+    return names_strike(cells) or any(is_symbol_name(name_of(cell)) for cell in cells)
 
 
 def _read_row(lines: Sequence[str], at: int, separator: str) -> tuple[Row, int]:
     try:
         cells, taken = split_row(lines, at, separator)
     except ValueError as error:
-        return Row(at + 1, [lines[at]], str(error)), 1
+        return Row(at + 1, [lines[at][: 2 * MAX_LINE_LENGTH]], str(error)), 1
     return Row(at + 1, cells), taken
 
 
@@ -87,3 +129,10 @@ def _drop_titles(rows: list[Row]) -> None:
 
 def _has_number(cells: Sequence[str]) -> bool:
     return any(map(_BARE_NUMBER.fullmatch, cells))
+
+
+def _filled_width(cells: Sequence[str]) -> int:
+    width = len(cells)
+    while width and not cells[width - 1].strip():
+        width -= 1
+    return width

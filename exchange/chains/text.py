@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import re
 from collections.abc import Sequence
 
 from exchange.chains.cells import mentions_series
@@ -14,10 +13,13 @@ MAX_LINES_IN_A_ROW = 20
 SAVE_AS_CSV = "Save the chain as a CSV file and send that."
 
 _SIGNATURES = {
-    b"PK\x03\x04": "an Excel workbook (.xlsx) or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook (.xls)",
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password",
     b"%PDF-": "a PDF document",
-    b"\x1f\x8b": "a gzip archive",
+    b"\xfd7zXZ": "an xz archive",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"Rar!\x1a": "a RAR archive",
+    b"\x28\xb5\x2f\xfd": "a Zstandard archive",
+    b"BZh91AY": "a bzip2 archive",
     b"PAR1\x15": "a Parquet file",
 }
 _BYTE_ORDER_MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
@@ -29,22 +31,32 @@ _BYTE_ORDER_MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16
 }
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _SNIFFED_BYTES = 4_096
-_LINE_BREAK = re.compile(r"\r\r\n|\r\n|\r|\n")  # the first is a CRLF that Windows translated again
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # ASCII as East Asian keyboards type it
+_PLAIN = _INVISIBLE | _FULL_WIDTH
+_SLICE = 2**16
 
 
-def read_lines(content: bytes) -> list[str]:
+def read_text(content: bytes) -> str:
     for signature, kind in _SIGNATURES.items():
         if content.startswith(signature):
             raise invalid("body", f"The file is {kind}, not text. {SAVE_AS_CSV}")
-    text = _decode(content).translate(_INVISIBLE | _FULL_WIDTH).rstrip("\x1a")  # DOS ends a file with Ctrl-Z
+    if content[257:263] in (b"ustar\0", b"ustar "):
+        raise invalid("body", "The file is a tar archive. Send the chain itself, or a .zip or .gz of it.")
+    text = _decode(content)
+    if not text.isascii():  # in slices, since no other thread runs during one call
+        text = "".join(text[at : at + _SLICE].translate(_PLAIN) for at in range(0, len(text), _SLICE))
+    text = text.rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     if not text.strip():
         raise invalid("body", "The file is empty. Send an option chain as the request's body.")
-    lines = _LINE_BREAK.split(text.rstrip("\r\n"), maxsplit=MAX_LINES)
-    if len(lines) > MAX_LINES:
-        raise invalid("body", f"The file has more than {MAX_LINES:,} lines. Split it and send each part.")
-    return lines
+    return text
+
+
+def split_lines(text: str) -> list[str]:
+    """One more than MAX_LINES if there are too many."""
+    for line_break in ("\r\r\n", "\r\n", "\r"):  # the first is a CRLF that Windows translated again
+        text = text.replace(line_break, "\n")
+    return text.rstrip("\n").split("\n", MAX_LINES)
 
 
 def _decode(content: bytes) -> str:
@@ -82,9 +94,17 @@ def split_row(lines: Sequence[str], start: int, separator: str) -> tuple[list[st
         cells = []
     taken = lines[start : start + reader.line_num]
     # A stray quotation mark must not swallow the rows below it.
-    if not cells or (len(taken) > 1 and sum(map(mentions_series, taken)) > 1) or "".join(taken).count('"') % 2:
+    if not cells or _are_several_rows(taken, separator) or "".join(taken).count('"') % 2:
         return _split_alone(first, separator), 1
     return cells, len(taken)
+
+
+def _are_several_rows(lines: Sequence[str], separator: str) -> bool:
+    if len(lines) < 2:
+        return False
+    if with_symbols := sum(map(mentions_series, lines)):
+        return with_symbols > 1
+    return all(line.count(separator) >= max(3, lines[0].count(separator)) for line in lines)
 
 
 def _split_alone(line: str, separator: str) -> list[str]:

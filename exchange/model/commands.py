@@ -231,11 +231,19 @@ class ListSeries(Command):
     series: list[Series]
 
 
+class ClassTerms(NamedTuple):
+    underlying: str
+    ticks: Ticks
+
+
 @dataclass(slots=True)
 class LoadChain(Command):
+    """A new class gets its entry in `classes`, or without one `ticks` and `underlying`."""
+
     quotes: dict[Series, BidAsk]
-    ticks: Ticks = "penny"
+    ticks: Ticks | None = None
     underlying: str | None = None
+    classes: dict[str, ClassTerms] | None = None
 
 
 @dataclass(slots=True)

@@ -63,9 +63,9 @@ def load_chain(market: Market, command: LoadChain) -> None:
     _check_unexpired(market, command.quotes)
     for series, quote in command.quotes.items():
         if series.root not in market.classes:
-            create_class(
-                market, CreateClass(OptionClass(series.root, command.underlying or series.root, command.ticks))
-            )
+            plain = (command.underlying or series.root, command.ticks or "penny")
+            underlying, ticks = (command.classes or {}).get(series.root, plain)
+            create_class(market, CreateClass(OptionClass(series.root, underlying, ticks)))
         away.set_away_quote(market, _list(market, series), quote)
 
 

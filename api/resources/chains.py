@@ -1,0 +1,83 @@
+"""Loading an option chain file."""
+
+import re
+from contextlib import suppress
+from datetime import date
+
+import gevent
+from flask import request
+
+from api.http import fields
+from api.http.fields import Choice, Parsed, Text
+from api.http.forms import Form
+from api.http.reading import read_body
+from api.http.routing import MOC, Call, Resource
+from exchange import chains
+from exchange.chains import Chain, DateOrder, StrikeUnit, read_chain
+from exchange.feeds.messages import Json
+from exchange.model.commands import ClassTerms, LoadChain
+from exchange.model.errors import Rejected, invalid
+from exchange.model.instruments import OptionType
+from exchange.model.limits import MAX_CHAIN_BYTES, MAX_SYMBOLS
+from exchange.model.prices import Ticks
+from exchange.model.times import trading_day
+
+resource = Resource("Option chains")
+
+LONGEST_FILE_NAME = 255
+
+
+def _day(text: str) -> date:
+    with suppress(ValueError):
+        if re.fullmatch(r"20[0-9]{2}-[0-9]{2}-[0-9]{2}", text.strip()):
+            return date.fromisoformat(text.strip())
+    raise ValueError("Must be a date in the years 2000 to 2099, such as 2027-01-15.")
+
+
+class ChainOptions(Form):
+    underlying = fields.underlying("For new classes, and the root in a file that names none. By default, the file's.")
+    ticks = Choice(Ticks, "For new classes. By default `penny`, or `all_penny` if a class's prices need it.")
+    expiry = Parsed(_day, "2027-01-15", "For a file that names none.")
+    option_type = Choice(OptionType, "For a file that does not say whether it holds calls or puts.")
+    date_order = Choice(DateOrder, "How to read a date such as 03/04/27. By default, as the file's other dates show.")
+    strike_unit = Choice(StrikeUnit, "Of strikes outside OCC symbols. By default, as the file's prices show.")
+    file_name = Text("It may give a ticker, an expiry or a type that nothing else does.", LONGEST_FILE_NAME)
+
+
+@resource.on("POST", "/chains", MOC, "LoadedChain", query=ChainOptions, also={"upload": "text/csv"})
+def load_chain(call: Call) -> Json:
+    """List an option chain file's unexpired series, make their classes, and set their away quotes."""
+    content, options = read_body(request.environ, MAX_CHAIN_BYTES), chains.ChainOptions(**call.query)
+    chain = _read_off_the_loop(content, trading_day(call.look(lambda _, market: market.now)), options)
+    if len(chain.rows) > MAX_SYMBOLS:
+        raise invalid("body", f"A chain may list {MAX_SYMBOLS:,} series, and this has {len(chain.rows):,}. Split it.")
+    command = LoadChain({row.series: row.quote for row in chain.rows}, options.ticks, options.underlying, chain.classes)
+    classes = call.run(
+        command,
+        lambda _, market: {
+            symbol: ClassTerms(market.classes[symbol].underlying, market.classes[symbol].ticks)
+            for symbol in chain.classes
+        },
+    )
+    return {
+        "listed": len(chain.rows),
+        "quoted": sum(any(row.quote) for row in chain.rows),
+        "skipped": [{"line": each.line, "reason": each.reason} for each in chain.skipped],
+        "classes": [{"symbol": symbol, **terms._asdict()} for symbol, terms in classes.items()],
+        "warnings": chain.warnings_for(classes),
+    }
+
+
+def _read_off_the_loop(content: bytes, today: date, options: chains.ChainOptions) -> Chain:
+    """A large file takes seconds to read, so it is read in a thread while matching goes on."""
+
+    def read() -> Chain | Rejected:
+        try:
+            return read_chain(content, today, options)
+        except Rejected as error:
+            return error
+
+    result: Chain | Rejected = gevent.get_hub().threadpool.apply(read)
+    if isinstance(result, Rejected):
+        raise result
+    return result

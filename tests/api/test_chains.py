@@ -1,0 +1,78 @@
+"""POST /chains and `exchange load-chain`. The reading of files is tested in tests/chains."""
+
+import pytest
+from click.testing import CliRunner
+
+from api.cli.load_chain import load_chain
+from tests.chains.reading import SAMPLES
+from tests.support.client import MOC_KEY, order_body
+
+SPX, SPXW = "SPX270115C04000000", "SPXW270115C04000000"
+CHAIN = f"symbol,bid,ask\n{SPX},3.50,3.60\n{SPXW},3.51,3.53"
+
+
+def test_new_classes_allow_their_own_prices_and_one_kill_switch_reaches_them(venue):
+    loaded = venue.moc.call("POST", "/chains", CHAIN)
+    assert (loaded["warnings"], loaded["classes"]) == ([], [
+        {"symbol": "SPX", "underlying": "SPX", "ticks": "penny"},
+        {"symbol": "SPXW", "underlying": "SPX", "ticks": "all_penny"},
+    ])  # fmt: skip
+    venue.restart()
+    firm = venue.moc.firm("FIRM")
+    for symbol, price in ((SPX, "3.50"), (SPXW, "3.51")):
+        firm.post("/orders", order_body("buy", 1, price, symbol))
+    assert firm.post("/participants/FIRM/kill-switch", {"underlying": "SPX"})["cancelled"] == 2
+
+
+def test_a_class_that_exists_keeps_its_settings_and_the_reply_warns(venue):
+    def warnings(**query):
+        loaded = venue.moc.call("POST", "/chains", f"symbol,bid,ask\n{SPXW},3.51,3.53", **query)
+        assert loaded["classes"] == [{"symbol": "SPXW", "underlying": "SPXW", "ticks": "penny"}]
+        return [warning.removesuffix(" Change it with PATCH /v1/classes/SPXW.") for warning in loaded["warnings"]]
+
+    venue.moc.post("/classes", {"symbol": "SPXW"})
+    assert warnings(underlying="SPX", ticks="all_penny") == [
+        "The class SPXW exists and keeps its underlying SPXW, so underlying=SPX was ignored.",
+        "The class SPXW exists and keeps its penny ticks, so ticks=all_penny was ignored.",
+    ]
+    assert warnings() == [
+        "The class SPXW exists and keeps its underlying SPXW, so a Kill Switch for SPX does not reach it.",
+        "The class SPXW has penny ticks, which refuse orders at some of the file's prices, such as 3.51.",
+    ]
+
+
+def test_the_query_settles_what_the_file_leaves_open(venue):
+    text = "expiry,strike,bid,ask\n03/04/2027,5000,1.00,1.10"
+    query = {"underlying": "xyz", "option_type": "PUT", "date_order": "dmy", "strike_unit": "thousandths"}
+    for name in query:
+        rest = {other: value for other, value in query.items() if other != name}
+        assert f"{name}=" in venue.moc.refused("POST", "/chains", text, **rest)["detail"]
+    assert venue.moc.all("/classes") == []
+    venue.moc.call("POST", "/chains", text, **query)
+    assert venue.moc.get("/books/XYZ270403P00005000")["nbbo"] == {"bid": "1.00", "ask": "1.10"}
+
+
+@pytest.mark.parametrize("expiry", ["2027-02-30", "1/15/2027", "1999-01-15", "2027-W02-5"])
+def test_a_bad_expiry_is_refused_by_name(busy, expiry):
+    assert list(busy.moc.refused("POST", "/chains", CHAIN, expiry=expiry)["fields"]) == ["expiry"]
+
+
+def test_the_command_sends_the_files_name_and_prints_the_classes_and_warnings(server, tmp_path):
+    def run(path, *options):
+        result = CliRunner().invoke(load_chain, [str(path), "--url", server.url, "--key", MOC_KEY, *options])
+        return result.exit_code, result.output.strip().splitlines()
+
+    (sample,) = SAMPLES.glob("zqx-*")
+    named, unnamed = tmp_path / "zqx-options-exp-2049-02-19-monthly.csv", tmp_path / "download.csv"
+    for path in (named, unnamed):
+        path.write_bytes(sample.read_bytes())
+    assert run(named) == (0, [
+        "Class ZQX: underlying ZQX, penny ticks.",
+        f"Warning: The ticker ZQX was taken from the name '{named.name}'.",
+        f"Warning: The expiry 2049-02-19 was taken from the name '{named.name}'.",
+        "Listed 6 series, 6 with a quote. Skipped 0.",
+    ])  # fmt: skip
+    status, (message,) = run(unnamed)
+    assert status == 1 and "--underlying" in message and "--expiry" in message
+    assert run(unnamed, "--underlying", "ABC", "--expiry", "2049-03-19")[0] == 0
+    assert server.moc.get("/books/ABC490319C00050000")["nbbo"] == {"bid": "3.15", "ask": "3.30"}
