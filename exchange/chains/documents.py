@@ -17,8 +17,8 @@ from exchange.model.limits import MAX_NESTING
 Fields = dict[str, str]
 
 _MOST_FIELDS = 100  # that mean something; a real chain has about ten
-_START = re.compile(r"\s*(?:\{\s*[\"'}]|\[\s*[\[{\"\]]|\"\[?\{\\\")")
-_BETWEEN = re.compile(r"[\s,]*")
+_BETWEEN = re.compile(r"(?:[\s,]+|(?:```|//|#).*)*+")  # Markdown's fences and comment lines too
+_START = re.compile(_BETWEEN.pattern + r"(?:\{\s*[\"'}]|\[\s*[\[{\"\]]|\"\[?\{\\\")")
 _TYPE_KEY = re.compile(r"(call|put)s?(?:expdatemap|options?|chain|data|contracts|map|list)?")
 _WRAPPED = ("raw", "price", "value", "amount")  # as in "bid": {"raw": 1.15, "fmt": "1.15"}
 _ALIGNED = ("strike", "bid", "ask")

@@ -60,6 +60,12 @@ class Columns:
     def tickers(self, *roles: Role) -> list[int]:
         return [column for role in roles for column in self.named(role, read_ticker)]
 
+    def roots(self) -> list[int]:
+        """Before 2010 a symbol was a root and a suffix, and one class had many such roots. Its ticker is better."""
+        tickers = self.tickers("symbol", "underlying")
+        suffixes = [at for at, heading in enumerate(self.header) if name_of(heading) in ("suffix", "optionext")]
+        return tickers if tickers and any(map(self.values, suffixes)) else [*self.tickers("root"), *tickers]
+
     def sides(self) -> list[Side]:
         pairs = price_columns(self.header)
         expiries = self.named("expiry", is_date) or self.named("expiry", read_month_and_day)

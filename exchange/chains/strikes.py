@@ -33,11 +33,11 @@ def find_strike_unit(points: Sequence[Point], header: Sequence[str], spot: Decim
     middle = median_low(strikes)
     if middle < _BEYOND_DOLLARS and sum(strike % 250 == 0 for strike in strikes) * 5 < len(strikes) * 4:
         return "dollars"
-    if spot:
-        return "thousandths" if middle > spot * 50 else "dollars"
     curves = _curves(points)
     if middle < 1_000 or _moves_like_dollars(curves):
         return "dollars"
+    if spot:
+        return "thousandths" if middle > spot * 50 else "dollars"
     if max(strikes) >= _BEYOND_DOLLARS:
         return "thousandths"
     if all(underlying_of(point.root) in _HIGH_INDEXES for point in points):

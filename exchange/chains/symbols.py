@@ -35,9 +35,9 @@ _CBOE = re.compile(
 )
 _TICKER = re.compile(
     r"(?:[a-z]{2,8}:)?[$^._]?(?P<name>[a-z][a-z0-9]{0,5})(?:[./ -](?P<share>[a-w]))?"
-    r"(?:\.x|[. ]us|\.xo)?(?: equity| index)?"
+    r"(?:\.x|[. ]us|\.xo)?(?: equity| index)?\.?"
 )
-_TYPE_WORD = re.compile(r"(?:option(?:type|right)\.)?(call|put|c|p)(?:s|e| options?)?")
+_TYPE_WORD = re.compile(r"(?:option(?:type|right)\.)?(call|put|c|p)(?:s|e| options?)?\.?")
 
 
 class Terms(NamedTuple):

@@ -43,7 +43,7 @@ class _TermsReader:
         self.table, self.source = table, source
         self.columns = Columns(table)
         self.sides = self.columns.sides()
-        self.tickers = self.columns.tickers("root", "symbol", "underlying")
+        self.tickers = self.columns.roots()
         self.numbers = [at for side in self.sides for at in (side.strike, *side.prices) if at is not None]
         mark = table.decimal_mark or find_decimal_mark(self._cells(self.numbers))
         mark = mark or ("." if table.separator == "," else None)

@@ -67,6 +67,10 @@ def test_json_lines_in_utf_16():
     assert all_quotes("\r\n".join(map(json.dumps, RECORDS)).encode("utf-16")) == QUOTES
 
 
+def test_a_comment_and_a_markdown_fence_around_it():
+    assert all_quotes(f"// today's chain\n```json\n{json.dumps(RECORDS, indent=1)}\n```\n") == QUOTES
+
+
 def test_json_that_was_encoded_twice():
     assert all_quotes(json.dumps(json.dumps(RECORDS))) == QUOTES
 

@@ -52,6 +52,11 @@ NAMED = {
     "optionmetrics without symbols": stacked(
         "date,exdate,cp_flag,strike_price,best_bid,best_offer,ticker", "04JAN2027,15JAN2027,{T},52500,{bid},{ask},XYZ"
     ),
+    "optionmetrics with old roots": stacked(
+        "symbol,exdate,cp_flag,strike_price,best_bid,best_offer,root,suffix,ticker",
+        "XYQ.AX,15/1/27,{T},52500,{bid},{ask},XYQ,AX,XYZ",
+    ),
+    "full stops": stacked("ticker,expiry,strike,type,bid,ask", "XYZ.,2027-01-15,52.5,{Type}.,{bid},{ask}"),
     "robinhood": stacked(
         "chain_symbol,expiration_date,strike_price,type,ask_price,bid_price",
         "XYZ,2027-01-15,52.5000,{type},{ask},{bid}",
