@@ -1,13 +1,15 @@
 """A broker: sends a customer's Preferenced Order, a call spread and a PIP, and prints the fills of each."""
 
 import argparse
+import os
 import time
 from decimal import Decimal
 
-from common import Exchange, Failed, Json, options, run, show_fill
+from common import Exchange, Failed, Json, is_key, options, run, show_fill
 
 CUSTOMER_BUYS = {"side": "buy", "account_type": "customer"}
 PATIENCE_S = 10
+TIME_TO_ANSWER_S = 1
 
 
 def send_preferenced_order(exchange: Exchange, call: Json, market_maker: str) -> Json:
@@ -45,7 +47,7 @@ def report(exchange: Exchange, order: Json, after: int | None) -> None:
     deadline = time.monotonic() + PATIENCE_S
     while order["remaining_quantity"]:
         if time.monotonic() > deadline:
-            raise Failed(f"Order {order['id']} is still {order['status']}. Is the exchange on the manual clock?")
+            raise Failed(f"Order {order['id']} is still {order['status']}.")
         time.sleep(0.05)
         order = exchange.call("GET", f"/orders/{order['id']}")
     while after is not None:
@@ -58,6 +60,17 @@ def report(exchange: Exchange, order: Json, after: int | None) -> None:
         print(f"  {order['quantity'] - order['filled_quantity']} cancelled ({order['cancel_reason']})")
 
 
+def end_on_manual_clock(exchange: Exchange, given: argparse.Namespace) -> bool:
+    """Time stands still until the MOC moves it, so the auction ends only if this program has the MOC's key too."""
+    auction_ms = exchange.call("GET", f"/classes/{given.option_class}")["auction_ms"]
+    if not is_key(given.moc_key):
+        print(f"  The clock is manual: the PIP ends when the MOC moves it {auction_ms} ms. With --moc-key, this does.")
+        return False
+    time.sleep(TIME_TO_ANSWER_S)
+    Exchange(given.url, given.moc_key.strip()).call("POST", "/clock", {"advance_ms": auction_ms})
+    return True
+
+
 def main(exchange: Exchange, given: argparse.Namespace) -> None:
     calls = exchange.calls(given.option_class)
     if len(calls) < 2:
@@ -66,10 +79,15 @@ def main(exchange: Exchange, given: argparse.Namespace) -> None:
     start = exchange.last_sequence("/events")
     report(exchange, send_preferenced_order(exchange, lower, given.prefer), start)
     report(exchange, send_spread(exchange, lower, higher), start)
-    report(exchange, start_pip(exchange, lower), start)
+    pip = start_pip(exchange, lower)
+    if exchange.call("GET", "/clock")["mode"] == "wall" or end_on_manual_clock(exchange, given):
+        report(exchange, pip, start)
 
 
 if __name__ == "__main__":
     parser = options(__doc__)
     parser.add_argument("--prefer", default="MM", metavar="FIRM", help="the Preferred Market Maker (default: MM)")
+    parser.add_argument(
+        "--moc-key", default=os.environ.get("EXCHANGE_MOC_KEY"), help="to move a manual clock, or EXCHANGE_MOC_KEY"
+    )
     run(main, parser)

@@ -37,12 +37,22 @@ class Exchange:
         return int(self.call("GET", path, query={"limit": 1})["sequence"])
 
     def calls(self, option_class: str) -> list[Json]:
-        """The calls of the nearest expiry that have a bid and an offer on other exchanges, by strike."""
-        chain = self.call("GET", f"/classes/{option_class}/chain")["series"]
-        found = [row for row in chain if row["option_type"] == "call" and row["away"]["bid"] and row["away"]["ask"]]
+        """The calls with a bid and an offer on other exchanges, by strike, in the nearest expiry that has two."""
+        path = f"/classes/{option_class}/chain"
+        nearest = self.call("GET", path)
+        found = _quoted_calls(nearest)
+        for expiry in nearest["expiries"][1:]:
+            if len(found) < 2:
+                found = max(found, _quoted_calls(self.call("GET", path, query={"expiry": expiry})), key=len)
         if not found:
             raise Failed(f"No call in {option_class} has an away bid and offer. The MOC can load a chain to set them.")
         return found
+
+
+def _quoted_calls(chain: Json) -> list[Json]:
+    """A locked market is left out, since a quote that joined it would trade with itself."""
+    calls = [row for row in chain["series"] if row["option_type"] == "call"]
+    return [row for row in calls if row["away"]["bid"] and row["away"]["ask"] not in (None, row["away"]["bid"])]
 
 
 def _checked(response: httpx.Response) -> httpx.Response:
@@ -72,13 +82,17 @@ def options(about: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+def is_key(text: str | None) -> bool:
+    key = (text or "").strip()
+    return bool(key) and key.isascii() and key.isprintable()
+
+
 def run(program: Callable[[Exchange, argparse.Namespace], None], parser: argparse.ArgumentParser) -> None:
     given = parser.parse_args()
-    key = (given.key or "").strip()
-    if not (key and key.isascii() and key.isprintable()):
+    if not is_key(given.key):
         parser.error("give the firm's key with --key or EXCHANGE_KEY")
     try:
-        program(Exchange(given.url, key), given)
+        program(Exchange(given.url, given.key.strip()), given)
     except Failed as error:
         sys.exit(str(error))
     except (httpx.TransportError, httpx.InvalidURL) as error:

@@ -106,6 +106,22 @@ def test_the_broker_prints_the_fills_of_its_three_orders_and_the_market_maker_qu
     ]
 
 
+def test_both_trade_in_a_loaded_chain_on_the_manual_clock_past_an_expiry_without_quotes(manual):
+    a, b = manual.series[:2]
+    rows = [f"{manual.name}481218C00010000,0,0.05", f"{a},3.51,3.57", f"{b},1.00,1.10", f"{manual.series[2]},0.50,0.50"]
+    manual.moc.call("POST", "/chains", "\n".join(["symbol,bid,ask", *rows]))
+    options = manual.name, "--url", manual.server.url, "--key", manual.broker.key, "--prefer", manual.maker.id
+    with market_maker(manual) as maker:
+        output, status = finish(start("broker.py", *options))
+        assert status == 0 and "The clock is manual" in output.splitlines()[-1], output
+        assert any(line.startswith("Answered auction") for line in maker.stdout)
+        manual.moc.wait(100)
+        assert manual.broker.all("/orders", status="in_auction") == []
+        eventually(lambda: manual.moc.get(f"/books/{a}")["asks"] == [{"price": "3.57", "quantity": 20}])
+        output, status = finish(start("broker.py", *options, EXCHANGE_MOC_KEY=manual.moc.key))
+    assert status == 0 and output.splitlines()[-1].startswith(f"  bought 10 {a} at 3.5"), output
+
+
 def test_the_market_maker_stops_when_its_session_is_ended(market):
     with market_maker(market) as process:
         session = market.maker.all("/orders")[0]["session_id"]
