@@ -5,14 +5,15 @@ from typing import Literal
 
 from exchange.chains.text import MAX_LINES
 from exchange.model.errors import Rejected
-from exchange.model.limits import MAX_ARCHIVE_MEMBERS, MAX_CHAIN_CELLS, MAX_UNPACKED_BYTES
+from exchange.model.limits import MAX_ARCHIVE_MEMBERS, MAX_CHAIN_CELLS, MAX_CHAIN_CONTAINERS, MAX_UNPACKED_BYTES
 
-Measure = Literal["bytes", "members", "cells", "lines"]
+Measure = Literal["bytes", "members", "cells", "containers", "lines"]
 
 _LIMITS: dict[Measure, tuple[int, str]] = {
     "bytes": (MAX_UNPACKED_BYTES, f"unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MB"),
     "members": (MAX_ARCHIVE_MEMBERS, f"holds more than {MAX_ARCHIVE_MEMBERS:,} files and sheets"),
     "cells": (MAX_CHAIN_CELLS, f"has more than {MAX_CHAIN_CELLS:,} cells or values"),
+    "containers": (MAX_CHAIN_CONTAINERS, f"has more than {MAX_CHAIN_CONTAINERS:,} objects and lists"),
     "lines": (MAX_LINES, f"has more than {MAX_LINES:,} lines or records"),
 }
 

@@ -41,7 +41,8 @@ def looks_like_json(text: str) -> bool:
 
 def read_document(text: str, budget: Budget) -> Table:
     """A row's `line` is its number among the file's options."""
-    budget.spend("cells", text.count(",") + text.count("[") + text.count("{"))
+    budget.spend("cells", text.count(","))
+    budget.spend("containers", text.count("[") + text.count("{"))
     walker = _Walker(budget)
     for document in _documents(text):
         # A program that saves JSON text as JSON writes one long string.

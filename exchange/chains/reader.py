@@ -22,6 +22,7 @@ from exchange.model.errors import Rejected, invalid
 
 _NO_OPTIONS = ChainOptions()
 _SNIFFED_CHARACTERS = 20_000
+_MOST_FAULTS_SHOWN = 50
 
 
 def read_chain(content: bytes, today: date, options: ChainOptions = _NO_OPTIONS) -> Chain:
@@ -61,7 +62,7 @@ class _Reader:
         faults = [*self.table_faults, *self.part_faults]
         if faults and not self.collector.expiries:
             raise invalid("body", faults[0])
-        self.collector.warnings |= dict.fromkeys(faults)
+        self.collector.warnings |= dict.fromkeys(faults[:_MOST_FAULTS_SHOWN])
         for name in ("expiry", "option_type"):
             if (value := getattr(self.options, name)) and name not in self.options_used:
                 self.collector.warnings[f"The file says this for each row, so {name}={value} was ignored."] = None

@@ -17,6 +17,7 @@ MAX_CHAIN_BYTES = 16 * 2**20
 MAX_UNPACKED_BYTES = 64 * 2**20  # of a chain's archive or workbook
 MAX_ARCHIVE_MEMBERS = 1_000
 MAX_ARCHIVE_DEPTH = 3  # a workbook in a zip in a gzip
+MAX_CHAIN_CONTAINERS = 1_000_000  # objects and lists in a chain's JSON
 MAX_CHAIN_CELLS = 5_000_000  # in an archive, a workbook or JSON
 MAX_OPEN_ORDERS = 1_000_000  # per firm
 MAX_SESSIONS = 1_000  # per firm

@@ -103,7 +103,8 @@ def test_the_latest_day_wins_when_days_are_keys():
         (json.dumps(COLUMNS | {"bid": [1.15]}), "differ in length"),
         pytest.param("[" * 33 + "]" * 33, "nested more than 32", id="deep"),
         pytest.param("[" * 500_000, "nested more than 32", id="very deep"),
-        pytest.param("[[" + "0," * 5_000_000 + "0]]", "5,000,000 cells", id="many values"),
+        pytest.param("[[" + "0," * 5_000_001 + "0]]", "5,000,000 cells", id="many values"),
+        pytest.param("[" + "[]," * 1_000_000 + "[]]", "1,000,000 objects", id="many lists"),
         pytest.param(json.dumps({f"x{at}": CALL for at in range(200)}), "different names", id="many names"),
     ],
 )
