@@ -15,6 +15,7 @@ from api.resources import (
     auctions,
     away,
     books,
+    chains,
     circulars,
     classes,
     clock,
@@ -37,7 +38,7 @@ RESOURCES = [
     module.resource
     for module in (
         orders, quotes, auctions, crosses, sessions, books, streams, trades, reports,
-        away, classes, circulars, participants, keys, clock,
+        away, classes, chains, circulars, participants, keys, clock,
     )
 ]  # fmt: skip
 ITEM_FORMS = (orders.BatchNew, orders.BatchAmend, orders.BatchCancel, quotes.NewQuote)
