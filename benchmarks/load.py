@@ -1,7 +1,9 @@
 """Load from wrk, against a server of our own on the loopback address."""
 
 import json
+import re
 import shutil
+import signal
 import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -38,8 +40,7 @@ def wrk(
     seconds: int = SECONDS,
     pause_ms: int = 0,
 ) -> Run:
-    if not shutil.which("wrk"):
-        raise Skipped("it needs wrk (on Debian: apt-get install wrk)")
+    _need_wrk()
     with tempfile.NamedTemporaryFile("w") as file:
         file.writelines(json.dumps(body, separators=(",", ":")) + "\n" for body in bodies)
         file.flush()
@@ -60,6 +61,26 @@ def wrk(
     return Run(result["requests"] / result["microseconds"] * 1e6, result["median"] / 1e3, result["p99"] / 1e3)
 
 
+@contextmanager
+def reading(url: str, key: str, clients: int) -> Iterator[None]:
+    """So many clients ask for this again and again, for a minute at most."""
+    _need_wrk()
+    command = ["wrk", "-t1", f"-c{clients}", "-d60s", "--timeout=60s", "-H", f"Authorization: Bearer {key}", url]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield
+        finally:
+            process.send_signal(signal.SIGINT)
+        summary = process.communicate()[0]
+    if "Non-2xx" in summary or re.search(r"\b0 requests in", summary):
+        raise RuntimeError(f"The readers of {url} were not served:\n{summary}")
+
+
+def _need_wrk() -> None:
+    if not shutil.which("wrk"):
+        raise Skipped("it needs wrk (on Debian: apt-get install wrk)")
+
+
 def order(limit: Limit, **more: Any) -> dict[str, Any]:
     terms = {"symbol": A, "side": limit.side, "price": limit.dollars, "quantity": limit.quantity}
     return {**terms, "account_type": "broker_dealer", **more}
@@ -78,6 +99,20 @@ class Exchange(NamedTuple):
     def batch(self, firm: Client, orders: list[dict[str, Any]]) -> None:
         for at in range(0, len(orders), 1_000):
             firm.post("/batch", {"commands": [{"op": "new", **each} for each in orders[at : at + 1_000]]})
+
+    def list_series(self, root: str, count: int, expiries: int = 1) -> list[str]:
+        symbols = [f"{root}35{1 + at % expiries:02d}19C{1 + at // expiries:07d}0" for at in range(count)]
+        self.server.moc.post("/classes", {"symbol": root, "ticks": "all_penny"})
+        for at in range(0, count, 20_000):
+            self.server.moc.post("/series", {"symbols": symbols[at : at + 20_000]})
+        return symbols
+
+    def quote(self, firm: Client, symbols: list[str], **more: Any) -> None:
+        sides = {"bid": {"price": "1.00", "quantity": 10}, "ask": {"price": "1.10", "quantity": 10}}
+        for at in range(0, len(symbols), 1_000):
+            firm.put(
+                "/quotes", {"quotes": [{"symbol": symbol, **sides} for symbol in symbols[at : at + 1_000]], **more}
+            )
 
     def check_all_were_accepted(self, at_least: float) -> None:
         """A batch answers 200 even when it refuses every command, so the audit trail is the witness."""

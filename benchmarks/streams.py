@@ -1,11 +1,11 @@
 """What 200 idle streams cost order entry. Half follow a quiet firm's events, and half a quiet class's market data."""
 
-import socket
 from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import partial
 
 from benchmarks.figures import Figure, medians
+from benchmarks.listeners import open_stream
 from benchmarks.load import Exchange, exchange
 from tests.support.client import Client
 
@@ -24,12 +24,10 @@ def measure(rounds: int) -> Iterator[Figure]:
 
 def _rate(ours: Exchange, quiet: Client, streams: int) -> dict[str, float]:
     ours.firm.post("/participants/FLOW/kill-switch")
-    paths = ("/v1/events", f"/v1/market-data?class=QUIET&after={quiet.get('/market-data', limit=1)['sequence']}")
-    headers = f"Host: localhost\r\nAuthorization: Bearer {quiet.key}\r\nAccept: text/event-stream\r\n\r\n"
+    paths = ("/events", f"/market-data?class=QUIET&after={quiet.get('/market-data', limit=1)['sequence']}")
     with ExitStack() as held:
         for number in range(streams):
-            connection = held.enter_context(socket.create_connection(("127.0.0.1", ours.server.port)))
-            connection.sendall(f"GET {paths[number % 2]} HTTP/1.1\r\n{headers}".encode())
+            connection = held.enter_context(open_stream(ours.server.port, quiet.key, paths[number % 2]))
             assert connection.recv(4_096).startswith(b"HTTP/1.1 200")
         rate = ours.single_orders().rate
         assert f"exchange_open_streams {streams}.0" in ours.server.http.get("/metrics").text

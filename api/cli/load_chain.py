@@ -7,6 +7,7 @@ from typing import Any, BinaryIO, get_args
 import click
 
 from api.cli.options import data_dir_option, option, saved_moc_key
+from api.cli.terminal import printable
 from exchange.chains import DateOrder, StrikeUnit
 from exchange.model.instruments import OptionType
 from exchange.model.limits import MAX_CHAIN_BYTES
@@ -63,13 +64,13 @@ def load_chain(
 def _report(loaded: Any, all_skipped: bool) -> None:
     skipped = loaded["skipped"]
     for each in skipped if all_skipped else skipped[:MOST_SKIPS_SHOWN]:
-        click.echo(f"line {each['line']}: {each['reason']}")
+        click.echo(printable(f"line {each['line']}: {each['reason']}"))
     if len(skipped) > MOST_SKIPS_SHOWN and not all_skipped:
         click.echo(f"... and {len(skipped) - MOST_SKIPS_SHOWN:,} more, which --all-skipped prints.")
     for each in loaded["classes"]:
         click.echo(f"Class {each['symbol']}: underlying {each['underlying']}, {each['ticks']} ticks.")
     for warning in loaded["warnings"]:
-        click.echo(f"Warning: {warning}")
+        click.echo(printable(f"Warning: {warning}"))
     click.echo(f"Listed {loaded['listed']:,} series, {loaded['quoted']:,} with a quote. Skipped {len(skipped):,}.")
 
 

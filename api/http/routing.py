@@ -29,6 +29,7 @@ from exchange.model.participants import Key, Role, digest_of
 from exchange.seats import Seats, seats
 from exchange.sequencer.inbox import Render
 from exchange.sequencer.leader import Sequencer
+from exchange.store.database import reading
 from exchange.store.reading.queries import Window
 
 T = TypeVar("T")
@@ -122,10 +123,12 @@ class Call:
             return cast(T, self.services.sequencer.read(at))
 
     @contextmanager
-    def database(self) -> Iterator[Connection]:
+    def database(self, only_confirmed: bool = False) -> Iterator[Connection]:
+        """What is read is held until its commit is confirmed, unless the caller asks only for what already is."""
+        source = self.services.source
         with self.services.queries[self.key.owner]:
             self.pause()
-            with self.services.source.reading() as connection:
+            with reading(source.database) if only_confirmed else source.reading() as connection:
                 yield connection
 
     def pause(self) -> None:

@@ -71,7 +71,7 @@ def _page(call: Call, stream: str) -> Response:
     after, limit = call.query.get("after", 0), call.query.get("limit", DEFAULT_PAGE)
     last, wanted = call.services.source.last_event(stream), call.query.get("class_symbol")
     end = min(last, after + (MOST_SCANNED if wanted else limit))
-    with call.database() as connection:
+    with call.database(only_confirmed=True) as connection:
         pages = queries.event_pages(connection, stream, after, end - after) if after < end else []
     found = [
         (number, line) for page in call.paced(pages) for number, line in page.events(after, wanted) if number <= end
@@ -139,7 +139,7 @@ def _frames(call: Call, reader: Reader, after: int) -> Iterator[bytes | None]:
             if not broadcast.await_turn(reader, events):
                 return
             try:
-                with call.database() as connection:
+                with call.database(only_confirmed=True) as connection:
                     pages = queries.event_pages(connection, reader.stream, after, events)
             except Unavailable:
                 return

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Iterator
 
 from exchange.chains.options import ChainOptions
-from exchange.chains.symbols import read_ticker
 from exchange.model.commands import ClassTerms
 from exchange.model.prices import Ticks, tick_size, to_dollars
 
@@ -23,11 +22,6 @@ def underlying_of(root: str) -> str:
 
 def root_of(ticker: str) -> str:
     return ticker.replace(".", "")
-
-
-def plain_underlying(given: str) -> str:
-    """An index without a vendor's marks, so that one Kill Switch reaches all its classes. Any other name stays."""
-    return (given[0] in "^$." and read_ticker(given)) or given
 
 
 def ticks_for(prices: Iterable[int]) -> Ticks:

@@ -8,7 +8,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from exchange.chains.cells import find_decimal_mark, read_price, show
-from exchange.chains.classes import class_warnings, plain_underlying, ticks_for, underlying_of
+from exchange.chains.classes import class_warnings, ticks_for, underlying_of
 from exchange.chains.entries import Entry
 from exchange.chains.entries import Skipped as Skipped
 from exchange.chains.options import ChainOptions
@@ -115,9 +115,10 @@ class Collector:
         return Chain(rows, skipped, warnings, classes, prices, self.options)
 
     def _given_underlying(self, is_root: bool) -> str | None:
+        """As it was written, unless it also serves as the root of a file that names none."""
         if not (given := self.options.underlying):
             return None
-        plain = underlying_of(read_ticker(given) or given) if is_root else plain_underlying(given)
+        plain = underlying_of(read_ticker(given) or given) if is_root else given
         if plain != given:
             self.warnings[f"The underlying {given} is recorded as {plain}. Use that name in a Kill Switch."] = None
         return plain

@@ -157,3 +157,13 @@ def test_a_full_queue_refuses_all_but_the_kill_switch(cast, monkeypatch):
     assert_retry_later(refused, 503, "unavailable")
     assert (filled.status_code, killed.json()["cancelled"]) == (200, 10)
     assert cast.broker.post("/orders", order)["status"] == "open"
+
+
+def test_a_queue_that_one_firm_has_filled_still_takes_another_firms_order(cast, monkeypatch):
+    monkeypatch.setattr("exchange.sequencer.leader.MAX_QUEUED_COMMANDS", 100)
+    order = order_body("buy", 1, "1.00")
+    sent = [
+        gevent.spawn(cast.broker.send, "POST", "/batch", {"commands": [{"op": "new", **order}] * 100}),
+        *(gevent.spawn(firm.send, "POST", "/orders", order) for firm in (cast.broker, cast.other)),
+    ]
+    assert [each.get().status_code for each in sent] == [200, 503, 201]

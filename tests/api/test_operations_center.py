@@ -1,9 +1,8 @@
 import pytest
 
 from tests.api.markets import SPREAD, SPREAD_ID, ids, verdict
-from tests.resilience.traffic import findings
 from tests.support.client import A, B, C, order_body
-from tests.support.postgres import sql
+from tests.support.postgres import findings, sql
 
 DAY_MS = 86_400_000
 WIDER = {"percent": "10.00", "amount": "0.20"}

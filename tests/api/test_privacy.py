@@ -1,4 +1,5 @@
 import json
+import re
 
 from exchange.store.reading.reports import REPORTS
 from tests.api.markets import Cast, auction_body, response_body, verdict
@@ -90,3 +91,16 @@ def test_a_directed_order_is_shown_to_its_market_maker_only_while_held_and_witho
     released = cast.maker.post(f"{path}/release")
     assert (released["status"], released["account"], released["client_order_id"]) == ("open", None, None)
     assert cast.maker.refused("GET", path)["status"] == 404
+
+
+def test_the_count_of_live_orders_which_needs_no_key_tells_of_no_hidden_order(venue, cast):
+    def live_orders():
+        return re.search(r"^exchange_live_orders (.*)", venue.http.get("/metrics").text, re.MULTILINE)[1]
+
+    cast.broker.post("/auctions", auction_body())
+    before = live_orders()
+    cast.other.post("/auctions/1/responses", response_body(1, "2.02"))
+    cast.broker.order("buy", 1, "1.00", directed_to="MAKER")
+    assert live_orders() == before
+    cast.broker.order("buy", 1, "1.00")
+    assert float(live_orders()) == float(before) + 1

@@ -40,11 +40,10 @@ def test_the_option_gives_the_root_of_a_file_without_one(given, root, underlying
     assert found == {root: (underlying, "penny")}
 
 
-def test_the_option_outranks_the_file_and_loses_only_an_indexs_marks():
+def test_the_option_outranks_the_file_and_is_kept_as_written():
     assert classes("SPXW270115C00050000,1,2", underlying="MY-IDX")["SPXW"].underlying == "MY-IDX"
     chain = read("symbol,bid,ask\nXSP270115C00050000,1,2", underlying="$SPX.X")
-    assert chain.classes["XSP"].underlying == "SPX"
-    assert chain.warnings == ["The underlying $SPX.X is recorded as SPX. Use that name in a Kill Switch."]
+    assert (chain.classes["XSP"].underlying, chain.warnings) == ("$SPX.X", [])
 
 
 def test_each_class_gets_the_ticks_that_its_own_listed_prices_need():

@@ -123,3 +123,20 @@ def test_every_ready_query_finds_something_in_a_busy_market(busy_market, databas
     # Each day: a Preferenced Order for 10, two units of two legs, and an auction of 10.
     assert [row[:3] for row in found["Volume by class"]] == [["2026-11-02", "XYZ", "24"], ["2026-11-03", "XYZ", "24"]]
     assert found["Price improvement by initiator"] == [["BD", "pip", "2", "20", "100.0", "40.00", "100.0"]]
+
+
+def test_text_that_would_reorder_or_hide_a_line_is_escaped(data_dir):
+    shown = run("--data-dir", data_dir, "SELECT E'a\\u202Eb\\u2066\\u200B\\u2028é' AS text").stdout
+    assert shown.splitlines()[2] == r"a\u202eb\u2066\u200b\u2028é"
+
+
+def test_the_command_and_a_download_guard_the_same_cells(moc, database):
+    formulas = ["=1", " =1", "\u00a0=1", "\u3000@a", "\ufeff+1", "\u200b-1", "\uff1d1"]
+    plain = ["a=1", "é", 'a,"b"', "\\.", "NULL", "{1}"]
+    firm = moc.firm("FIRM")
+    for account in (*formulas, *plain, None):
+        firm.order("buy", 1, "1.00", account=account)
+    downloaded = csv.DictReader(io.StringIO(moc.send("GET", "/reports/orders", format="csv").text))
+    printed = rows_of(run("--database-url", database, "--csv", "SELECT account FROM orders"))[1:]
+    expected = [*(f"'{each}" for each in formulas), *plain, ""]
+    assert [row["account"] for row in downloaded] == [row[0] for row in printed] == expected

@@ -14,6 +14,7 @@ class Proxy:
         port = self._listener.getsockname()[1]
         self.conninfo = make_conninfo(conninfo, host="127.0.0.1", port=port, sslmode="disable")
         self.refusing = False
+        self.silent = False  # it passes nothing on, as when a cable is pulled
         self.caught = threading.Event()
         self._trap, self._sockets = None, []
 
@@ -63,9 +64,9 @@ class Proxy:
                     swallowing.add(trap[0])
                 if direction in swallowing:
                     self.caught.set()
-                else:
+                elif not self.silent:
                     sink.sendall(data)
-        if not swallowing:  # otherwise the other end hears nothing, as when a cable is pulled
+        if not (swallowing or self.silent):  # otherwise the other end hears nothing, as when a cable is pulled
             close(sink)
 
 

@@ -10,9 +10,9 @@ from exchange.model.commands import FireTimer, PlaceOrder
 from exchange.model.errors import Rejected
 from exchange.sequencer import inbox
 from exchange.store.writing import rows
-from tests.resilience.traffic import findings, stored_events
+from tests.resilience.traffic import stored_events
 from tests.support.client import A, order_body
-from tests.support.postgres import sql
+from tests.support.postgres import findings, sql
 
 
 def after_filling(monkeypatch, error):
@@ -86,7 +86,7 @@ def test_a_bug_fails_one_command_and_not_its_batch_or_other_firms(bug, venue, fi
 
     assert (first["status"], last["status"]) == ("filled", "filled")
     assert mixed == [2, "internal_error", 3]
-    assert book["asks"] == [{"price": "1.00", "quantity": 94}]
+    assert book["asks"] == [{"price": "1.00", "quantity": 90}]  # a read waits behind commands
     assert (alone["status"], alone["code"]) == (500, "internal_error")
     assert [row["quantity"] for row in sql(database, "SELECT quantity FROM trades ORDER BY id")] == [1, 2, 3, 4]
     assert [event["data"]["quantity"] for event in stored_events(database) if event["type"] == "trade"] == [1, 2, 3, 4]

@@ -1,19 +1,18 @@
 """Two servers on one database, and one server on two PostgreSQLs. With -s, these print how long each failover took."""
 
 import signal
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from time import monotonic
 from urllib.parse import quote
 
 import pytest
 
-from exchange.store.postgres.embedded import BIN_DIR, EmbeddedPostgres
 from tests.resilience import mishaps
 from tests.resilience.traffic import Traffic
 from tests.support.client import A, Client, order_body
 from tests.support.postgres import sql
-from tests.support.venues import Served, eventually
+from tests.support.replicas import replicated
+from tests.support.venues import Served, eventually, is_standby
 
 
 @pytest.fixture
@@ -21,10 +20,6 @@ def standby(server, database):
     with Served("--database-url", database, wait=False) as running:
         eventually(lambda: is_standby(running), 40)
         yield running
-
-
-def is_standby(server):
-    return server.health() == 503 and "standby" in server.http.get("/health").text
 
 
 def test_a_standby_takes_over_within_five_seconds_of_the_writers_death(server, standby, database):
@@ -57,23 +52,17 @@ def test_a_paused_writer_is_deposed_and_on_waking_commits_and_shows_nothing(serv
 
 
 def test_promoting_a_synchronous_replica_loses_no_acknowledged_order(folder):
-    with EmbeddedPostgres(folder / "primary") as primary:
-        copy = ["-d", primary.conninfo, "-D", folder / "replica" / "postgres", "-R", "--checkpoint=fast", "--no-sync"]
-        subprocess.run([BIN_DIR / "pg_basebackup", *copy], check=True, capture_output=True)
-        with EmbeddedPostgres(folder / "replica") as replica:
-            sql(primary.conninfo, "ALTER SYSTEM SET synchronous_standby_names = '*'")
-            sql(primary.conninfo, "SELECT pg_reload_conf()")
-            eventually(lambda: sql(primary.conninfo, "SELECT 1 FROM pg_stat_replication WHERE sync_state = 'sync'"))
-            hosts = ",".join(quote(str(each.socket_dir), safe="") for each in (replica, primary))
-
-            with Served("--database-url", f"postgresql://postgres@{hosts}/postgres") as server:
-                with Traffic(server) as traffic:
-                    traffic.flows(100)
-                    mishaps.kill_postgres(primary.data_dir)
-                    eventually(lambda: server.health() == 503)
-                    promoted = monotonic()
-                    sql(replica.conninfo, "SELECT pg_promote()")
-                    server.await_health()
-                    print(f"ready after a promotion: {monotonic() - promoted:.2f} s")
-                    traffic.flows()
-                traffic.check(replica.conninfo)
+    with replicated(folder) as pair:
+        pair.make_synchronous()
+        hosts = ",".join(quote(str(each.socket_dir), safe="") for each in (pair.replica, pair.primary))
+        with Served("--database-url", f"postgresql://postgres@{hosts}/postgres") as server:
+            with Traffic(server) as traffic:
+                traffic.flows(100)
+                mishaps.kill_postgres(pair.primary.data_dir)
+                eventually(lambda: server.health() == 503)
+                promoted = monotonic()
+                sql(pair.replica.conninfo, "SELECT pg_promote()")
+                server.await_health()
+                print(f"ready after a promotion: {monotonic() - promoted:.2f} s")
+                traffic.flows()
+            traffic.check(pair.replica.conninfo)

@@ -2,9 +2,8 @@
 
 from exchange.engine import dispatch
 from exchange.model.commands import Recover
-from tests.resilience.traffic import findings
 from tests.support.client import order_body
-from tests.support.postgres import sql
+from tests.support.postgres import findings, sql
 from tests.support.venues import InProcess, Served
 
 DISCONNECT = """

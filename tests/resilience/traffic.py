@@ -10,16 +10,9 @@ from contextlib import suppress
 
 import httpx
 
-from exchange.store.database import connected
-from exchange.store.postgres.verify import audit
 from tests.support.client import A, order_body
-from tests.support.postgres import sql
+from tests.support.postgres import findings, sql
 from tests.support.venues import eventually
-
-
-def findings(conninfo):
-    with connected(conninfo) as connection:
-        return list(audit(connection))
 
 
 def stored_events(conninfo):

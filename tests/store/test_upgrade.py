@@ -7,9 +7,8 @@ from alembic import command
 
 from exchange.store.database import connected
 from exchange.store.schema import migrating
-from tests.resilience.traffic import findings
 from tests.support.client import Client, D, order_body
-from tests.support.postgres import sql
+from tests.support.postgres import findings, sql
 from tests.support.venues import InProcess
 
 KEPT = ("trades", "fills", "packages", "auction_allocations", "parameter_changes", "kill_switches", "api_keys")

@@ -2,6 +2,8 @@
 
 import time
 
+import gevent
+
 from exchange.feeds.broadcast import CATCH_UP_EVENTS_PER_S, PAGES_AT_ONCE, TAIL_PAGES, Broadcast
 from exchange.feeds.publisher import Page, Publication
 from exchange.model.participants import Key
@@ -43,3 +45,15 @@ def test_a_reader_of_one_class_is_woken_only_by_pages_that_concern_it():
     broadcast.deliver(Publication(pages, urgent=True))
     assert reader.news.is_set() and broadcast.recent(reader, 0) == pages
     assert [number for page in pages for number, _ in page.events(0, "SPY")] == [4, 5]
+
+
+def test_a_firm_that_replays_three_hundred_streams_has_one_place_in_the_line():
+    broadcast, served = Broadcast(), []
+
+    def catch_up(firm):
+        key = Key(id=2, role="participant", participant=firm, digest="", created_at=0)
+        broadcast.await_turn(broadcast.subscribe("stream", None, key, None), CATCH_UP_EVENTS_PER_S // 1_000)
+        served.append(firm)
+
+    gevent.joinall([gevent.spawn(catch_up, firm) for firm in ["GREEDY"] * 300 + ["MODEST"]], raise_error=True)
+    assert served.index("MODEST") < 5

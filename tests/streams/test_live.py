@@ -154,25 +154,26 @@ def test_nothing_is_told_before_its_commit_and_a_key_revoked_meanwhile_opens_not
     broker, key = moc.firm("BROKER"), moc.post("/keys", {"role": "moc"})
     doomed = Client(server.http, key["api_key"])
 
-    def backlog():
-        (line,) = (line for line in server.http.get("/metrics").text.splitlines() if line.startswith("exchange_back"))
-        return float(line.split()[1])
-
     with Stream(broker, "/events") as stream, ThreadPoolExecutor() as pool, psycopg.connect(database) as blocker:
         assert stream.response.readline() + stream.response.readline() == b": open\n\n"
         blocker.execute("LOCK TABLE orders IN SHARE MODE")
         order = pool.submit(broker.order, "buy", 1, "1.00", A)
         eventually(lambda: sql(database, "SELECT 1 FROM pg_locks WHERE relation = 'orders'::regclass AND NOT granted"))
-        # The MOC's stream passes the check of its key, and then waits behind that commit, as does the revocation.
-        opening = pool.submit(Stream, doomed, "/events", participant="BROKER")
-        eventually(lambda: backlog() == 2)
-        revocation = pool.submit(moc.delete, f"/keys/{key['id']}")
-        eventually(lambda: backlog() == 3)
         assert broker.get("/events") == {"items": [], "next": None, "sequence": 0}
         assert not select.select([stream.socket], [], [], 0)[0] or stream.response.readline() == b": alive\n"
         blocker.rollback()
         assert stream.until("order.accepted")[0]["data"]["order_id"] == order.result()["id"]
-        revocation.result()
+
+        # The MOC's stream passes the check of its key, and then waits to look the firm up while the key is revoked.
+        blocker.execute("LOCK TABLE preferred_status")
+        opening = pool.submit(Stream, doomed, "/events", participant="BROKER")
+        eventually(
+            lambda: sql(
+                database, "SELECT 1 FROM pg_locks WHERE NOT granted AND relation = 'preferred_status'::regclass"
+            )
+        )
+        moc.delete(f"/keys/{key['id']}")
+        blocker.rollback()
         assert opening.result().status == 401
         opening.result().close()
 

@@ -10,9 +10,10 @@ from pathlib import Path
 import psycopg
 from psycopg.conninfo import make_conninfo
 
-from exchange.store.database import engine_for
+from exchange.store.database import connected, engine_for
 from exchange.store.postgres.embedded import EmbeddedPostgres
 from exchange.store.postgres.urls import to_conninfo
+from exchange.store.postgres.verify import audit
 from exchange.store.schema import migrating
 
 
@@ -79,3 +80,8 @@ def sql(conninfo, statement, *parameters):
     with psycopg.connect(conninfo, autocommit=True, row_factory=psycopg.rows.dict_row) as connection:
         cursor = connection.execute(statement, parameters or None)
         return cursor.fetchall() if cursor.description else []
+
+
+def findings(conninfo):
+    with connected(conninfo) as connection:
+        return list(audit(connection))

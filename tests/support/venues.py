@@ -25,6 +25,7 @@ from exchange.store.database import engine_for
 from tests.support.client import MOC_KEY, START, Client
 
 EXCHANGE = str(Path(sys.executable).with_name("exchange"))
+WITH_PRELUDE = "from gevent import monkey; monkey.patch_all()\n{}\nfrom api.cli import main; main()"
 
 
 def eventually(check, seconds=20, sleep=time.sleep):
@@ -77,12 +78,14 @@ class InProcess:
 class Served:
     """`exchange serve` with these options, on a loopback port that stays the same across restarts."""
 
-    def __init__(self, *options, moc_key=MOC_KEY, wait=True, environment=None):
+    def __init__(self, *options, moc_key=MOC_KEY, wait=True, environment=None, prelude=None):
+        """`prelude` is Python that the server runs first."""
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.http = httpx.Client(base_url=self.url, timeout=30, trust_env=False)
         self.moc = Client(self.http, moc_key)
-        self._command = [EXCHANGE, "serve", "--port", str(self.port), *map(str, options)]
+        program = [sys.executable, "-c", WITH_PRELUDE.format(prelude)] if prelude else [EXCHANGE]
+        self._command = [*program, "serve", "--port", str(self.port), *map(str, options)]
         self._environment = clean_environment(**({"EXCHANGE_MOC_KEY": moc_key} if moc_key else {}), **environment or {})
         self._wait = wait
 
@@ -140,3 +143,7 @@ class Served:
             return self.process.wait(40)
         finally:
             self.kill()
+
+
+def is_standby(server):
+    return server.health() == 503 and "standby" in server.http.get("/health").text
