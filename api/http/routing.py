@@ -42,7 +42,6 @@ ANY_KEY: tuple[Role, ...] = ("participant", "moc", "feed", "reporter")
 
 DEFAULT_PAGE = 100
 QUERIES_AT_ONCE = 2  # for each firm, of the 16 connections in the pool
-LOOKS_AT_ONCE = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +52,6 @@ class Services:
     writer_url: str | None = None  # where a read-only server sends what it cannot do
     turns: Turns = field(default_factory=Turns)
     queries: Seats = field(default_factory=partial(seats, QUERIES_AT_ONCE))
-    looks: Seats = field(default_factory=partial(seats, LOOKS_AT_ONCE))
 
     @property
     def read_only(self) -> bool:
@@ -118,9 +116,8 @@ class Call:
 
     def look(self, at: Callable[[Publisher, Market], T]) -> T:
         """Read the market in memory, as committed. Nothing trades meanwhile, so `at` must be quick."""
-        with self.services.looks[self.key.owner]:
-            self.pause()
-            return cast(T, self.services.sequencer.read(at))
+        self.pause()
+        return cast(T, self.services.sequencer.read(at))
 
     @contextmanager
     def database(self, only_confirmed: bool = False) -> Iterator[Connection]:
@@ -195,9 +192,13 @@ def _handler(services: Services, route: Route) -> Callable[..., Response]:
         environ = request.environ
         key = _authorize(services, route, environ.get("HTTP_AUTHORIZATION", ""))
         if route.method == "GET":
-            services.turns.take(key.owner)
-        elif services.read_only:
+            with services.turns.reading(key.owner):
+                return answer(environ, key, path)
+        if services.read_only:
             raise services.read_only_refusal()
+        return answer(environ, key, path)
+
+    def answer(environ: Data, key: Key, path: Data) -> Response:
         sent = parse_json(read_body(environ, MAX_BODY_BYTES)) if takes_json else None
         body = body_form.read(sent) if route.body or sent else {}
         query = query_form.read(parse_query(environ)) if route.query or environ.get("QUERY_STRING") else {}

@@ -2,6 +2,7 @@
 
 from collections import OrderedDict, deque
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from time import monotonic
 from typing import TypeVar
 
@@ -9,19 +10,29 @@ import gevent
 from gevent.event import Event
 
 from exchange.model.participants import Owner
+from exchange.seats import seats
 from exchange.sequencer.hub import after_the_sockets
 
 T = TypeVar("T")
 
 SLICE_S = 0.002
+READS_AT_ONCE = 8
 ANONYMOUS: Owner = 0  # all who send no key
 
 
 class Turns:
     def __init__(self) -> None:
         self._waiting: OrderedDict[Owner, deque[Event]] = OrderedDict()  # the owner that is next comes first
+        self._under_way = seats(READS_AT_ONCE)
         self._slice_ends = 0.0
         self._ushering = False
+
+    @contextmanager
+    def reading(self, owner: Owner) -> Iterator[None]:
+        """An owner has only a few reads under way, each of which may hold a copy of much of the market."""
+        with self._under_way[owner]:
+            self.take(owner)
+            yield
 
     def take(self, owner: Owner) -> None:
         """Wait for a turn to begin a read."""
