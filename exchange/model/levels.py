@@ -1,23 +1,49 @@
 """The orders at one price, in time priority."""
 
-from collections import OrderedDict
-from collections.abc import Iterable
-from itertools import takewhile
+from collections import Counter, OrderedDict
+from collections.abc import Callable, Iterable
+from heapq import merge
+from operator import attrgetter
 
-from exchange.model.orders import Order
+from sortedcontainers import SortedKeyList
+
+from exchange.model.orders import AccountType, Order
 
 # Rule 4.2.1: outside auctions, Professionals count as Public Customers.
 PUBLIC_CUSTOMERS = ("customer", "professional")
+DEEP = 64  # orders. A level with no more is walked; a deeper one is indexed when it is first searched.
+
+# Picks orders by their firm and account type, and by nothing else: a deep level asks about one order of each.
+Whose = Callable[[Order], bool]
+
+by_time = attrgetter("priority")
+
+
+class _Holding:
+    """What one firm has in a level for one account type."""
+
+    __slots__ = ("orders", "quantity", "sizes")
+
+    def __init__(self) -> None:
+        self.orders: SortedKeyList[Order, int] = SortedKeyList(key=by_time)
+        self.quantity = 0
+        self.sizes: Counter[int] = Counter()  # how many orders have each size
+
+    def count(self, size: int, orders: int) -> None:
+        self.quantity += size * orders
+        self.sizes[size] += orders
+        if not self.sizes[size]:
+            del self.sizes[size]
 
 
 class Level:
-    __slots__ = ("_customers", "_latest", "orders", "quantity")
+    __slots__ = ("_holdings", "_latest", "orders", "quantity")
 
     def __init__(self) -> None:
         self.orders: OrderedDict[int, Order] = OrderedDict()
         self.quantity = 0
         self._latest = 0  # no order here has a later time
-        self._customers: OrderedDict[int, Order] | None = None
+        self._holdings: dict[tuple[str, AccountType], _Holding] | None = None
 
     def add(self, order: Order) -> None:
         self.quantity += order.remaining
@@ -25,27 +51,85 @@ class Level:
             self.orders[order.id], self._latest = order, order.priority
         else:
             _insert(self.orders, order)
-        if self._customers is not None and order.terms.account_type in PUBLIC_CUSTOMERS:
-            _insert(self._customers, order)
+        if self._holdings is not None:
+            _index(self._holdings, order)
 
     def remove(self, order: Order) -> None:
         self.quantity -= order.remaining
         del self.orders[order.id]
-        if self._customers is not None:
-            self._customers.pop(order.id, None)
+        if self._holdings is not None:
+            holding = self._holdings[_holder(order)]
+            holding.orders.remove(order)
+            holding.count(order.remaining, -1)
+            if not holding.orders:
+                del self._holdings[_holder(order)]
 
-    def customers(self) -> Iterable[Order]:
-        """Indexed on first use, so that Preferenced Orders need not walk a deep level each time."""
-        if self._customers is None:
-            self._customers = OrderedDict(
-                (order.id, order) for order in self.orders.values() if order.terms.account_type in PUBLIC_CUSTOMERS
-            )
-        return self._customers.values()
+    def shrink(self, order: Order, quantity: int) -> None:
+        """`quantity` has just been taken off the order."""
+        self.quantity -= quantity
+        if self._holdings is not None:
+            holding = self._holdings[_holder(order)]
+            holding.count(order.remaining + quantity, -1)
+            holding.count(order.remaining, 1)
+
+    def of(self, whose: Whose) -> Iterable[Order]:
+        """Those orders in time priority, without walking past the rest of a deep level."""
+        if len(self.orders) <= DEEP:
+            return filter(whose, self.orders.values())
+        queues = [holding.orders for holding in self._holdings_of(whose)]
+        return queues[0] if len(queues) == 1 else merge(*queues, key=by_time)
+
+    def first_of(self, participant: str) -> Order | None:
+        return next(iter(self.of(lambda order: order.participant == participant)), None)
+
+    def last_of(self, whose: Whose) -> Order | None:
+        if len(self.orders) <= DEEP:
+            return next(filter(whose, reversed(self.orders.values())), None)
+        return max((holding.orders[-1] for holding in self._holdings_of(whose)), key=by_time, default=None)
+
+    def quantity_of(self, whose: Whose) -> int:
+        if len(self.orders) <= DEEP:
+            return sum(order.remaining for order in self.of(whose))
+        return sum(holding.quantity for holding in self._holdings_of(whose))
+
+    def capped_quantity_of(self, whose: Whose, cap: int) -> int:
+        """The same, with no order counting for more than `cap`."""
+        if len(self.orders) <= DEEP:
+            return sum(min(order.remaining, cap) for order in self.of(whose))
+        return sum(min(size, cap) * orders for each in self._holdings_of(whose) for size, orders in each.sizes.items())
+
+    def _holdings_of(self, whose: Whose) -> list[_Holding]:
+        if self._holdings is None:
+            self._holdings = {}
+            for order in self.orders.values():
+                _index(self._holdings, order)
+        return [holding for holding in self._holdings.values() if whose(holding.orders[0])]
+
+
+def _holder(order: Order) -> tuple[str, AccountType]:
+    return order.participant, order.terms.account_type
+
+
+def _index(holdings: dict[tuple[str, AccountType], _Holding], order: Order) -> None:
+    holding = holdings.get(_holder(order)) or holdings.setdefault(_holder(order), _Holding())
+    holding.orders.add(order)
+    holding.count(order.remaining, 1)
 
 
 def _insert(queue: OrderedDict[int, Order], order: Order) -> None:
-    """An order back from exposure or routing kept its time, so it goes ahead of those that came since."""
-    later = list(takewhile(lambda other: other.priority > order.priority, reversed(queue.values())))
+    """An order back from exposure or routing kept its time, so it goes ahead of those that came since.
+
+    Its place is sought from both ends at once, and the orders on the nearer side are moved.
+    """
+    ahead: list[Order] = []
+    behind: list[Order] = []
+    from_the_front = False
+    for first, last in zip(queue.values(), reversed(queue.values()), strict=True):
+        from_the_front = first.priority > order.priority
+        if from_the_front or last.priority < order.priority:
+            break
+        ahead.append(first)
+        behind.append(last)
     queue[order.id] = order
-    while later:
-        queue.move_to_end(later.pop().id)
+    for moved in (order, *reversed(ahead if from_the_front else behind)):
+        queue.move_to_end(moved.id, last=not from_the_front)

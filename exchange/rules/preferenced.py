@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from exchange.model.levels import PUBLIC_CUSTOMERS
 from exchange.model.orders import Order
 from exchange.rules import price_time
 from exchange.rules.allocation import Queue, Share, in_turn, total
@@ -25,43 +24,41 @@ class Entitlement(NamedTuple):
         return self.quantity > 0 and self.by_time <= self.quantity
 
 
-def allocate(queue: Queue, quantity: int, quote: Order | None) -> list[Share]:
+def allocate(queue: Queue, quantity: int, quote: Order | None) -> Iterator[Share]:
     """`quote` is the Preferred Market Maker's, given only if this price was the NBBO when the order was received."""
     if not is_final_level(queue, quantity):
-        return price_time.allocate(queue, quantity)
+        yield from price_time.allocate(queue, quantity)
+        return
 
     # Step 1: Public Customers, in time priority.
-    shares = in_turn(queue.customers(), quantity, "customer")
+    left = yield from in_turn(queue.customers(), quantity, "customer")
 
     # Step 2: the Preferred Market Maker's quote.
-    remaining_orders = _non_customers(queue)
-    preferred = entitlement(queue, quantity - total(shares), quote)
+    remaining_orders = queue.non_customers()
+    preferred = entitlement(queue, left, quote)
     if quote and preferred.applies:
-        shares.append(Share(quote, preferred.quantity, "preferred"))
+        yield Share(quote, preferred.quantity, "preferred")
+        left -= preferred.quantity
         remaining_orders = (order for order in remaining_orders if order is not quote)
 
     # Step 3: all remaining orders and quotes, in time priority.
-    shares += in_turn(remaining_orders, quantity - total(shares), "time")
+    left = yield from in_turn(remaining_orders, left, "time")
 
     # Step 4: Legging Orders.
-    return shares + in_turn(queue.legging, quantity - total(shares), "legging")
+    yield from in_turn(queue.legging, left, "legging")
 
 
 def is_final_level(queue: Queue, quantity: int) -> bool:
     """The final level is the one that the order cannot take whole."""
-    return total(price_time.allocate(queue, quantity + 1)) > quantity
+    return queue.quantity > quantity
 
 
 def entitlement(queue: Queue, left: int, quote: Order | None) -> Entitlement:
     """40% of what the customers left, or 50% against exactly one other; at least one, at most the quote's size."""
     if quote is None or not left or not queue.holds(quote):
         return Entitlement()
-    rivals = list(islice((order for order in _non_customers(queue) if order is not quote), 2))
+    rivals = list(islice((order for order in queue.non_customers() if order is not quote), 2))
     percent = PERCENT_AGAINST_ONE if len(rivals) == 1 else PERCENT
     quantity = min(max(left * percent // 100, 1), quote.remaining)
-    by_time = total(share for share in in_turn(_non_customers(queue), left, "time") if share.interest is quote)
+    by_time = total(share for share in in_turn(queue.non_customers(), left, "time") if share.interest is quote)
     return Entitlement(percent, quantity, by_time)
-
-
-def _non_customers(queue: Queue) -> Iterator[Order]:
-    return (order for order in queue.orders() if order.terms.account_type not in PUBLIC_CUSTOMERS)

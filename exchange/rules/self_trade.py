@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import takewhile
 from typing import NamedTuple
 
+from exchange.model.levels import Level
 from exchange.model.orders import Interest, Order
 from exchange.model.participants import Participant, StpMode
 from exchange.rules.allocation import Allocation, Queue, Share, place_in_queue, total
@@ -22,18 +23,19 @@ def screen(
     `afresh` is rule 5.4: at a Preferenced Order's final level, cancel_oldest acts before any trade.
     """
     if firm.stp_mode == "none":
-        return allocate(queue, quantity), None
+        return list(allocate(queue, quantity)), None
 
     # 5.3: with skip-over, other firms trade first, allocated as if the firm's own interest were absent.
     if firm.skip_over:
-        shares = allocate(queue.without(firm.id), quantity)
-        return shares, first_own(queue, firm) if total(shares) < quantity else None
+        shares = list(allocate(queue.without(firm.id), quantity))
+        return shares, queue.first_of(firm.id) if total(shares) < quantity else None
 
     # 5.2: without it, the fills ahead of the firm's own interest stand.
-    shares = allocate(queue, quantity)
-    for position, share in enumerate(shares):
+    shares = []
+    for share in allocate(queue, quantity):
         if share.interest.participant == firm.id:
-            return [] if afresh and firm.stp_mode == "cancel_oldest" else shares[:position], share.interest
+            return [] if afresh and firm.stp_mode == "cancel_oldest" else shares, share.interest
+        shares.append(share)
     return shares, None
 
 
@@ -52,14 +54,10 @@ def skips(traded: Iterable[Interest], own: Interest) -> bool:
     return any(place_in_queue(interest) > place_in_queue(own) for interest in traded)
 
 
-def first_own(queue: Iterable[Interest], firm: Participant) -> Interest | None:
-    return next((interest for interest in queue if interest.participant == firm.id), None)
-
-
-def usable_in_leg(level: Iterable[Order], firm: Participant) -> Iterable[Order]:
+def usable_in_leg(level: Level, firm: Participant) -> Iterable[Order]:
     """5.6: a Complex Order may use other firms' contracts: all with skip-over, else those ahead of its own."""
     if firm.stp_mode == "none":
-        return level
+        return level.orders.values()
     if firm.skip_over:
-        return (order for order in level if order.participant != firm.id)
-    return takewhile(lambda order: order.participant != firm.id, level)
+        return level.of(lambda order: order.participant != firm.id)
+    return takewhile(lambda order: order.participant != firm.id, level.orders.values())

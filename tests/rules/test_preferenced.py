@@ -41,13 +41,13 @@ def test_what_holds_of_every_allocation():
         queue, quantity = queue_of(orders, legging), random.randint(1, 40)
         size = sum(each.remaining for each in queue)
 
-        shares = preferenced.allocate(queue, quantity, quote)
+        shares = list(preferenced.allocate(queue, quantity, quote))
         got = {share.interest: share.quantity for share in shares}
         assert len(got) == len(shares)
         assert sum(got.values()) == min(quantity, size)
         assert all(0 < share.quantity <= share.interest.remaining for share in shares)
         if quantity >= size:
-            assert shares == price_time.allocate(queue, quantity)
+            assert shares == list(price_time.allocate(queue, quantity))
             continue
 
         steps = [share.step for share in shares]

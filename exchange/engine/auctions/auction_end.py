@@ -181,8 +181,8 @@ class Copip(Conclusion):
         implied = strategy_prices.implied(self.book, self.side)
         self.leg_books, units = None, 0
         if implied and implied.net == price:
-            self.leg_books = LegBooks(self.book, self.agency, implied, lambda level: filter(self.admits, level))
-            units = min(self.leg_books.units_by_leg(implied.units))
+            self.leg_books = legs = LegBooks(self.book, self.agency, implied, lambda level: level.of(self.admits))
+            units = min(legs.level(leg, book, at).quantity_of(self.admits) // leg.ratio for leg, book, at in legs.legs)
         return self.level(price, on_the_book, book_interest=units)
 
     def trade(self, contra: Order, price: int, quantity: int, step: Step) -> None:

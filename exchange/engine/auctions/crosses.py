@@ -55,5 +55,5 @@ def _check_price(book: SeriesBook, price: int) -> None:
             raise Rejected(
                 "bad_price", f"The price must be within the NBBO, whose {name} is {to_dollars(best)}.", "price"
             )
-        if level and any(order.terms.account_type == "customer" for order in level.customers()):
+        if level and any(level.of(lambda order: order.terms.account_type == "customer")):
             raise Rejected("bad_price", f"A Public Customer's order rests at the price {to_dollars(price)}.", "price")

@@ -33,10 +33,8 @@ def is_bettered_whole(market: Market, auction: Auction, book: SeriesBook) -> boo
 def cross_unless_blocked(market: Market, auction: Auction, book: SeriesBook) -> None:
     """The pair trades, unless a customer rests at that price or the book has anything at a better one."""
     price, quantity = auction.start_price, auction.agency.remaining
-    at_that_price = book.queue(auction.contra_side, price).orders()
-    if _first_better_on_the_book(market, auction, book) or any(
-        order.terms.account_type == "customer" for order in at_that_price
-    ):
+    customers = book.queue(auction.contra_side, price).of(lambda order: order.terms.account_type == "customer")
+    if _first_better_on_the_book(market, auction, book) or any(customers):
         return
     execution.trade(market, book, auction.agency, auction.primary, price, quantity, "cross", auction.id)
     step = AllocationStep("cross", quantity, [Allotment(auction.primary, quantity, quantity)])

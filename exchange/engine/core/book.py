@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left, insort
 from collections.abc import Iterable, Iterator, Sequence
 from heapq import merge
+from itertools import groupby
 from operator import itemgetter
 
 from exchange.model.auctions import Auction
@@ -59,8 +60,8 @@ class Ladder:
             del self._ranks[bisect_left(self._ranks, price * self._sign)]
             self.best = self._ranks[-1] * self._sign if self._ranks else None
 
-    def shrink(self, price: int, quantity: int) -> None:
-        self.levels[price].quantity -= quantity
+    def shrink(self, order: Order, price: int, quantity: int) -> None:
+        self.levels[price].shrink(order, quantity)
         self._note(price)
 
     def is_at_the_top(self, price: int) -> bool:
@@ -113,7 +114,7 @@ class Book:
         resting, exposed = self.resting[side], self.exposed[side]
         if not exposed.levels:
             return resting.prices()
-        return sorted({*resting.levels, *exposed.levels}, reverse=side == "buy")
+        return (price for price, _ in groupby(merge(resting.prices(), exposed.prices(), reverse=side == "buy")))
 
     def queue(self, side: Side, price: int, legging: Sequence[LeggingOrder] = ()) -> Queue:
         """Rule 3.3: an exposed order stands among the resting ones, at its exposed price."""

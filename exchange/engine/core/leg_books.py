@@ -7,12 +7,13 @@ from exchange.engine.core.book import SeriesBook, StrategyBook
 from exchange.engine.core.market import Market
 from exchange.engine.core.strategy_prices import Implied
 from exchange.model.instruments import Leg
+from exchange.model.levels import Level
 from exchange.model.orders import Order, order_behind
 from exchange.model.sides import OPPOSITE
 from exchange.model.trades import Step
 from exchange.rules.allocation import in_turn, total
 
-Usable = Callable[[Iterable[Order]], Iterable[Order]]
+Usable = Callable[[Level], Iterable[Order]]
 
 
 class LegBooks:
@@ -22,8 +23,15 @@ class LegBooks:
         self.book, self.order, self.implied, self.usable = book, order, implied, usable
         self.legs = list(zip(book.legs, book.leg_books, implied.leg_prices, strict=True))
 
-    def level(self, leg: Leg, leg_book: SeriesBook, price: int) -> Iterable[Order]:
-        return leg_book.resting[OPPOSITE[leg.side_when(self.order.side)]].levels[price].orders.values()
+    def level(self, leg: Leg, leg_book: SeriesBook, price: int) -> Level:
+        return leg_book.resting[OPPOSITE[leg.side_when(self.order.side)]].levels[price]
+
+    def units(self, most: int) -> int:
+        """How many every leg can supply. Few are tried first, so that one leg's lack spares a walk down the others."""
+        tried = 1
+        while (units := min(self.units_by_leg(tried))) == tried < most:
+            tried = min(tried * 16, most)
+        return units
 
     def units_by_leg(self, most: int) -> list[int]:
         return [
@@ -37,7 +45,7 @@ class LegBooks:
         package_id = execution.open_package(market, self.book, order, None, self.implied.net, units, step, auction_id)
         for leg, leg_book, price in self.legs:
             side = leg.side_when(order.side)
-            for share in in_turn(self.usable(self.level(leg, leg_book, price)), units * leg.ratio, step):
+            for share in list(in_turn(self.usable(self.level(leg, leg_book, price)), units * leg.ratio, step)):
                 contra, quantity = order_behind(share.interest), share.quantity
                 execution.record(market, leg_book, order, side, contra, price, quantity, step, auction_id, package_id)
                 lifecycle.fill(market, contra, quantity)

@@ -64,7 +64,7 @@ def other_leg_shares(market: Market, legging: LeggingOrder, quantity: int) -> li
     """Who trades the other leg: its local best, in time priority."""
     contra_side = OPPOSITE[legging.other_leg.side_when(legging.parent.side)]
     level = market.series[legging.other_leg.symbol].resting[contra_side].levels[legging.other_price]
-    return in_turn(level.orders.values(), quantity, "legging")
+    return list(in_turn(level.orders.values(), quantity, "legging"))
 
 
 def trade(market: Market, order: Order, legging: LeggingOrder, quantity: int, auction_id: int | None = None) -> None:

@@ -116,7 +116,7 @@ def shrink(market: Market, order: Order, quantity: int) -> None:
     """Take `quantity` off what remains, without moving the order."""
     order.remaining -= quantity
     if order.status in ("open", "exposed") and (price := order.book_price) is not None:
-        ladder_of(market, order).shrink(price, quantity)
+        ladder_of(market, order).shrink(order, price, quantity)
 
 
 def fill(market: Market, order: Order, quantity: int) -> None:

@@ -10,12 +10,12 @@ from exchange.engine.core.market import Market
 from exchange.engine.core.strategy_prices import Implied, NetPrice
 from exchange.engine.orders import self_trade
 from exchange.model.errors import Rejected
-from exchange.model.orders import IMMEDIATE, Interest, Order, order_behind
+from exchange.model.orders import IMMEDIATE, Order, order_behind
 from exchange.model.prices import PriceRange, to_dollars
 from exchange.model.sides import OPPOSITE, SIDES, Side, best_of, betters, reaches
 from exchange.rules import price_time
 from exchange.rules.allocation import by_time
-from exchange.rules.self_trade import first_own, screen, skips, usable_in_leg
+from exchange.rules.self_trade import screen, skips, usable_in_leg
 
 
 def check_entry(market: Market, book: StrategyBook, side: Side, limit: int | None) -> None:
@@ -95,7 +95,7 @@ class ComplexSweep:
         self.firm = market.participants[order.participant]
         self.contra = OPPOSITE[order.side]
         self.limit = order.book_price
-        self.traded_at: dict[tuple[str, int | None], list[Interest]] = {}  # by book and level, for skip-over
+        self.last_traded: dict[tuple[str, int | None], Order] = {}  # by book and level, for skip-over
 
     def run(self) -> None:
         market, book, order = self.market, self.book, self.order
@@ -133,35 +133,40 @@ class ComplexSweep:
 
     def _take_complex(self, level: int, price: NetPrice, own_leg_is_ahead: bool = False) -> None:
         market, book, order = self.market, self.book, self.order
-        traded = self.traded_at.setdefault((book.instrument, level), [])
         shares, own = screen(book.queue(self.contra, level), order.remaining, self.firm, price_time.allocate)
         for share in shares:
             contra = order_behind(share.interest)
             execution.trade_complex(market, book, order, contra, price.leg_prices, share.quantity, "time")
-            traded.append(contra)
+            self.last_traded[book.instrument, level] = contra
         if own is not None:
-            skipped_over = self.firm.skip_over and skips(traded, own)
+            skipped_over = self.firm.skip_over and self._has_skipped(order_behind(own))
             if skipped_over or not own_leg_is_ahead:
                 self_trade.prevent(market, order, order_behind(own), skipped_over)
 
     def _take_legs(self, implied: Implied, complex_at_same_net: tuple[int, NetPrice] | None) -> None:
         legs = LegBooks(self.book, self.order, implied, partial(usable_in_leg, firm=self.firm))
-        units_by_leg = legs.units_by_leg(min(implied.units, self.order.remaining))
-        if units := min(units_by_leg):
+        most = min(implied.units, self.order.remaining)
+        if units := most if self.firm.stp_mode == "none" else legs.units(most):
             for contra in legs.trade(self.market, units, "implied"):
-                self.traded_at.setdefault((contra.instrument, contra.price), []).append(contra)
+                self.last_traded[contra.instrument, contra.price] = contra
         elif self.firm.skip_over and complex_at_same_net and self._others_at(complex_at_same_net[0]):
             self._take_complex(*complex_at_same_net, own_leg_is_ahead=True)
         else:
-            stopped = [legs.level(*leg) for leg, units in zip(legs.legs, units_by_leg, strict=True) if not units]
-            self._reach_own([order_behind(own) for level in stopped if (own := first_own(level, self.firm))])
+            stopped = [
+                legs.level(*leg) for leg, units in zip(legs.legs, legs.units_by_leg(1), strict=True) if not units
+            ]
+            self._reach_own([own for level in stopped if (own := level.first_of(self.firm.id))])
 
     def _others_at(self, level: int) -> bool:
         queue = self.book.queue(self.contra, level).without(self.firm.id)
         return next(iter(queue), None) is not None
 
+    def _has_skipped(self, own: Order) -> bool:
+        last = self.last_traded.get((own.instrument, own.book_price))
+        return last is not None and skips([last], own)
+
     def _reach_own(self, own_orders: list[Order]) -> None:
         """5.6: own interest is all that stops the next unit. These are the first own order of each such leg."""
-        skipped = [own for own in own_orders if skips(self.traded_at.get((own.instrument, own.price), ()), own)]
+        skipped = [own for own in own_orders if self._has_skipped(own)]
         own = (skipped or own_orders)[0]
         self_trade.prevent(self.market, self.order, own, bool(skipped), self.order.priority > own.priority)

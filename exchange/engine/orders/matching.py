@@ -14,8 +14,8 @@ from exchange.model.events import PreferenceApplied
 from exchange.model.orders import IMMEDIATE, Interest, LeggingOrder, Order, order_behind
 from exchange.model.sides import OPPOSITE, best_of, betters, reaches
 from exchange.rules import fill_or_kill, preferenced, price_time
-from exchange.rules.allocation import Allocation, Queue, Share, total
-from exchange.rules.self_trade import first_own, screen, skips
+from exchange.rules.allocation import Allocation, Queue, Share, place_in_queue, total
+from exchange.rules.self_trade import screen, skips
 
 
 class Preference(NamedTuple):
@@ -86,7 +86,7 @@ class Sweep:
         self.orders_only = orders_only  # 2.3: no Legging Orders, no auction
         # 3.1: never at a price worse than the away best, unless it is an intermarket sweep order.
         self.limit = order.price if order.terms.iso else best_of(contra, (order.price, book.away[contra]))
-        self.traded_at: dict[int, list[Interest]] = {}  # for skip-over
+        self.last_traded: dict[int, Interest] = {}  # the furthest back in each price's queue, for skip-over
         self.skipped: Order | None = None  # the firm's own order, or Legging Order's parent, that was passed over
 
     def run(self) -> None:
@@ -143,9 +143,12 @@ class Sweep:
 
     def _note_skip(self, price: int, queue: Queue, filled: list[Share]) -> None:
         """5.3: having passed over its firm's interest, the order takes no worse price, even if that has since gone."""
-        traded = self.traded_at.setdefault(price, [])
-        traded += (share.interest for share in filled)
-        if not self.skipped and (own := first_own(queue, self.firm)) and skips(traded, own):
+        traded = [share.interest for share in filled]
+        if price in self.last_traded:
+            traded.append(self.last_traded[price])
+        if traded:
+            self.last_traded[price] = max(traded, key=place_in_queue)
+        if not self.skipped and (own := queue.first_of(self.firm.id)) and skips(traded, own):
             self.skipped, self.limit = order_behind(own), price
 
     def _allocation(self, price: int) -> Allocation:
