@@ -6,7 +6,7 @@ import click
 
 from benchmarks.load import Skipped
 
-SUITES = ("throughput", "engine", "scale", "auctions", "streams", "reports")
+SUITES = ("throughput", "engine", "crowds", "scale", "auctions", "streams", "reports")
 
 
 @click.command()

@@ -1,17 +1,15 @@
 """A book as market data shows it: whole in a snapshot, and afterwards only what has changed."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import islice
 
 from exchange.engine.core import legging, strategy_prices
 from exchange.engine.core.book import Book, Ladder, SeriesBook, StrategyBook
+from exchange.engine.core.legging_levels import LeggingLevel
 from exchange.engine.core.market import Market
 from exchange.feeds.messages import Json, bid_ask
-from exchange.model.orders import LeggingOrder
 from exchange.model.prices import to_dollars
 from exchange.model.sides import SIDES, Side
-from exchange.rules.legging import standing
 
 NAMES: dict[Side, str] = {"buy": "bids", "sell": "asks"}
 
@@ -37,7 +35,7 @@ class BookChanges:
     def __init__(self, market: Market) -> None:
         self._market = market
         self._strategies: dict[str, Json] = {}
-        self._candidates: dict[str, dict[str, list[LeggingOrder]]] = {}  # by series, then strategy
+        self._legs: dict[str, set[SeriesBook]] = {}  # by strategy, those in which it had Legging Orders
         self._legging: dict[str, Json] = {}
         self._derive(market.strategies.values(), {})
 
@@ -67,28 +65,24 @@ class BookChanges:
                 now = self._strategies[book.instrument] = _from_the_legs(self._market, book)
                 if now != before:
                     _begin(changed, book).update(now)
-            legs.update(dict.fromkeys(self._refresh_candidates(book)))
+            legs.update(dict.fromkeys(self._legs_affected(book)))
 
         nothing = _legging_levels([])
         for leg_book in legs:
-            candidates = self._candidates.get(leg_book.instrument, {}).values()
-            now = _legging_levels(standing(each for found in candidates for each in found))
+            now = _legging_levels(
+                [each for side in SIDES for each in legging.legging_orders(self._market, leg_book, side)]
+            )
             if now != self._legging.pop(leg_book.instrument, nothing):
                 _begin(changed, leg_book)["legging"] = now
             if now != nothing:
                 self._legging[leg_book.instrument] = now
 
-    def _refresh_candidates(self, book: StrategyBook) -> Iterator[SeriesBook]:
-        """Gives the legs in which this strategy has, or had, Legging Orders."""
-        for leg_book in book.leg_books:
-            by_strategy = self._candidates.setdefault(leg_book.instrument, {})
-            before = by_strategy.pop(book.instrument, None)
-            if found := legging.candidates(self._market, book, leg_book):
-                by_strategy[book.instrument] = found
-            if not by_strategy:  # or each series that ever had a strategy would stay in memory
-                del self._candidates[leg_book.instrument]
-            if found or before:
-                yield leg_book
+    def _legs_affected(self, book: StrategyBook) -> list[SeriesBook]:
+        """Those in which this strategy has, or had, Legging Orders."""
+        before, now = self._legs.pop(book.instrument, ()), legging.legs_with_candidates(self._market, book)
+        if now:
+            self._legs[book.instrument] = now
+        return [leg_book for leg_book in book.leg_books if leg_book in now or leg_book in before]
 
 
 def _begin(changed: dict[Book, Json], book: Book) -> Json:
@@ -103,13 +97,9 @@ def levels(ladder: Ladder, depth: int | None) -> list[Json]:
     return [_level(price, ladder.levels[price].quantity) for price in islice(ladder.prices(), depth)]
 
 
-def _legging_levels(orders: Iterable[LeggingOrder]) -> Json:
-    sizes: dict[Side, Counter[int]] = {"buy": Counter(), "sell": Counter()}
-    for order in orders:
-        sizes[order.side][order.price] += order.remaining
-    return {
-        NAMES[side]: [_level(*level) for level in sorted(sizes[side].items(), reverse=side == "buy")] for side in SIDES
-    }
+def _legging_levels(standing: list[LeggingLevel]) -> Json:
+    sizes = {side: [(level.price, level.remaining) for level in standing if level.side == side] for side in SIDES}
+    return {NAMES[side]: [_level(*level) for level in sorted(sizes[side], reverse=side == "buy")] for side in SIDES}
 
 
 def _from_the_legs(market: Market, book: StrategyBook) -> Json:

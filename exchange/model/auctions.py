@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from sortedcontainers import SortedDict
+
 from exchange.model.orders import Interest, Order, order_behind
 from exchange.model.prices import BidAsk, PriceRange
-from exchange.model.sides import OPPOSITE, Side, best_of, reaches
+from exchange.model.sides import OPPOSITE, Side, reaches
 from exchange.model.timers import Timer
 from exchange.model.trades import Step
 
@@ -35,6 +37,7 @@ class Auction:
     leg_bounds: tuple[BidAsk, ...] = ()  # a COPIP's, at the start
     timer: Timer | None = None
     responses: dict[int, Order] = field(default_factory=dict)  # the live Improvement Orders
+    responses_at: "SortedDict[int, dict[int, Order]]" = field(default_factory=SortedDict)  # the same, by price
     ended_at: int | None = None
     end_reason: AuctionEnd | None = None
     end_number: int | None = None  # 1 for the first auction to end, 2 for the next, and so on
@@ -46,7 +49,25 @@ class Auction:
 
     @property
     def best_response(self) -> int | None:
-        return best_of(self.contra_side, (response.price for response in self.responses.values()))
+        return self.responses_at.keys()[-1 if self.contra_side == "buy" else 0] if self.responses_at else None
+
+    def add_response(self, order: Order) -> None:
+        self.responses[order.id] = order
+        self.file_by_price(order)
+
+    def remove_response(self, order: Order) -> None:
+        del self.responses[order.id]
+        self.unfile_by_price(order)
+
+    def file_by_price(self, order: Order) -> None:
+        assert order.price is not None
+        self.responses_at.setdefault(order.price, {})[order.id] = order
+
+    def unfile_by_price(self, order: Order) -> None:
+        assert order.price is not None
+        del self.responses_at[order.price][order.id]
+        if not self.responses_at[order.price]:
+            del self.responses_at[order.price]
 
     def primary_stands_at(self, price: int) -> bool:
         """Rule 8.4: at the start price, and for an auto-match at every price from there to its limit."""

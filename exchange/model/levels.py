@@ -1,8 +1,9 @@
 """The orders at one price, in time priority."""
 
 from collections import Counter, OrderedDict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, MutableMapping
 from heapq import merge
+from itertools import takewhile
 from operator import attrgetter
 
 from sortedcontainers import SortedKeyList
@@ -36,11 +37,35 @@ class _Holding:
             del self.sizes[size]
 
 
+class _SortedByTime(MutableMapping[int, Order]):
+    """Orders by id, for a deep level that takes some out of turn. It is slower, but need not move those behind."""
+
+    def __init__(self, orders: Iterable[Order]) -> None:
+        self._by_id = {order.id: order for order in orders}
+        self._queue: SortedKeyList[Order, int] = SortedKeyList(self._by_id.values(), key=by_time)
+
+    def __getitem__(self, order_id: int) -> Order:
+        return self._by_id[order_id]
+
+    def __setitem__(self, order_id: int, order: Order) -> None:
+        self._by_id[order_id] = order
+        self._queue.add(order)
+
+    def __delitem__(self, order_id: int) -> None:
+        self._queue.remove(self._by_id.pop(order_id))
+
+    def __iter__(self) -> Iterator[int]:
+        return (order.id for order in self._queue)
+
+    def __len__(self) -> int:
+        return len(self._by_id)
+
+
 class Level:
     __slots__ = ("_holdings", "_latest", "orders", "quantity")
 
     def __init__(self) -> None:
-        self.orders: OrderedDict[int, Order] = OrderedDict()
+        self.orders: OrderedDict[int, Order] | _SortedByTime = OrderedDict()
         self.quantity = 0
         self._latest = 0  # no order here has a later time
         self._holdings: dict[tuple[str, AccountType], _Holding] | None = None
@@ -50,7 +75,7 @@ class Level:
         if order.priority > self._latest:
             self.orders[order.id], self._latest = order, order.priority
         else:
-            _insert(self.orders, order)
+            self._insert(order)
         if self._holdings is not None:
             _index(self._holdings, order)
 
@@ -84,7 +109,7 @@ class Level:
 
     def last_of(self, whose: Whose) -> Order | None:
         if len(self.orders) <= DEEP:
-            return next(filter(whose, reversed(self.orders.values())), None)
+            return max(self.of(whose), key=by_time, default=None)
         return max((holding.orders[-1] for holding in self._holdings_of(whose)), key=by_time, default=None)
 
     def quantity_of(self, whose: Whose) -> int:
@@ -97,6 +122,18 @@ class Level:
         if len(self.orders) <= DEEP:
             return sum(min(order.remaining, cap) for order in self.of(whose))
         return sum(min(size, cap) * orders for each in self._holdings_of(whose) for size, orders in each.sizes.items())
+
+    def _insert(self, order: Order) -> None:
+        """An order back from exposure or routing kept its time, so it goes ahead of those that came since."""
+        if isinstance(self.orders, OrderedDict) and len(self.orders) > DEEP:
+            self.orders = _SortedByTime(self.orders.values())
+        if isinstance(self.orders, _SortedByTime):
+            self.orders[order.id] = order
+            return
+        later = list(takewhile(lambda other: other.priority > order.priority, reversed(self.orders.values())))
+        self.orders[order.id] = order
+        while later:
+            self.orders.move_to_end(later.pop().id)
 
     def _holdings_of(self, whose: Whose) -> list[_Holding]:
         if self._holdings is None:
@@ -114,22 +151,3 @@ def _index(holdings: dict[tuple[str, AccountType], _Holding], order: Order) -> N
     holding = holdings.get(_holder(order)) or holdings.setdefault(_holder(order), _Holding())
     holding.orders.add(order)
     holding.count(order.remaining, 1)
-
-
-def _insert(queue: OrderedDict[int, Order], order: Order) -> None:
-    """An order back from exposure or routing kept its time, so it goes ahead of those that came since.
-
-    Its place is sought from both ends at once, and the orders on the nearer side are moved.
-    """
-    ahead: list[Order] = []
-    behind: list[Order] = []
-    from_the_front = False
-    for first, last in zip(queue.values(), reversed(queue.values()), strict=True):
-        from_the_front = first.priority > order.priority
-        if from_the_front or last.priority < order.priority:
-            break
-        ahead.append(first)
-        behind.append(last)
-    queue[order.id] = order
-    for moved in (order, *reversed(ahead if from_the_front else behind)):
-        queue.move_to_end(moved.id, last=not from_the_front)

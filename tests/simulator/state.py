@@ -20,7 +20,7 @@ def _values(kind, *but):
 _order = _values(Order, "terms", "priority", "timer", "fingerprint", "filed_in")
 _terms = _values(OrderTerms)
 _firm = _values(Participant, "orders", "sessions")
-_auction = _values(Auction, "agency", "primary", "timer", "responses")
+_auction = _values(Auction, "agency", "primary", "timer", "responses", "responses_at")
 _session, _circular = _values(Session, "timer", "orders"), _values(Circular, "timer")
 _class, _key, _last = _values(OptionClass), _values(Key), _values(LastIds, "rank")
 
@@ -41,7 +41,7 @@ def picture(market):
             for name, firm in market.participants.items()
         },
         "auctions": [
-            (_auction(each), each.agency.id, each.primary.id, list(each.responses)) for each in market.auctions.values()
+            (_auction(each), each.agency.id, each.primary.id, _responses(each)) for each in market.auctions.values()
         ],
         "sessions": [(_session(each), set(each.orders)) for each in market.sessions.values()],
         "by class": {name: _listed(market.listed[name]) for name in market.classes},
@@ -63,12 +63,17 @@ def _book(book):
     return queues, book.auction and book.auction.id, set(book.strategies)
 
 
+def _responses(auction):
+    return list(auction.responses), {price: set(orders) for price, orders in auction.responses_at.items()}
+
+
 def _listed(listed):
     return [book.instrument for book in listed.series()], set(listed.strategies), set(listed.in_transit)
 
 
 def _series(book):
-    return book.series, dict(book.away), {key: quote.id for key, quote in book.quotes.items()}, set(book.on_open)
+    on_open = {side: (level.quantity, list(level.orders)) for side, level in book.on_open.items()}
+    return book.series, dict(book.away), {key: quote.id for key, quote in book.quotes.items()}, on_open
 
 
 def assert_same(found, expected, complaint):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from exchange.model import levels
 from tests.simulator.coverage import missed
 from tests.simulator.seeds import REPLAYING, seeds
 from tests.simulator.simulation import simulate
@@ -13,3 +14,10 @@ def test_every_kind_of_command_mixed_breaks_no_rule_and_survives_reloads(cluster
         with cluster.database() as conninfo:
             seen += simulate(conninfo, seed, 2_000)
     assert REPLAYING or not missed(seen)
+
+
+def test_the_same_holds_with_every_level_indexed_as_a_deep_one_is(cluster, monkeypatch):
+    monkeypatch.setattr(levels, "DEEP", 0)
+    for seed in seeds([4]):
+        with cluster.database() as conninfo:
+            assert simulate(conninfo, seed, 2_000)["trades"]

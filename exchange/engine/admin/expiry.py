@@ -32,7 +32,7 @@ def orders_in(market: Market, books: Sequence[SeriesBook]) -> Iterator[Order]:
     """All in these series or with a leg in them, once their auctions have ended."""
     affected = _with_their_strategies(books)
     for book in books:
-        yield from book.on_open.values()
+        yield from book.orders_on_open()
     for each in affected.values():
         for ladder in each.resting.values():
             yield from ladder.orders()

@@ -1,7 +1,5 @@
 """Rule 10, a house rule: class states, the opening and the close."""
 
-from collections import Counter
-
 from exchange.engine.admin import expiry
 from exchange.engine.auctions import auction_end
 from exchange.engine.core import execution, lifecycle
@@ -18,15 +16,20 @@ from exchange.rules.opening import opening_price
 
 def set_state(market: Market, option_class: OptionClass, state: ClassState) -> None:
     was_open = option_class.state == "open"
+    _stir_strategies(market, option_class)  # its ticks may have just changed
     if was_open and state != "open":
         _stop_trading(market, option_class)
     option_class.state = state
-    for book in market.listed[option_class.symbol].strategies.values():
-        market.stir(book)
+    _stir_strategies(market, option_class)
     if state == "open" and not was_open:
         _open(market, market.listed[option_class.symbol].series())
     elif state == "closed":
         _close(market, option_class)
+
+
+def _stir_strategies(market: Market, option_class: OptionClass) -> None:
+    for book in market.listed[option_class.symbol].strategies.values():
+        market.stir(book)
 
 
 def _stop_trading(market: Market, option_class: OptionClass) -> None:
@@ -53,7 +56,7 @@ def _open(market: Market, books: list[SeriesBook]) -> None:
     for book in books:
         pre_open.prevent_before_opening(market, book)
         _opening_match(market, book)
-        for order in sorted(book.on_open.values(), key=by_time):
+        for order in book.orders_on_open():
             lifecycle.cancel(market, order, "unfilled")
 
     again = sorted((order for book in books for side in SIDES for order in _can_still_trade(book, side)), key=by_time)
@@ -65,12 +68,10 @@ def _open(market: Market, books: list[SeriesBook]) -> None:
 
 def _opening_match(market: Market, book: SeriesBook) -> None:
     bids, offers = ({price: level.quantity for price, level in book.resting[side].levels.items()} for side in SIDES)
-    on_open: Counter[Side] = Counter()
-    for order in book.on_open.values():
-        on_open[order.side] += order.remaining
-    if not (bids or offers or on_open):
+    if not (bids or offers or book.on_open):
         return
-    price = opening_price(bids, offers, on_open["buy"], on_open["sell"], book.away_quote(), book.option_class.ticks)
+    market_buys, market_sells = (book.on_open[side].quantity if side in book.on_open else 0 for side in SIDES)
+    price = opening_price(bids, offers, market_buys, market_sells, book.away_quote(), book.option_class.ticks)
     if price is None:
         return
 

@@ -8,6 +8,7 @@ from exchange.engine.auctions import solicitation
 from exchange.engine.core import execution, legging, lifecycle, strategy_prices
 from exchange.engine.core.book import SeriesBook, StrategyBook
 from exchange.engine.core.leg_books import LegBooks
+from exchange.engine.core.legging_levels import LeggingLevel
 from exchange.engine.core.market import Market
 from exchange.model.auctions import AllocationStep, Allotment, Auction, AuctionEnd
 from exchange.model.events import AuctionAllocated, AuctionEnded
@@ -90,7 +91,7 @@ class Conclusion(ABC):
         self, price: int, on_the_book: Iterable[Order], legging: Iterable[LeggingOrder] = (), book_interest: int = 0
     ) -> AuctionLevel:
         auction = self.auction
-        responses = (response for response in auction.responses.values() if response.price == price)
+        responses = auction.responses_at.get(price, {}).values()
         return AuctionLevel(
             is_start_price=price == auction.start_price,
             primary=auction.primary if auction.primary_stands_at(price) else None,
@@ -133,11 +134,14 @@ class Pip(Conclusion):
         self.book = book
 
     def best_price(self) -> int:
-        legging_orders = legging.legging_orders(self.market, self.book, self.side)
-        return self.best_among(self.book.best(self.side), *(each.price for each in legging_orders))
+        best_legging = legging.best(self.market, self.book, self.side)
+        return self.best_among(self.book.best(self.side), best_legging.price if best_legging else None)
 
     def level_at(self, price: int) -> AuctionLevel:
-        return self.level(price, self.book.queue(self.side, price).orders(), self._legging_at(price))
+        standing = self._legging_at(price)
+        return self.level(
+            price, self.book.queue(self.side, price).orders(), standing.orders(self.admits) if standing else ()
+        )
 
     def trade(self, contra: Order, price: int, quantity: int, step: Step) -> None:
         execution.trade(self.market, self.book, self.agency, contra, price, quantity, step, self.auction.id)
@@ -145,8 +149,7 @@ class Pip(Conclusion):
     def trade_other_interest(self, step: AllocationStep, price: int) -> list[Allotment]:
         """6.9: Legging Orders are worked out anew before each fill."""
         done, allowed = [], step.most
-        while allowed and (standing := self._legging_at(price)):
-            first = standing[0]
+        while allowed and (standing := self._legging_at(price)) and (first := standing.first(self.admits)):
             quantity = min(allowed, first.remaining)
             legging.trade(self.market, self.agency, first, quantity, self.auction.id)
             done.append(Allotment(first, first.remaining, quantity))
@@ -154,9 +157,9 @@ class Pip(Conclusion):
         traded = {each.party.priority for each in done if each.party}
         return done + [each._replace(quantity=0) for each in step.allotments if by_time(each.party) not in traded]
 
-    def _legging_at(self, price: int) -> list[LeggingOrder]:
+    def _legging_at(self, price: int) -> LeggingLevel | None:
         standing = legging.legging_orders(self.market, self.book, self.side)
-        return [each for each in standing if each.price == price and self.admits(each)]
+        return next((level for level in standing if level.price == price), None)
 
 
 class Copip(Conclusion):

@@ -71,21 +71,24 @@ def respond(market: Market, command: RespondToAuction) -> Order | Repeated:
 
     order = lifecycle.accept(market, firm, "improvement", terms, book, fingerprint=command.fingerprint)
     order.status, order.auction_id = "in_auction", auction.id
-    auction.responses[order.id] = order
+    auction.add_response(order)
     return order
 
 
 def amend_response(market: Market, order: Order, quantity: int, price: int | None) -> None:
     """8.3: an Improvement Order can be enlarged or improved, with a new time, but never reduced or worsened."""
     assert order.auction_id and order.price is not None and price is not None
+    auction = market.auctions[order.auction_id]
     if quantity < order.quantity:
         raise Rejected("bad_amendment", "An Improvement Order can be cancelled, but not reduced.", "quantity")
     if betters(order.side, order.price, price):
         raise Rejected("bad_amendment", "An Improvement Order's price can only be improved.", "price")
     if price != order.price:
-        _check_response_price(market.book_of(order), market.auctions[order.auction_id], price)
+        _check_response_price(market.book_of(order), auction, price)
     if (quantity, price) != (order.quantity, order.price):
+        auction.unfile_by_price(order)
         lifecycle.renew(market, order, quantity, price)
+        auction.file_by_price(order)
 
 
 def _running(market: Market, auction_id: int) -> Auction:

@@ -43,11 +43,11 @@ def cross_unless_blocked(market: Market, auction: Auction, book: SeriesBook) -> 
 
 def _first_better_on_the_book(market: Market, auction: Auction, book: SeriesBook) -> Interest | None:
     side = auction.contra_side
-    legging_orders = legging.legging_orders(market, book, side)
-    price = best_of(side, (book.best(side), *(each.price for each in legging_orders)))
+    best_legging = legging.best(market, book, side)
+    price = best_of(side, (book.best(side), best_legging.price if best_legging else None))
     if price is None or not betters(side, price, auction.start_price):
         return None
-    return next(iter(book.queue(side, price, legging_orders)))
+    return next(iter(book.queue(side, price).orders()), best_legging.first() if best_legging else None)
 
 
 @contextmanager

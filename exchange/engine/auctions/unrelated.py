@@ -40,13 +40,21 @@ def end_undercut_copip(market: Market, book: SeriesBook, resting: Order) -> bool
     """8.8: end the oldest COPIP whose prices would be through this leg's book with the order there. Says if one was."""
     undercut = [
         auction
-        for strategy in book.strategies.values()
+        for strategy in _with_a_copip(market, book)
         if (auction := strategy.auction)
         and auction_prices.is_undercut(auction, strategy_prices.bounded_net(strategy, auction.agency.side, resting))
     ]
     if undercut:
         auction_end.conclude(market, min(undercut, key=attrgetter("id")), "unrelated_order")
     return bool(undercut)
+
+
+def _with_a_copip(market: Market, book: SeriesBook) -> list[StrategyBook]:
+    """This leg's strategies that have one, found through the auctions or the strategies, whichever are fewer."""
+    if len(book.strategies) <= len(market.auctions):
+        return [strategy for strategy in book.strategies.values() if strategy.auction]
+    auctioned = (auction.agency.instrument for auction in market.auctions.values())
+    return [book.strategies[name] for name in auctioned if name in book.strategies]
 
 
 def price_for(book: Book, incoming: Order) -> int | None:

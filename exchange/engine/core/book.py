@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, insort
+from bisect import bisect_left, bisect_right, insort
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from heapq import merge
 from itertools import groupby
 from operator import itemgetter
 
+from sortedcontainers import SortedList
+
+from exchange.engine.core.legging_levels import LeggingLevel, Parents
 from exchange.model.auctions import Auction
 from exchange.model.instruments import OptionClass, Series, Strategy
-from exchange.model.levels import Level
+from exchange.model.levels import Level, by_time
 from exchange.model.orders import LeggingOrder, Order
-from exchange.model.prices import BidAsk
+from exchange.model.prices import BidAsk, PriceRange
 from exchange.model.sides import SIDES, SIGN, Side, best_of
 from exchange.rules.allocation import Queue
 
@@ -20,19 +24,31 @@ from exchange.rules.allocation import Queue
 class Changes:
     """What the current command has done to the books."""
 
-    __slots__ = ("away", "levels", "settled", "stirred")
+    __slots__ = ("away", "levels", "settled", "stale", "stirred")
 
     def __init__(self) -> None:
         self.levels: dict[tuple[Ladder, int], None] = {}  # a set that keeps its order
         self.away: list[SeriesBook] = []
-        self.stirred: dict[str, StrategyBook] = {}  # strategies whose orders may now trade, or look different
-        self.settled: dict[str, StrategyBook] = {}  # those that rule 6.7 has since been through
+        self.stirred: dict[Book, None] = {}  # books whose strategies' orders may now trade, or look different
+        self.settled: dict[str, StrategyBook] = {}  # those strategies, once rule 6.7 has been through them
+        self.stale: dict[Book, None] = {}  # books stirred since Legging Orders were last worked out, in any command
+
+    def stir(self, book: Book) -> None:
+        self.stirred[book] = self.stale[book] = None
+
+
+def strategies_of(books: Iterable[Book]) -> dict[str, StrategyBook]:
+    """Those that a change in these books can affect."""
+    strategies = {}
+    for book in books:
+        strategies.update(book.strategies)
+    return strategies
 
 
 class Ladder:
     """The price levels of one side of a book."""
 
-    __slots__ = ("_changes", "_ranks", "_sign", "best", "book", "is_exposed", "levels", "side")
+    __slots__ = ("_changes", "_firm_prices", "_ranks", "_sign", "best", "book", "is_exposed", "levels", "side")
 
     def __init__(self, book: Book, side: Side, is_exposed: bool, changes: Changes) -> None:
         self.book, self.side, self.is_exposed = book, side, is_exposed
@@ -41,6 +57,7 @@ class Ladder:
         self._sign = SIGN[side]
         self._ranks: list[int] = []  # signed prices, so that the best is last on both sides
         self._changes = changes
+        self._firm_prices: defaultdict[str, SortedList[int]] | None = None  # one for each of a firm's orders
 
     def add(self, order: Order, price: int) -> None:
         level = self.levels.get(price)
@@ -49,12 +66,16 @@ class Ladder:
             insort(self._ranks, price * self._sign)
             self.best = self._ranks[-1] * self._sign
         level.add(order)
+        if self._firm_prices is not None:
+            self._firm_prices[order.participant].add(price)
         self._note(price)
 
     def remove(self, order: Order, price: int) -> None:
         self._note(price)
         level = self.levels[price]
         level.remove(order)
+        if self._firm_prices is not None:
+            self._firm_prices[order.participant].remove(price)
         if not level.orders:
             del self.levels[price]
             del self._ranks[bisect_left(self._ranks, price * self._sign)]
@@ -64,6 +85,19 @@ class Ladder:
         self.levels[price].shrink(order, quantity)
         self._note(price)
 
+    def first_of(self, participant: str) -> Order | None:
+        """A firm's first order by price and time. This starts an index, which is kept until `forget_firms`."""
+        if self._firm_prices is None:
+            self._firm_prices = defaultdict(SortedList)
+            for price, level in self.levels.items():
+                for order in level.orders.values():
+                    self._firm_prices[order.participant].add(price)
+        prices = self._firm_prices.get(participant)
+        return self.levels[prices[-1 if self.side == "buy" else 0]].first_of(participant) if prices else None
+
+    def forget_firms(self) -> None:
+        self._firm_prices = None
+
     def is_at_the_top(self, price: int) -> bool:
         """Is no level better than this price?"""
         return not self._ranks or price * self._sign >= self._ranks[-1]
@@ -71,6 +105,12 @@ class Ladder:
     def prices(self) -> Iterator[int]:
         """Best first."""
         return (rank * self._sign for rank in reversed(self._ranks))
+
+    def prices_within(self, span: PriceRange) -> Iterator[int]:
+        """Best first."""
+        worst, best = span if self.side == "buy" else (-span.high, -span.low)
+        within = range(bisect_left(self._ranks, worst), bisect_right(self._ranks, best))
+        return (self._ranks[at] * self._sign for at in reversed(within))
 
     def orders(self) -> Iterator[Order]:
         """By price, then time."""
@@ -91,7 +131,7 @@ class Ladder:
         self._changes.levels[self, price] = None
         # Strategies see only the best level of a leg, but every level of their own book.
         if self.book.strategies and (price == self.best or isinstance(self.book, StrategyBook)):
-            self._changes.stirred.update(self.book.strategies)
+            self._changes.stir(self.book)
 
 
 class Book:
@@ -119,18 +159,31 @@ class Book:
     def queue(self, side: Side, price: int, legging: Sequence[LeggingOrder] = ()) -> Queue:
         """Rule 3.3: an exposed order stands among the resting ones, at its exposed price."""
         found = (self.resting[side].levels.get(price), self.exposed[side].levels.get(price))
-        return Queue([level for level in found if level], legging and [each for each in legging if each.price == price])
+        return Queue([level for level in found if level], legging)
 
 
 class SeriesBook(Book):
-    __slots__ = ("away", "on_open", "quotes", "series")
+    __slots__ = ("away", "legging", "on_open", "quotes", "series")
 
     def __init__(self, series: Series, option_class: OptionClass, changes: Changes) -> None:
         super().__init__(series.symbol, option_class, changes)
         self.series = series
         self.away: dict[Side, int | None] = {"buy": None, "sell": None}
         self.quotes: dict[tuple[str, Side], Order] = {}
-        self.on_open: dict[int, Order] = {}  # Market-on-Opening Orders
+        self.on_open: dict[Side, Level] = {}  # Market-on-Opening Orders; no level is empty
+        self.legging: dict[tuple[Side, int], LeggingLevel] = {}  # read it through `legging.py`, which keeps it current
+
+    def add_on_open(self, order: Order) -> None:
+        self.on_open.setdefault(order.side, Level()).add(order)
+
+    def remove_on_open(self, order: Order) -> None:
+        self.on_open[order.side].remove(order)
+        if not self.on_open[order.side].orders:
+            del self.on_open[order.side]
+
+    def orders_on_open(self) -> list[Order]:
+        """Oldest first."""
+        return sorted((order for level in self.on_open.values() for order in level.orders.values()), key=by_time)
 
     def national_best(self, side: Side) -> int | None:
         local, away = self.resting[side].best, self.away[side]
@@ -146,12 +199,13 @@ class SeriesBook(Book):
 
 
 class StrategyBook(Book):
-    __slots__ = ("leg_books", "legs")
+    __slots__ = ("leg_books", "legging", "legs")
 
     def __init__(self, strategy: Strategy, leg_books: list[SeriesBook], changes: Changes) -> None:
         super().__init__(strategy.id, leg_books[0].option_class, changes)
         self.legs, self.leg_books = strategy.legs, leg_books
         self.strategies[strategy.id] = self
+        self.legging: list[tuple[SeriesBook, Parents]] = []  # what it has put in its legs' `legging`
 
     @property
     def is_empty(self) -> bool:

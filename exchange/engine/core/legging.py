@@ -1,37 +1,76 @@
-"""Rule 6.9: Legging Orders. They are worked out from the books whenever they are needed, so they are always current."""
+"""Rule 6.9: Legging Orders. Before any is read, they are worked out anew for each strategy whose books have changed."""
 
 from collections.abc import Iterator
 
 from exchange.engine.core import execution, lifecycle
 from exchange.engine.core.book import SeriesBook, StrategyBook
+from exchange.engine.core.legging_levels import LeggingLevel, Parents
 from exchange.engine.core.market import Market
 from exchange.engine.core.strategy_prices import extended_cnbbo
+from exchange.model.levels import Level, Whose
 from exchange.model.orders import LeggingOrder, Order, order_behind
 from exchange.model.prices import PriceRange
-from exchange.model.sides import OPPOSITE, SIDES, Side
+from exchange.model.sides import OPPOSITE, SIDES, SIGN, Side
 from exchange.rules import legging as rule
 from exchange.rules.allocation import Share, in_turn
 
 
-def legging_orders(market: Market, book: SeriesBook, side: Side) -> list[LeggingOrder]:
-    """Those that stand now on one side of a series, oldest parent first."""
-    found = (each for strategy in book.strategies.values() for each in candidates(market, strategy, book))
-    return [each for each in rule.standing(found) if each.side == side]
+def legging_orders(market: Market, book: SeriesBook, side: Side) -> list[LeggingLevel]:
+    """Those that stand now on one side of a series, price by price.
+
+    The oldest at a price decides for all there. If it stands, no later order that would lock or cross it does; and if
+    it gives way to an older parent's, so do the rest.
+    """
+    _bring_up_to_date(market)
+    standing = rule.standing(level.oldest for level in book.legging.values())
+    return [book.legging[side, oldest.price] for oldest in standing if oldest.side == side]
 
 
-def candidates(market: Market, strategy: StrategyBook, book: SeriesBook) -> list[LeggingOrder]:
-    """One strategy's Legging Orders in one of its legs, before any gives way to an older parent's."""
-    if [leg.ratio for leg in strategy.legs] != [1, 1] or book.option_class.state != "open":
+def best(market: Market, book: SeriesBook, side: Side) -> LeggingLevel | None:
+    return max(legging_orders(market, book, side), key=lambda level: SIGN[side] * level.price, default=None)
+
+
+def legs_with_candidates(market: Market, strategy: StrategyBook) -> set[SeriesBook]:
+    """Where a strategy has Legging Orders, before any gives way to an older parent's."""
+    _bring_up_to_date(market)
+    return {book for book, _ in strategy.legging}
+
+
+def _bring_up_to_date(market: Market) -> None:
+    # Not by name: a strategy's book may have been dropped, and another begun, since the last time.
+    for strategy in {each for book in market.changes.stale for each in book.strategies.values()}:
+        for book, parents in strategy.legging:
+            place = parents.oldest.side, parents.oldest.price
+            book.legging[place].remove(parents)
+            if not book.legging[place].remaining:
+                del book.legging[place]
+        strategy.legging = _candidates(market, strategy)
+        for book, parents in strategy.legging:
+            place = parents.oldest.side, parents.oldest.price
+            if place not in book.legging:
+                book.legging[place] = LeggingLevel(*place)
+            book.legging[place].add(parents)
+    market.changes.stale.clear()
+
+
+def _candidates(market: Market, strategy: StrategyBook) -> list[tuple[SeriesBook, Parents]]:
+    if [leg.ratio for leg in strategy.legs] != [1, 1] or strategy.option_class.state != "open":
         return []
     extended = extended_cnbbo(market, strategy)
     if extended is None:
         return []
-    return [each for side in SIDES for each in _candidates_on(market, strategy, side, book, extended)]
+    return [
+        (book, parents)
+        for side in SIDES
+        if strategy.resting[side].levels
+        for book in strategy.leg_books
+        for parents in _candidates_on(market, strategy, side, book, extended)
+    ]
 
 
 def _candidates_on(
     market: Market, strategy: StrategyBook, parent_side: Side, book: SeriesBook, extended: PriceRange
-) -> Iterator[LeggingOrder]:
+) -> Iterator[Parents]:
     here = strategy.leg_books.index(book)
     leg, other_leg = strategy.legs[here], strategy.legs[1 - here]
     side = leg.side_when(parent_side)
@@ -39,25 +78,27 @@ def _candidates_on(
     other_price = other_ladder.best
     if other_price is None:
         return
-    other_level = other_ladder.levels[other_price]
-    parents = strategy.resting[parent_side]
+    other_level, ladder = other_ladder.levels[other_price], strategy.resting[parent_side]
+    may_stand, most = _clear_of_own(market, other_level), other_level.quantity
 
-    for limit in parents.prices():
+    for limit in ladder.prices_within(extended):
         price = rule.price_for(limit, leg, side, other_leg, other_price, book.option_class.ticks)
         if not rule.joins_the_best(side, price, book.resting[side].best):
             return  # nor will any worse limit
         net = leg.weight * price + other_leg.weight * other_price
-        if price < 1 or not (extended.holds(limit) and extended.holds(net)):
+        if price < 1 or not extended.holds(net) or rule.locks_or_crosses(side, price, book.nbbo()):
             continue
-        if rule.locks_or_crosses(side, price, book.nbbo()):
-            continue
-        for parent in parents.levels[limit].orders.values():
-            if market.participants[parent.participant].stp_mode != "none" and any(
-                order.participant == parent.participant for order in other_level.orders.values()
-            ):
-                continue
-            size = min(parent.remaining, other_level.quantity)
-            yield LeggingOrder(parent, book.instrument, side, price, size, other_leg, other_price, net)
+        level = ladder.levels[limit]
+        if parent := next(iter(level.of(may_stand)), None):
+            size = min(parent.remaining, most)
+            oldest = LeggingOrder(parent, book.instrument, side, price, size, other_leg, other_price, net)
+            yield Parents(oldest, parent.priority, level, may_stand, most, level.capped_quantity_of(may_stand, most))
+
+
+def _clear_of_own(market: Market, other_level: Level) -> Whose:
+    """A parent has no Legging Order if its firm uses rule 5 and has interest in the other leg's best level."""
+    firms = market.participants
+    return lambda parent: firms[parent.participant].stp_mode == "none" or not other_level.first_of(parent.participant)
 
 
 def other_leg_shares(market: Market, legging: LeggingOrder, quantity: int) -> list[Share]:

@@ -47,7 +47,7 @@ def accept(
 def rest(market: Market, book: Book, order: Order) -> None:
     order.status = "open"
     if order.price is None:
-        market.series[order.instrument].on_open[order.id] = order
+        market.series[order.instrument].add_on_open(order)
     else:
         book.resting[order.side].add(order, order.price)
 
@@ -77,7 +77,7 @@ def lift(market: Market, order: Order) -> None:
     """Take an order from wherever it stands, so that it is incoming again or can finish."""
     if order.status == "open":
         if order.price is None:
-            del market.series[order.instrument].on_open[order.id]
+            market.series[order.instrument].remove_on_open(order)
         else:
             market.book_of(order).resting[order.side].remove(order, order.price)
     elif order.status in IN_TRANSIT:
@@ -85,7 +85,7 @@ def lift(market: Market, order: Order) -> None:
         if order.exposed_price is not None:
             market.book_of(order).exposed[order.side].remove(order, order.exposed_price)
     elif order.kind == "improvement" and order.auction_id in market.auctions:
-        del market.auctions[order.auction_id].responses[order.id]
+        market.auctions[order.auction_id].remove_response(order)
     if order.timer:
         market.clear_timer(order)
     order.status, order.exposed_price, order.routed_price = "incoming", None, None
@@ -115,8 +115,11 @@ def move_to_session(market: Market, order: Order, session_id: int | None) -> Non
 def shrink(market: Market, order: Order, quantity: int) -> None:
     """Take `quantity` off what remains, without moving the order."""
     order.remaining -= quantity
-    if order.status in ("open", "exposed") and (price := order.book_price) is not None:
-        ladder_of(market, order).shrink(order, price, quantity)
+    if order.status in ("open", "exposed"):
+        if (price := order.book_price) is None:
+            market.series[order.instrument].on_open[order.side].shrink(order, quantity)
+        else:
+            ladder_of(market, order).shrink(order, price, quantity)
 
 
 def fill(market: Market, order: Order, quantity: int) -> None:

@@ -140,7 +140,8 @@ class Market:
 
     def stir(self, book: Book) -> None:
         """Have the strategies that depend on this book looked at when the command is done."""
-        self.changes.stirred.update(book.strategies)
+        if book.strategies:
+            self.changes.stir(book)
 
     # Timers
 

@@ -1,5 +1,8 @@
 """Rules 3.3 and 3.5: other exchanges. Their best prices are fed to us, and a router reports what filled there."""
 
+from functools import partial
+from itertools import takewhile
+
 from exchange.engine.core import lifecycle
 from exchange.engine.core.book import SeriesBook
 from exchange.engine.core.market import Market
@@ -31,9 +34,11 @@ def set_away_quote(market: Market, book: SeriesBook, quote: BidAsk) -> None:
     # 3.3: if the away best moves in an exposed order's favour, its exposed price follows. Its end time stays.
     for side in SIDES:
         ladder, away = book.exposed[side], book.away[OPPOSITE[side]]
-        for order in list(ladder.orders()) if ladder.levels else ():
-            if away is not None and order.exposed_price is not None and betters(side, order.exposed_price, away):
-                ladder.remove(order, order.exposed_price)
+        if away is None or not ladder.levels:
+            continue
+        for price in list(takewhile(partial(betters, side, other=away), ladder.prices())):
+            for order in list(ladder.levels[price].orders.values()):
+                ladder.remove(order, price)
                 order.exposed_price = away
                 ladder.add(order, away)
                 market.events.append(OrderUpdated(order))

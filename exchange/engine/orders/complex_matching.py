@@ -1,10 +1,11 @@
 """Rules 6.4, 6.6, 6.7 and 5.6: a Complex Order meets the leg books and the complex book, inside the Extended cNBBO."""
 
 from functools import partial
+from heapq import heappop, heappush
 
 from exchange.engine.auctions import unrelated
 from exchange.engine.core import checks, execution, lifecycle, strategy_prices
-from exchange.engine.core.book import StrategyBook
+from exchange.engine.core.book import Book, StrategyBook, strategies_of
 from exchange.engine.core.leg_books import LegBooks
 from exchange.engine.core.market import Market
 from exchange.engine.core.strategy_prices import Implied, NetPrice
@@ -14,7 +15,6 @@ from exchange.model.orders import IMMEDIATE, Order, order_behind
 from exchange.model.prices import PriceRange, to_dollars
 from exchange.model.sides import OPPOSITE, SIDES, Side, best_of, betters, reaches
 from exchange.rules import price_time
-from exchange.rules.allocation import by_time
 from exchange.rules.self_trade import screen, skips, usable_in_leg
 
 
@@ -57,29 +57,56 @@ def rest_or_cancel(market: Market, book: StrategyBook, order: Order) -> None:
 def settle(market: Market) -> None:
     """6.7: Complex Orders that can now trade with the leg books do so, the oldest first across strategies."""
     changes = market.changes
-    while changes.stirred:
-        changes.settled.update(changes.stirred)
-        ready = [sweep for book in changes.stirred.values() for sweep in _ready_sweeps(market, book)]
-        changes.stirred.clear()
-        if ready:
-            changes.stirred.update((sweep.book.instrument, sweep.book) for sweep in ready)
-            min(ready, key=lambda sweep: by_time(sweep.order)).run_against_legs()
+    line: list[tuple[int, str, Side]] = []  # a heap of the sides found ready, by their first order's time
+    in_line: set[tuple[str, Side]] = set()
+    moved = list(changes.stirred)
+    while moved or line:
+        for name, book in strategies_of(moved).items():
+            for side in SIDES:
+                if (name, side) not in in_line and (sweep := _ready_sweep(market, book, side)):
+                    heappush(line, (sweep.order.priority, name, side))
+                    in_line.add((name, side))
+        moved = []
+        if line:
+            _, name, side = heappop(line)
+            in_line.remove((name, side))
+            moved = _take_turn(market, market.strategies[name], side)
+
+    changes.settled = strategies_of(changes.stirred)
+    changes.stirred.clear()
     for book in changes.settled.values():
         if book.is_empty:
             market.drop(book)
 
 
-def _ready_sweeps(market: Market, book: StrategyBook) -> list["ComplexSweep"]:
-    """For each side, the first order by price and time, if the leg books reach it."""
-    ready = []
-    for side in SIDES if book.option_class.state == "open" else ():
-        price = book.best(side)
-        implied = strategy_prices.implied(book, OPPOSITE[side]) if price is not None else None
-        if price is not None and implied and reaches(side, price, implied.net):
-            extended = strategy_prices.extended_cnbbo(market, book)
-            if extended and extended.holds(implied.net):
-                ready.append(ComplexSweep(market, book, next(iter(book.queue(side, price).orders())), extended))
-    return ready
+def _take_turn(market: Market, book: StrategyBook, side: Side) -> list[Book]:
+    """Trade a side's first order, if older ones have left it anything. Gives the books that may have made others ready.
+
+    A leg whose best prices stay as they were has only lost size, which makes nothing ready.
+    """
+    sweep = _ready_sweep(market, book, side)
+    if sweep is None:
+        return []
+    before = [_local_best(leg_book) for leg_book in book.leg_books]
+    sweep.run_against_legs()
+    return [book, *(each for each, best in zip(book.leg_books, before, strict=True) if _local_best(each) != best)]
+
+
+def _local_best(book: Book) -> tuple[int | None, int | None]:
+    return book.resting["buy"].best, book.resting["sell"].best
+
+
+def _ready_sweep(market: Market, book: StrategyBook, side: Side) -> "ComplexSweep | None":
+    """For a side's first order by price and time, if the leg books reach it."""
+    price = book.best(side)
+    if price is None or book.option_class.state != "open":
+        return None
+    implied = strategy_prices.implied(book, OPPOSITE[side])
+    if implied and reaches(side, price, implied.net):
+        extended = strategy_prices.extended_cnbbo(market, book)
+        if extended and extended.holds(implied.net):
+            return ComplexSweep(market, book, next(iter(book.queue(side, price).orders())), extended)
+    return None
 
 
 def _locks_or_crosses(book: StrategyBook, side: Side, limit: int | None) -> bool:

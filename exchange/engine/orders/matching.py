@@ -8,13 +8,14 @@ from typing import NamedTuple
 from exchange.engine.auctions import unrelated
 from exchange.engine.core import execution, legging, lifecycle
 from exchange.engine.core.book import SeriesBook
+from exchange.engine.core.legging_levels import LeggingLevel, anyone
 from exchange.engine.core.market import Market
 from exchange.engine.orders import self_trade
 from exchange.model.events import PreferenceApplied
 from exchange.model.orders import IMMEDIATE, Interest, LeggingOrder, Order, order_behind
 from exchange.model.sides import OPPOSITE, best_of, betters, reaches
 from exchange.rules import fill_or_kill, preferenced, price_time
-from exchange.rules.allocation import Allocation, Queue, Share, place_in_queue, total
+from exchange.rules.allocation import Allocation, Queue, Share, by_time, place_in_queue, total
 from exchange.rules.self_trade import screen, skips
 
 
@@ -93,10 +94,10 @@ class Sweep:
         market, book, order, contra = self.market, self.book, self.order, self.contra
         auction_price = unrelated.price_for(book, order) if book.auction and not self.orders_only else None
         while order.status == "incoming":
-            price, legging_orders = book.best(contra), []
-            if book.strategies and not self.orders_only:
-                legging_orders = legging.legging_orders(market, book, contra)
-                price = best_of(contra, (price, *(each.price for each in legging_orders)))
+            price = book.best(contra)
+            best_legging = legging.best(market, book, contra) if book.strategies and not self.orders_only else None
+            if best_legging:
+                price = best_of(contra, (price, best_legging.price))
 
             # 8.6: a PIP Order is met in price order, and first at its price.
             meets_auction = auction_price is not None and (price is None or not betters(contra, price, auction_price))
@@ -104,7 +105,8 @@ class Sweep:
                 unrelated.trade(market, book, order, auction_price)
                 auction_price = None
             elif price is not None and reaches(order.side, self.limit, price):
-                self._take(price, book.queue(contra, price, legging_orders))
+                in_play = self._in_play(best_legging) if best_legging and best_legging.price == price else ()
+                self._take(price, book.queue(contra, price, in_play))
             elif self.skipped:
                 self_trade.prevent(market, order, self.skipped, skipped_over=True)
             else:
@@ -113,6 +115,25 @@ class Sweep:
     def levels(self) -> Iterator[tuple[Queue, Allocation]]:
         within_reach = takewhile(partial(reaches, self.order.side, self.limit), self.book.prices(self.contra))
         return ((self.book.queue(self.contra, price), self._allocation(price)) for price in within_reach)
+
+    def _in_play(self, level: LeggingLevel) -> list[LeggingOrder]:
+        """The Legging Orders at a price that can affect the next fill. After it they are worked out anew (6.9)."""
+        firm, elects = self.firm, self.firm.stp_mode != "none"
+        own = None
+        if elects and (firm.skip_over or self.preference):
+            own = level.first(lambda parent: parent.participant == firm.id)
+        allocated = (lambda parent: parent.participant != firm.id) if own and firm.skip_over else anyone
+
+        if self.preference and (self.book.best(self.contra) == level.price or (own and not firm.skip_over)):
+            # 4.2 and 5.4 ask whether this level is the final one, so one contract more than the order's is looked at.
+            found, wanted = [], self.order.remaining + 1
+            for each in level.orders(allocated):
+                found.append(each)
+                if (wanted := wanted - each.remaining) <= 0:
+                    break
+        else:
+            found = [first] if (first := level.first(allocated)) else []
+        return sorted([*found, own], key=by_time) if own and firm.skip_over else found
 
     def _take(self, price: int, queue: Queue) -> None:
         """Trade at one price, until the level is done or has to be looked at anew."""

@@ -1,7 +1,9 @@
 """Rule 10.1, a house rule: orders are collected while a class is not open, and self-trade prevention still acts."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
+from heapq import heappop, heappush
 from itertools import takewhile
 
 from exchange.engine.core import lifecycle
@@ -9,39 +11,57 @@ from exchange.engine.core.book import SeriesBook
 from exchange.engine.core.market import Market
 from exchange.engine.orders import self_trade
 from exchange.model.orders import Order
-from exchange.model.sides import OPPOSITE, SIDES, Side, reaches
+from exchange.model.sides import OPPOSITE, SIDES, SIGN, Side, reaches
 from exchange.rules.allocation import by_time
 
 
 def collect(market: Market, book: SeriesBook, order: Order) -> None:
-    _prevent_self_trades(market, order, _own_locked_by(market, book, order))
+    if _elects(market, order):
+        while order.remaining and (own := _first_own_opposite(book, order)) and _locks_or_crosses(order, own):
+            self_trade.prevent(market, order, own)
     if order.remaining:
         lifecycle.rest(market, book, order)
 
 
 def prevent_before_opening(market: Market, book: SeriesBook) -> None:
-    """Elections may have changed, so each order is checked again against those collected before it."""
-    for order in sorted((order for side in SIDES for order in in_priority(book, side)), key=by_time):
-        earlier = [own for own in _own_locked_by(market, book, order) if own.priority < order.priority]
-        _prevent_self_trades(market, order, earlier)
+    """Elections may have changed, so each order is checked again against its firm's that were collected before it."""
+    for ladder in book.resting.values():
+        ladder.forget_firms()
+    earlier: defaultdict[tuple[str, Side], list[tuple[tuple[int, int, int], Order]]] = defaultdict(list)  # heaps
+    collected = (order for side in SIDES for order in in_priority(book, side) if _elects(market, order))
+    for order in sorted(collected, key=by_time):
+        opposite = earlier[order.participant, OPPOSITE[order.side]]
+        while order.remaining and opposite and _locks_or_crosses(order, own := opposite[0][1]):
+            self_trade.prevent(market, order, own)
+            if not own.remaining:
+                heappop(opposite)
+        if order.remaining:
+            heappush(earlier[order.participant, order.side], (_place_at_the_opening(order), order))
 
 
 def in_priority(book: SeriesBook, side: Side, limit: int | None = None) -> Iterator[Order]:
     """10.2: Market-on-Opening Orders first, then by price and time, as far as an opposite order's limit reaches."""
-    yield from sorted((order for order in book.on_open.values() if order.side == side), key=by_time)
+    if side in book.on_open:
+        yield from book.on_open[side].orders.values()
     ladder = book.resting[side]
     for price in takewhile(partial(reaches, OPPOSITE[side], limit), ladder.prices()):
         yield from ladder.levels[price].orders.values()
 
 
-def _own_locked_by(market: Market, book: SeriesBook, order: Order) -> list[Order]:
-    if market.participants[order.participant].stp_mode == "none":
-        return []
-    crossing = in_priority(book, OPPOSITE[order.side], order.price)
-    return [own for own in crossing if own.participant == order.participant]
+def _place_at_the_opening(order: Order) -> tuple[int, int, int]:
+    """Sorts orders as `in_priority` gives them."""
+    return order.price is not None, -SIGN[order.side] * (order.price or 0), order.priority
 
 
-def _prevent_self_trades(market: Market, order: Order, own_orders: list[Order]) -> None:
-    for own in own_orders:
-        if order.remaining:
-            self_trade.prevent(market, order, own)
+def _first_own_opposite(book: SeriesBook, order: Order) -> Order | None:
+    side, firm = OPPOSITE[order.side], order.participant
+    on_open = book.on_open[side].first_of(firm) if side in book.on_open else None
+    return on_open or book.resting[side].first_of(firm)
+
+
+def _locks_or_crosses(order: Order, opposite: Order) -> bool:
+    return opposite.price is None or reaches(order.side, order.price, opposite.price)
+
+
+def _elects(market: Market, order: Order) -> bool:
+    return market.participants[order.participant].stp_mode != "none"

@@ -98,7 +98,7 @@ def _load_orders(connection: Connection, market: Market) -> None:
     for at, order in enumerate(sorted(orders, key=by_time), start=1):
         if order.status in ("open", "exposed"):
             if (price := order.book_price) is None:
-                market.series[order.instrument].on_open[order.id] = order
+                market.series[order.instrument].add_on_open(order)
             else:
                 ladder_of(market, order).add(order, price)
         if at % CHUNK == 0:
@@ -111,7 +111,7 @@ def _load_auctions(connection: Connection, market: Market) -> None:
         market.auctions[auction.id] = market.book_of(auction.agency).auction = auction
     for order in market.orders.values():
         if order.kind == "improvement" and order.auction_id:
-            market.auctions[order.auction_id].responses[order.id] = order
+            market.auctions[order.auction_id].add_response(order)
 
 
 def _load_circulars(connection: Connection, market: Market) -> None:
