@@ -28,7 +28,7 @@ CASES: dict[str, Callable[[int], float]] = {}
 def measure(rounds: int) -> Iterator[Figure]:
     for name, case in CASES.items():
         seconds = medians(rounds, partial(_both_sizes, case))
-        yield Figure(f"{name}: {MANY:,} against {FEW}", seconds["many"] / seconds["few"], "x", at_most=3)
+        yield Figure(f"{name}, {MANY:,} to {FEW}", seconds["many"] / seconds["few"], "x", at_most=3)
 
 
 def _both_sizes(case: Callable[[int], float]) -> dict[str, float]:
@@ -71,8 +71,8 @@ class _Venue:
         return elapsed
 
     def each(self, command: Callable[[], Command]) -> float:
-        self.do([command()])  # the first may build an index
-        return self.seconds(command() for _ in range(BURST)) / BURST
+        """The quickest of three bursts: the first may build an index, and any may be interrupted."""
+        return min(self.seconds(command() for _ in range(BURST)) for _ in range(3)) / BURST
 
 
 def _order(
@@ -117,14 +117,14 @@ def _(size: int) -> float:
     return _one_strategy(size).each(lambda: _order("MM", "sell", 1, 150))
 
 
-@_case("A Complex Order, by strategies on its leg")
+@_case("A Complex Order beside strategies on its leg")
 def _(size: int) -> float:
     venue = _many_strategies(size)
     venue.do([_order("OTHER", "sell", 1, 150, symbol=B)])
     return venue.each(lambda: _order("CROWD", "buy", 1, 300, legs=LEGS))
 
 
-@_case("An order meets many strategies' Legging Orders")
+@_case("An order meets those of many strategies")
 def _(size: int) -> float:
     return _many_strategies(size).each(lambda: _order("MM", "sell", 1, 150))
 
@@ -189,7 +189,7 @@ def _(size: int) -> float:
     return venue.each(lambda: _order("CROWD", "sell", 1, 150))
 
 
-@_case("The same, by Market-on-Opening Orders")
+@_case("The same, beside Market-on-Opening Orders")
 def _(size: int) -> float:
     venue = _collected(size, type="market_on_open")
     venue.elect("CROWD", "cancel_newest")

@@ -32,6 +32,8 @@ class Queue:
         """Orders and quotes, in time priority."""
         if self._absent is not None:
             return self.of(self._is_present)
+        if len(self._levels) == 1:  # nearly always
+            return self._levels[0].orders.values()
         return _merged([level.orders.values() for level in self._levels])
 
     def of(self, whose: Whose) -> Iterable[Order]:

@@ -6,6 +6,9 @@ from exchange.rules.allocation import Queue, Share, in_turn
 
 
 def allocate(queue: Queue, quantity: int) -> Iterator[Share]:
+    return _with_legging_orders(queue, quantity) if queue.legging else in_turn(queue.orders(), quantity, "time")
+
+
+def _with_legging_orders(queue: Queue, quantity: int) -> Iterator[Share]:
     left = yield from in_turn(queue.orders(), quantity, "time")
-    if queue.legging:
-        yield from in_turn(queue.legging, left, "legging")
+    yield from in_turn(queue.legging, left, "legging")
