@@ -6,7 +6,9 @@ import click
 
 from benchmarks.load import Skipped
 
-SUITES = ("throughput", "engine", "scale", "auctions", "streams", "reports", "neighbours", "standby", "read_only")
+SUITES = (
+    "throughput", "engine", "crowds", "scale", "auctions", "streams", "reports", "neighbours", "standby", "read_only",
+)  # fmt: skip
 
 
 @click.command()

@@ -1,21 +1,21 @@
 """Rules 6.4, 6.6, 6.7 and 5.6: a Complex Order meets the leg books and the complex book, inside the Extended cNBBO."""
 
 from functools import partial
+from heapq import heappop, heappush
 
 from exchange.engine.auctions import unrelated
 from exchange.engine.core import checks, execution, lifecycle, strategy_prices
-from exchange.engine.core.book import StrategyBook
+from exchange.engine.core.book import Book, StrategyBook, strategies_of
 from exchange.engine.core.leg_books import LegBooks
 from exchange.engine.core.market import Market
 from exchange.engine.core.strategy_prices import Implied, NetPrice
 from exchange.engine.orders import self_trade
 from exchange.model.errors import Rejected
-from exchange.model.orders import IMMEDIATE, Interest, Order, order_behind
+from exchange.model.orders import IMMEDIATE, Order, order_behind
 from exchange.model.prices import PriceRange, to_dollars
 from exchange.model.sides import OPPOSITE, SIDES, Side, best_of, betters, reaches
 from exchange.rules import price_time
-from exchange.rules.allocation import by_time
-from exchange.rules.self_trade import first_own, screen, skips, usable_in_leg
+from exchange.rules.self_trade import screen, skips, usable_in_leg
 
 
 def check_entry(market: Market, book: StrategyBook, side: Side, limit: int | None) -> None:
@@ -57,29 +57,56 @@ def rest_or_cancel(market: Market, book: StrategyBook, order: Order) -> None:
 def settle(market: Market) -> None:
     """6.7: Complex Orders that can now trade with the leg books do so, the oldest first across strategies."""
     changes = market.changes
-    while changes.stirred:
-        changes.settled.update(changes.stirred)
-        ready = [sweep for book in changes.stirred.values() for sweep in _ready_sweeps(market, book)]
-        changes.stirred.clear()
-        if ready:
-            changes.stirred.update((sweep.book.instrument, sweep.book) for sweep in ready)
-            min(ready, key=lambda sweep: by_time(sweep.order)).run_against_legs()
+    line: list[tuple[int, str, Side]] = []  # a heap of the sides found ready, by their first order's time
+    in_line: set[tuple[str, Side]] = set()
+    moved = list(changes.stirred)
+    while moved or line:
+        for name, book in strategies_of(moved).items():
+            for side in SIDES:
+                if (name, side) not in in_line and (sweep := _ready_sweep(market, book, side)):
+                    heappush(line, (sweep.order.priority, name, side))
+                    in_line.add((name, side))
+        moved = []
+        if line:
+            _, name, side = heappop(line)
+            in_line.remove((name, side))
+            moved = _take_turn(market, market.strategies[name], side)
+
+    changes.settled = strategies_of(changes.stirred)
+    changes.stirred.clear()
     for book in changes.settled.values():
         if book.is_empty:
             market.drop(book)
 
 
-def _ready_sweeps(market: Market, book: StrategyBook) -> list["ComplexSweep"]:
-    """For each side, the first order by price and time, if the leg books reach it."""
-    ready = []
-    for side in SIDES if book.option_class.state == "open" else ():
-        price = book.best(side)
-        implied = strategy_prices.implied(book, OPPOSITE[side]) if price is not None else None
-        if price is not None and implied and reaches(side, price, implied.net):
-            extended = strategy_prices.extended_cnbbo(market, book)
-            if extended and extended.holds(implied.net):
-                ready.append(ComplexSweep(market, book, next(iter(book.queue(side, price).orders())), extended))
-    return ready
+def _take_turn(market: Market, book: StrategyBook, side: Side) -> list[Book]:
+    """Trade a side's first order, if older ones have left it anything. Gives the books that may have made others ready.
+
+    A leg whose best prices stay as they were has only lost size, which makes nothing ready.
+    """
+    sweep = _ready_sweep(market, book, side)
+    if sweep is None:
+        return []
+    before = [_local_best(leg_book) for leg_book in book.leg_books]
+    sweep.run_against_legs()
+    return [book, *(each for each, best in zip(book.leg_books, before, strict=True) if _local_best(each) != best)]
+
+
+def _local_best(book: Book) -> tuple[int | None, int | None]:
+    return book.resting["buy"].best, book.resting["sell"].best
+
+
+def _ready_sweep(market: Market, book: StrategyBook, side: Side) -> "ComplexSweep | None":
+    """For a side's first order by price and time, if the leg books reach it."""
+    price = book.best(side)
+    if price is None or book.option_class.state != "open":
+        return None
+    implied = strategy_prices.implied(book, OPPOSITE[side])
+    if implied and reaches(side, price, implied.net):
+        extended = strategy_prices.extended_cnbbo(market, book)
+        if extended and extended.holds(implied.net):
+            return ComplexSweep(market, book, next(iter(book.queue(side, price).orders())), extended)
+    return None
 
 
 def _locks_or_crosses(book: StrategyBook, side: Side, limit: int | None) -> bool:
@@ -95,7 +122,7 @@ class ComplexSweep:
         self.firm = market.participants[order.participant]
         self.contra = OPPOSITE[order.side]
         self.limit = order.book_price
-        self.traded_at: dict[tuple[str, int | None], list[Interest]] = {}  # by book and level, for skip-over
+        self.last_traded: dict[tuple[str, int | None], Order] = {}  # by book and level, for skip-over
 
     def run(self) -> None:
         market, book, order = self.market, self.book, self.order
@@ -133,35 +160,40 @@ class ComplexSweep:
 
     def _take_complex(self, level: int, price: NetPrice, own_leg_is_ahead: bool = False) -> None:
         market, book, order = self.market, self.book, self.order
-        traded = self.traded_at.setdefault((book.instrument, level), [])
         shares, own = screen(book.queue(self.contra, level), order.remaining, self.firm, price_time.allocate)
         for share in shares:
             contra = order_behind(share.interest)
             execution.trade_complex(market, book, order, contra, price.leg_prices, share.quantity, "time")
-            traded.append(contra)
+            self.last_traded[book.instrument, level] = contra
         if own is not None:
-            skipped_over = self.firm.skip_over and skips(traded, own)
+            skipped_over = self.firm.skip_over and self._has_skipped(order_behind(own))
             if skipped_over or not own_leg_is_ahead:
                 self_trade.prevent(market, order, order_behind(own), skipped_over)
 
     def _take_legs(self, implied: Implied, complex_at_same_net: tuple[int, NetPrice] | None) -> None:
         legs = LegBooks(self.book, self.order, implied, partial(usable_in_leg, firm=self.firm))
-        units_by_leg = legs.units_by_leg(min(implied.units, self.order.remaining))
-        if units := min(units_by_leg):
+        most = min(implied.units, self.order.remaining)
+        if units := most if self.firm.stp_mode == "none" else legs.units(most):
             for contra in legs.trade(self.market, units, "implied"):
-                self.traded_at.setdefault((contra.instrument, contra.price), []).append(contra)
+                self.last_traded[contra.instrument, contra.price] = contra
         elif self.firm.skip_over and complex_at_same_net and self._others_at(complex_at_same_net[0]):
             self._take_complex(*complex_at_same_net, own_leg_is_ahead=True)
         else:
-            stopped = [legs.level(*leg) for leg, units in zip(legs.legs, units_by_leg, strict=True) if not units]
-            self._reach_own([order_behind(own) for level in stopped if (own := first_own(level, self.firm))])
+            stopped = [
+                legs.level(*leg) for leg, units in zip(legs.legs, legs.units_by_leg(1), strict=True) if not units
+            ]
+            self._reach_own([own for level in stopped if (own := level.first_of(self.firm.id))])
 
     def _others_at(self, level: int) -> bool:
         queue = self.book.queue(self.contra, level).without(self.firm.id)
         return next(iter(queue), None) is not None
 
+    def _has_skipped(self, own: Order) -> bool:
+        last = self.last_traded.get((own.instrument, own.book_price))
+        return last is not None and skips([last], own)
+
     def _reach_own(self, own_orders: list[Order]) -> None:
         """5.6: own interest is all that stops the next unit. These are the first own order of each such leg."""
-        skipped = [own for own in own_orders if skips(self.traded_at.get((own.instrument, own.price), ()), own)]
+        skipped = [own for own in own_orders if self._has_skipped(own)]
         own = (skipped or own_orders)[0]
         self_trade.prevent(self.market, self.order, own, bool(skipped), self.order.priority > own.priority)
