@@ -41,10 +41,12 @@ def _latencies_ms(ours: Exchange, seconds: float) -> list[float]:
 
 def _beside_readers(ours: Exchange, greedy: Client, rounds: int) -> Iterator[Figure]:
     def beside(path: str) -> dict[str, float]:
-        greedy.get("/me")  # which waits for the reads that the last readers left behind
         with reading(f"{ours.server.url}/v1{path}", greedy.key, READERS):
             p99 = percentile(_latencies_ms(ours, 4), 99)
-            return {path: p99, f"read {path}": _timed(lambda: ours.firm.get("/classes/CHAIN/chain")) * 1_000}
+            read_ms = _timed(lambda: ours.firm.get("/classes/CHAIN/chain")) * 1_000
+        greedy.get("/me")  # which waits for the reads that those readers left behind
+        time.sleep(0.5)
+        return {path: p99, f"read {path}": read_ms}
 
     names = {
         "/classes/CHAIN/chain": "a 2,000-series chain",
