@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from socket import socket
+from time import monotonic
 from typing import Any, TypeVar, cast
 
 import orjson
@@ -16,7 +17,7 @@ from api.http.forms import Data, Form
 from api.http.problems import forbidden
 from api.http.rate_limit import RateLimit
 from api.http.reading import parse_json, parse_query, read_body
-from api.http.sockets import client_of, time_unread
+from api.http.sockets import client_of, has_hung_up, time_unread
 from api.http.turns import Turns
 from exchange.engine.core.market import Market
 from exchange.feeds.messages import Json
@@ -29,7 +30,7 @@ from exchange.model.participants import Key, Role, digest_of
 from exchange.seats import Seats, seats
 from exchange.sequencer.inbox import Render
 from exchange.sequencer.leader import Sequencer
-from exchange.store.database import reading
+from exchange.store.database import Unavailable, reading
 from exchange.store.reading.queries import Window
 
 T = TypeVar("T")
@@ -41,6 +42,7 @@ READERS: tuple[Role, ...] = ("moc", "reporter")
 ANY_KEY: tuple[Role, ...] = ("participant", "moc", "feed", "reporter")
 
 DEFAULT_PAGE = 100
+LONG_WAIT_S = 1.0  # sooner than this, a client may only have closed its own half, and still be listening
 QUERIES_AT_ONCE = 2  # for each firm, of the 16 connections in the pool
 
 
@@ -192,7 +194,10 @@ def _handler(services: Services, route: Route) -> Callable[..., Response]:
         environ = request.environ
         key = _authorize(services, route, environ.get("HTTP_AUTHORIZATION", ""))
         if route.method == "GET":
+            asked_at = monotonic()
             with services.turns.reading(key.owner):
+                if monotonic() - asked_at > LONG_WAIT_S and has_hung_up(client_of(environ)):
+                    raise Unavailable("The client hung up while this read waited for its turn.")
                 return answer(environ, key, path)
         if services.read_only:
             raise services.read_only_refusal()

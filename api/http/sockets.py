@@ -1,5 +1,6 @@
 """A client's connection, beneath HTTP."""
 
+import select
 import socket
 import struct
 import sys
@@ -23,6 +24,17 @@ def time_unread(client: socket.socket | None) -> int:
         return 0
     info = client.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, _LAST_DATA_RECEIVED_MS.size)
     return int(_LAST_DATA_RECEIVED_MS.unpack(info)[0]) * MILLISECOND if len(info) == _LAST_DATA_RECEIVED_MS.size else 0
+
+
+def has_hung_up(client: socket.socket | None) -> bool:
+    if client is None:
+        return False
+    poll = select.poll()
+    poll.register(client, select.POLLIN)
+    try:
+        return bool(poll.poll(0)) and not client.recv(1, socket.MSG_PEEK)
+    except OSError:
+        return True
 
 
 def hang_up(connection: socket.socket) -> None:

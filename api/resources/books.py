@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from functools import partial
 from heapq import nsmallest
-from itertools import count, islice, product
+from itertools import count, filterfalse, islice, product
 from typing import NamedTuple, TypeVar
 
 import orjson
@@ -22,7 +22,6 @@ from exchange.feeds.publisher import MARKET_DATA, Publisher
 from exchange.model.errors import Rejected
 from exchange.model.instruments import parse_legs, parse_series
 from exchange.model.limits import MAX_PAGE
-from exchange.model.prices import to_dollars
 
 T = TypeVar("T")
 
@@ -82,20 +81,25 @@ def get_chain(call: Call, symbol: str) -> Json:
     """Read the best prices of every series in one expiry of a class."""
 
     def look(publisher: Publisher, market: Market, last_try: bool) -> Json | Stale:
-        listed, rows = market.listed[market.option_class(symbol).symbol], publisher.chain_rows
-        expiries = sorted(listed.by_expiry)
+        by_expiry, rows = market.listed[market.option_class(symbol).symbol].by_expiry, publisher.chain_rows
+        expiries = sorted(by_expiry)
         expiry = call.query.get("expiry") or next(iter(expiries), None)
-        chain = listed.series(expiry) if expiry else []
-        if not last_try and len(stale := [book for book in chain if book.instrument not in rows]) > ROWS_AT_ONCE:
+        chain = by_expiry.get(expiry, {}) if expiry else {}
+        stale = [chain[name] for name in filterfalse(rows.__contains__, chain)]
+        if len(stale) > ROWS_AT_ONCE and not last_try:
             return Stale(rows, stale)
-        series, sequence = _json_list(map(rows.of, chain)), publisher.last_sequences[MARKET_DATA]
+        for book in stale:
+            rows.renew(book)
+        series, sequence = list(map(rows.__getitem__, sorted(chain))), publisher.last_sequences[MARKET_DATA]
         return {"class": symbol, "expiries": expiries, "expiry": expiry, "series": series, "sequence": sequence}
 
     # Rows are made in slices, while trading goes on. The last look renews those that changed meanwhile, all at once.
     tries = count(1)
     while isinstance(found := call.look(partial(look, last_try=next(tries) == CHAIN_TRIES)), Stale):
         for book in call.paced(found.books):
-            found.rows.of(book)
+            found.rows.renew(book)
+    found["series"] = _json_list(b",".join(part) for part in _in_parts(call, found["series"], 10 * ROWS_AT_ONCE))
+    call.pause()
     return found
 
 
@@ -136,12 +140,8 @@ def _snapshots(call: Call, choose: Callable[[Market], list[Book]]) -> list[Json]
     for shown, name in product(snapshots, books.NAMES.values()):
         for sides in (shown, shown["exposed"]):
             parts = zip(*(_in_parts(call, column, ROWS_AT_ONCE) for column in sides[name]), strict=True)
-            sides[name] = _json_list(orjson.dumps(list(map(_level, *part)))[1:-1] for part in parts)
+            sides[name] = _json_list(orjson.dumps(list(map(books.level, *part)))[1:-1] for part in parts)
     return snapshots
-
-
-def _level(price: int, quantity: int) -> Json:
-    return {"price": to_dollars(price), "quantity": quantity}
 
 
 def _in_parts(call: Call, items: Sequence[T], size: int) -> Iterator[Sequence[T]]:

@@ -47,10 +47,10 @@ class BookChanges:
         changes = self._market.changes
         changed: dict[Book, Json] = {}
         for ladder, price in changes.levels:
-            book, level = ladder.book, ladder.levels.get(price)
+            book, there = ladder.book, ladder.levels.get(price)
             data = changed[book] if book in changed else _begin(changed, book)
             sides = data.setdefault("exposed", {}) if ladder.is_exposed else data
-            shown = {"price": to_dollars(price), "quantity": level.quantity if level else 0}
+            shown = {"price": to_dollars(price), "quantity": there.quantity if there else 0}
             sides.setdefault(NAMES[ladder.side], []).append(shown)
             if "nbbo" not in data and isinstance(book, SeriesBook) and ladder.is_at_the_top(price):
                 data["nbbo"] = bid_ask(book.nbbo())
@@ -93,17 +93,17 @@ def _begin(changed: dict[Book, Json], book: Book) -> Json:
     return changed.setdefault(book, {"class": book.option_class.symbol, "instrument": book.instrument})
 
 
-def _level(price: int, quantity: int) -> Json:
+def level(price: int, quantity: int) -> Json:
     return {"price": to_dollars(price), "quantity": quantity}
 
 
 def levels(ladder: Ladder, depth: int | None) -> list[Json]:
-    return [_level(price, ladder.levels[price].quantity) for price in islice(ladder.prices(), depth)]
+    return [level(price, ladder.levels[price].quantity) for price in islice(ladder.prices(), depth)]
 
 
 def _legging_levels(standing: list[LeggingLevel]) -> Json:
-    sizes = {side: [(level.price, level.remaining) for level in standing if level.side == side] for side in SIDES}
-    return {NAMES[side]: [_level(*level) for level in sorted(sizes[side], reverse=side == "buy")] for side in SIDES}
+    sizes = {side: [(each.price, each.remaining) for each in standing if each.side == side] for side in SIDES}
+    return {NAMES[side]: [level(*size) for size in sorted(sizes[side], reverse=side == "buy")] for side in SIDES}
 
 
 def _from_the_legs(market: Market, book: StrategyBook) -> Json:
@@ -113,6 +113,6 @@ def _from_the_legs(market: Market, book: StrategyBook) -> Json:
     for side in SIDES:
         order = strategy_prices.implied(book, side) if book.option_class.state == "open" else None
         implied[NAMES[side]] = (
-            [_level(order.net, order.units)] if order and extended and extended.holds(order.net) else []
+            [level(order.net, order.units)] if order and extended and extended.holds(order.net) else []
         )
     return {"implied": implied, "cnbbo": bid_ask(strategy_prices.cnbbo(book)), "extended_cnbbo": bid_ask(extended)}

@@ -11,11 +11,9 @@ from exchange.model.sides import Side
 class ChainRows(dict[str, bytes]):
     """By symbol. The publisher removes a row whenever its series changes."""
 
-    def of(self, book: SeriesBook) -> bytes:
-        row = self.get(book.instrument)
-        if row is None:
-            row = self[book.instrument] = bytes(memoryview(orjson.dumps(_row(book))))  # without orjson's spare room
-        return row
+    def renew(self, book: SeriesBook) -> None:
+        if book.instrument not in self:
+            self[book.instrument] = bytes(memoryview(orjson.dumps(_row(book))))  # without orjson's spare room
 
 
 def _row(book: SeriesBook) -> Json:

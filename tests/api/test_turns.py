@@ -1,10 +1,12 @@
 """Reads take turns behind commands, and what they put together in slices is still one moment's market."""
 
+import socket
 import time
 
 import gevent
 import pytest
 
+from api.http import routing
 from api.http import turns as turns_module
 from api.http.turns import Turns
 from api.resources import books
@@ -104,3 +106,13 @@ def test_a_deep_book_and_many_strategies_come_whole(venue, maker, no_slack):
         f"B1.{SERIES[1]}_B1.{other}" for other in SERIES[2:72]
     ]
     assert rest["next"] is None and maker.get("/strategies", **{"class": "NOPE"})["items"] == []
+
+
+def test_a_read_that_waited_long_is_skipped_if_its_client_has_gone(venue, maker, monkeypatch):
+    monkeypatch.setattr(routing, "LONG_WAIT_S", -1)
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        read = {"headers": maker.headers, "environ_overrides": {"gunicorn.socket": ours}}
+        assert venue.app.test_client().get("/v1/classes/BIG", **read).status_code == 200
+        theirs.close()
+        assert venue.app.test_client().get("/v1/classes/BIG", **read).status_code == 503

@@ -66,6 +66,9 @@ class Generator:
                 return self._listing(root, missing)
             if self.market.classes[root].state != "open" and self.one_in(14):
                 return c.UpdateClass(root, {"state": self.pick(["open", "open", "open", "pre_open"])})
+        waiting = [order for order in self.live if order.status in ("exposed", "directed") and order.price is None]
+        if waiting and self.one_in(40):  # a halt finds a market order that is not done
+            return c.UpdateClass(waiting[0].class_symbol, {"state": "halted"})
         for firm in self.market.participants.values():
             if firm.locked_out and self.one_in(15):
                 return c.LiftLockOut(firm.id)

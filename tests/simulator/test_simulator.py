@@ -10,9 +10,11 @@ from tests.simulator.simulation import simulate
 
 def test_every_kind_of_command_mixed_breaks_no_rule_and_survives_reloads(cluster):
     seen = Counter()
-    for seed in seeds(range(4)):
+    for seed in seeds(range(12)):
         with cluster.database() as conninfo:
             seen += simulate(conninfo, seed, 2_000)
+        if seed >= 3 and not missed(seen):  # the later seeds are for what is rare
+            break
     assert REPLAYING or not missed(seen)
 
 
