@@ -3,6 +3,7 @@
 from collections import Counter
 
 from exchange.model import levels
+from exchange.store.writing import statement
 from tests.simulator.coverage import missed
 from tests.simulator.seeds import REPLAYING, seeds
 from tests.simulator.simulation import simulate
@@ -18,8 +19,10 @@ def test_every_kind_of_command_mixed_breaks_no_rule_and_survives_reloads(cluster
     assert REPLAYING or not missed(seen)
 
 
-def test_the_same_holds_with_every_level_indexed_as_a_deep_one_is(cluster, monkeypatch):
+def test_the_same_holds_with_every_level_treated_as_deep_and_every_group_as_huge(cluster, monkeypatch):
     monkeypatch.setattr(levels, "DEEP", 0)
+    monkeypatch.setattr(statement, "MOST_PAGES", 2)
+    monkeypatch.setattr(statement, "MOST_UPDATES", 3)
     for seed in seeds([4]):
         with cluster.database() as conninfo:
             assert simulate(conninfo, seed, 2_000)["trades"]

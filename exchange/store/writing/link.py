@@ -1,7 +1,7 @@
 """The writer's own connections: one holds the lock and commits, one looks up finished orders, and one is its pulse."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from time import monotonic
 from typing import NamedTuple
 
@@ -92,8 +92,13 @@ class Link:
 
     def commit(self, statement: Statement) -> None:
         """Raises BadRows if nothing was written, and Unavailable if the outcome is unknown or we were fenced out."""
+        if statement.overflow:
+            with nullcontext() if self._writing.in_transaction else self.transaction():
+                for each in (statement._replace(overflow=()), *statement.overflow):
+                    self.commit(each)
+            return
         try:
-            self._writing.run(*statement)
+            self._writing.run(statement.sql, statement.parameters)
         except Unanswered:
             if self._awaits_a_replica():
                 raise ReplicaAway from None

@@ -10,10 +10,15 @@ from sqlalchemy import DefaultClause, Table
 from exchange.feeds.publisher import Page
 from exchange.store.writing.rows import Row
 
+# libpq's time to send a statement grows with the square of its size, so a huge group goes in several.
+MOST_PAGES = 500
+MOST_UPDATES = 10_000
+
 
 class Statement(NamedTuple):
     sql: str
     parameters: list[bytes]
+    overflow: Sequence["Statement"] = ()  # to follow it in the same transaction
 
 
 # Each of these gives the SQL of one write. It reads its rows, a JSON array, from the parameter `{rows}`.
@@ -57,6 +62,16 @@ _INSERT_PAGES = """
 
 
 def combine(writes: dict[str, list[Row]], pages: list[Page]) -> Statement:
+    """Only updates and events overflow, since no other row of the group refers to them."""
+    overflow = [_one({}, pages[at : at + MOST_PAGES]) for at in range(MOST_PAGES, len(pages), MOST_PAGES)]
+    for sql, rows in writes.items():
+        if len(rows) > MOST_UPDATES and sql.startswith("UPDATE"):
+            writes[sql], *others = (rows[at : at + MOST_UPDATES] for at in range(0, len(rows), MOST_UPDATES))
+            overflow += (_one({sql: part}, []) for part in others)
+    return _one(writes, pages[:MOST_PAGES], overflow)
+
+
+def _one(writes: dict[str, list[Row]], pages: list[Page], overflow: Sequence[Statement] = ()) -> Statement:
     start, places = 1, []
     for stream, first, last, lines in pages:
         places.append({"stream": stream, "first": first, "last": last, "start": start, "length": len(lines)})
@@ -64,7 +79,7 @@ def combine(writes: dict[str, list[Row]], pages: list[Page]) -> Statement:
     writes[_INSERT_PAGES] = places
     order = tuple(sorted(writes))
     parameters = [orjson.dumps(writes[sql], default=_plain) for sql in order]
-    return Statement(_joined(order), [b"".join([page.lines for page in pages]), *parameters])
+    return Statement(_joined(order), [b"".join([page.lines for page in pages]), *parameters], overflow)
 
 
 @lru_cache(maxsize=1_024)

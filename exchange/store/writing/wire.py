@@ -43,6 +43,10 @@ class Wire:
         self._prepared: dict[str, bytes] = {}
         self._unreplicated = False
 
+    @property
+    def in_transaction(self) -> bool:
+        return self._pgconn.transaction_status == pq.TransactionStatus.INTRANS
+
     def run(self, sql: str, parameters: list[bytes]) -> PGresult:
         timeout = COMMIT_TIMEOUT_S + sum(map(len, parameters)) / 2**20
         try:
@@ -121,7 +125,7 @@ def _error_from(result: PGresult) -> Exception:
         return (result.error_field(name) or b"").decode(errors="replace")
 
     message = field(pq.DiagnosticField.MESSAGE_PRIMARY) or "the connection was lost"
-    if field(pq.DiagnosticField.CONSTRAINT_NAME) == "commands_pkey":
+    if field(pq.DiagnosticField.CONSTRAINT_NAME).startswith("commands_pkey"):  # or its copy, during a REINDEX
         return Unavailable("Another writer has committed since this one loaded.")
     # Faults in the data (21 to 23), a limit that it passed (54), or a fault in our SQL (42, but for a privilege).
     state = field(pq.DiagnosticField.SQLSTATE)
