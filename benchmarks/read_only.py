@@ -39,7 +39,7 @@ def measure(rounds: int) -> Iterator[Figure]:
         ours.single_orders(seconds=1)  # to warm up
         delays = medians(rounds, *(partial(_delay, ours, reader, pair.replica.conninfo, each) for each in (0, STREAMS)))
         yield Figure("A stream's delay beyond the replica's, 99th percentile", delays["0"], "ms", at_most=50)
-        yield Figure("The same beside 500 other streams", delays[str(STREAMS)], "ms")
+        yield Figure("The same beside 500 other streams", delays[str(STREAMS)], "ms", at_most=50)
 
         places = {"nowhere": None, "the writer": writer, "the read-only server": reader}
         found = medians(rounds, *(partial(_rate, ours, name, server) for name, server in places.items()))

@@ -1,16 +1,19 @@
 """One client's open stream: keeps it alive, and notices when the client has gone or has stopped reading."""
 
+import os
 import socket
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from time import monotonic
 from typing import Any
 
 import gevent
 from gevent.socket import wait_read
 
+from api.http.frames import Frames
 from api.http.sockets import client_of, hang_up
-from exchange.feeds.broadcast import Reader
+from exchange.feeds.broadcast import Reader, Relayed
 
 PATIENCE_S = 5.0  # for a reader that takes nothing
 LEAST_PATIENCE_S = 1.0  # with less, one lost packet would end a session
@@ -28,25 +31,53 @@ class LiveConnection:
             self._patience_s = min(max(session_timeout_ms / 1_000, LEAST_PATIENCE_S), PATIENCE_S)
             self._keep_alive_s = self._patience_s / 4
         self._socket = client_of(environ)
+        self._chunked = environ["SERVER_PROTOCOL"] == "HTTP/1.1"
+        self._unsent = b""  # of a chunk that the socket had no room for
         self._writing_since: float | None = None
         self._watcher: gevent.Greenlet[[socket.socket], None] | None = None
 
-    def send(self, frames: Iterator[bytes | None]) -> Iterator[bytes]:
+    def send(self, frames: Frames) -> Iterator[bytes]:
         """When its session ends the stream closes, but only after it has told of that."""
-        reader, quiet_since = self._reader, monotonic()
+        reader, self._quiet_since = self._reader, monotonic()
         if self._socket:
             self._start_watching(self._socket)
         yield b": open\n\n"
         for frame in frames:
             if reader.cut_off.is_set() or (frame is None and reader.session_ended):
                 return
-            if frame or monotonic() - quiet_since >= self._keep_alive_s:
+            if frame or monotonic() - self._quiet_since >= self._keep_alive_s:
                 self._writing_since = monotonic()
                 yield frame or b": alive\n\n"
-                self._writing_since, quiet_since = None, monotonic()
+                self._writing_since, self._quiet_since = None, monotonic()
             elif frame is None:
-                reader.news.wait(quiet_since + self._keep_alive_s - monotonic())
-                reader.news.clear()
+                self._await_news(frames)
+
+    def _await_news(self, frames: Frames) -> None:
+        reader = self._reader
+        reader.relay = partial(self._relay, frames, self._socket) if self._socket and self._chunked else None
+        reader.news.wait(self._quiet_since + self._keep_alive_s - monotonic())
+        reader.news.clear()
+        reader.relay = None
+        if self._unsent and self._socket:
+            self._writing_since = monotonic()
+            self._socket.sendall(self._unsent)
+            self._writing_since, self._unsent = None, b""
+
+    def _relay(self, frames: Frames, connection: socket.socket, relayed: Relayed) -> bool:
+        """Straight to the socket, which is far cheaper than waking this stream's greenlet to go through gunicorn."""
+        if self._unsent or self._reader.cut_off.is_set():
+            return False
+        if (after := frames.after) not in relayed:
+            if not (frame := frames.up_to_date()):
+                return False
+            relayed[after] = b"%X\r\n%b\r\n" % (len(frame), frame), frames.after
+        chunk, frames.after = relayed[after]
+        try:
+            self._unsent = chunk[os.write(connection.fileno(), chunk) :]
+        except OSError:  # it is full or broken, which the greenlet will deal with
+            self._unsent = chunk
+        self._quiet_since = monotonic()
+        return not self._unsent
 
     def stop_watching(self) -> None:
         self._writing_since = None

@@ -1,8 +1,6 @@
 """Market data and each firm's own events: as pages, or live as server-sent events."""
 
-from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
 
 import orjson
 from flask import Response, request
@@ -10,14 +8,13 @@ from flask import Response, request
 from api.http import fields
 from api.http.fields import Whole
 from api.http.forms import PageQuery
+from api.http.frames import Frames
 from api.http.live import LiveConnection
 from api.http.problems import forbidden
 from api.http.routing import ANY_KEY, DEFAULT_PAGE, Call, Resource
-from exchange.feeds.broadcast import Reader
-from exchange.feeds.publisher import MARKET_DATA, Page
+from exchange.feeds.publisher import MARKET_DATA
 from exchange.model.commands import EndSession, Heartbeat
 from exchange.model.errors import Rejected, invalid, unknown_participant
-from exchange.model.limits import MAX_PAGE
 from exchange.model.participants import SessionEnd
 from exchange.sequencer.inbox import no_reply
 from exchange.store.database import Unavailable
@@ -109,7 +106,7 @@ def _live(call: Call, stream: str) -> Response:
                 reason: SessionEnd = "disconnected" if source.key_for(call.key.digest) else "key_revoked"
                 call.services.sequencer.submit([EndSession(call.firm, session_id, reason)], no_reply, vital=True)
 
-    response = Response(connection.send(_frames(call, reader, after)), headers=LIVE_HEADERS)
+    response = Response(connection.send(Frames(call, reader, after)), headers=LIVE_HEADERS)
     response.call_on_close(finish)
     return response
 
@@ -126,33 +123,3 @@ def _resume_point(call: Call, stream: str) -> int:
     if after > (last := call.services.source.last_event(stream, after)):
         raise invalid(name, f"This stream has only reached {last}. Take a new snapshot, and resume from its sequence.")
     return int(after)
-
-
-def _frames(call: Call, reader: Reader, after: int) -> Iterator[bytes | None]:
-    """All after `after`, from the shared tail or else from the database. None: there is nothing new just now."""
-    broadcast, wanted = call.services.source.broadcast, reader.class_symbol
-    while True:
-        pages = broadcast.recent(reader, after)
-        framed = _framed if pages is None else _framed_once
-        if pages is None:
-            events = min(broadcast.last_sequences[reader.stream] - after, MAX_PAGE)
-            if not broadcast.await_turn(reader, events):
-                return
-            try:
-                with call.database(only_confirmed=True) as connection:
-                    pages = queries.event_pages(connection, reader.stream, after, events)
-            except Unavailable:
-                return
-            call.pause()
-        if not pages:
-            yield None
-            continue
-        yield b"".join([framed(page, max(after, page.first_sequence - 1), wanted) for page in pages])
-        after = pages[-1].last_sequence
-
-
-def _framed(page: Page, after: int, wanted: str | None) -> bytes:
-    return b"".join([b"id: %d\ndata: %b\n\n" % event for event in page.events(after, wanted)])
-
-
-_framed_once = lru_cache(maxsize=1_024)(_framed)  # most readers want the same new page at the same moment

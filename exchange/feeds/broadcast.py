@@ -1,7 +1,7 @@
 """Live delivery of committed events. Readers share one bounded tail per stream, so a slow one costs no memory."""
 
 from collections import Counter, deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import takewhile
 from math import inf
@@ -28,6 +28,8 @@ LONGEST_PAUSE_S = 0.05
 
 FEW_STREAMS = 4
 
+Relayed = dict[int, tuple[bytes, int]]  # in one round, by the number that a reader had reached: what followed, to where
+
 
 @dataclass(slots=True, eq=False)
 class Reader:
@@ -38,6 +40,8 @@ class Reader:
     news: Event = field(default_factory=Event)
     cut_off: Event = field(default_factory=Event)
     session_ended: bool = False
+    # While it waits for news: sends that on without waking it, and says whether that was all there was to do.
+    relay: "Callable[[Relayed], bool] | None" = None
 
     def close(self) -> None:
         self.cut_off.set()
@@ -63,8 +67,9 @@ class Channel:
 
     def announce(self, urgent: bool) -> None:
         pause = self._quiet_until - monotonic()
-        if urgent or pause <= 0:
-            self._wake()
+        if urgent or (pause <= 0 and not self._scheduled):
+            self._scheduled = True
+            gevent.spawn(self._wake)
         elif not self._scheduled:
             self._scheduled = True
             gevent.spawn_later(pause, self._wake)
@@ -72,8 +77,10 @@ class Channel:
     def _wake(self) -> None:
         self._scheduled = False
         self._quiet_until = monotonic() + min(len(self.readers) * PAUSE_PER_READER_S, self._longest_pause_s)
+        relayed: Relayed = {}
         for reader in self.readers:
-            reader.news.set()
+            if not (reader.relay and reader.relay(relayed)):
+                reader.news.set()
 
 
 class Broadcast:
@@ -116,14 +123,18 @@ class Broadcast:
         """Those that somebody reads."""
         return [stream for stream, by_class in self._channels.items() if by_class]
 
-    def recent(self, reader: Reader, after: int) -> list[Page] | None:
-        """The reader's next pages after this number, or None if the tail does not reach back so far."""
+    def recent(self, reader: Reader, after: int, whole: bool = False) -> list[Page] | None:
+        """The reader's next pages after this number, or None if the tail does not reach back so far.
+
+        With `whole`, also None if they are too many to take at once.
+        """
         if reader.cut_off.is_set():
             return []
         channel = self._channels[reader.stream][reader.class_symbol]
         if after < channel.complete_after:
             return None
-        return list(takewhile(lambda page: page.last_sequence > after, reversed(channel.tail)))[::-1][:PAGES_AT_ONCE]
+        pages = list(takewhile(lambda page: page.last_sequence > after, reversed(channel.tail)))[::-1]
+        return None if whole and len(pages) > PAGES_AT_ONCE else pages[:PAGES_AT_ONCE]
 
     def await_turn(self, reader: Reader, events: int) -> bool:
         """Wait until this reader may fetch so many old events. False if it was cut off meanwhile."""

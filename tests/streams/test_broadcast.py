@@ -39,10 +39,12 @@ def test_a_reader_of_one_class_is_woken_only_by_pages_that_concern_it():
     broadcast = Broadcast()
     reader = broadcast.subscribe("stream", "SPY", KEY, None)
     broadcast.deliver(Publication([Page("stream", 1, 2, b'{"class":"SPYW"}\n{"class":"XYZ"}')], urgent=True))
+    gevent.sleep(0)
     assert not reader.news.is_set() and broadcast.recent(reader, 0) == []
 
     pages = [Page("stream", 3, 4, b'{"class":"XYZ"}\n{"class":null}'), Page("stream", 5, 5, b'{"class":"SPY"}')]
     broadcast.deliver(Publication(pages, urgent=True))
+    gevent.sleep(0)
     assert reader.news.is_set() and broadcast.recent(reader, 0) == pages
     assert [number for page in pages for number, _ in page.events(0, "SPY")] == [4, 5]
 
