@@ -15,6 +15,7 @@ from api.resources import (
     auctions,
     away,
     books,
+    calendar,
     chains,
     circulars,
     classes,
@@ -23,6 +24,7 @@ from api.resources import (
     keys,
     orders,
     participants,
+    protections,
     quotes,
     reports,
     sessions,
@@ -38,10 +40,10 @@ RESOURCES = [
     module.resource
     for module in (
         orders, quotes, auctions, crosses, sessions, books, streams, trades, reports,
-        away, classes, chains, circulars, participants, keys, clock,
+        away, classes, calendar, chains, circulars, participants, protections, keys, clock,
     )
 ]  # fmt: skip
-ITEM_FORMS = (orders.BatchNew, orders.BatchAmend, orders.BatchCancel, quotes.NewQuote)
+ITEM_FORMS = (orders.BatchNew, orders.BatchAmend, orders.BatchCancel, quotes.NewQuote, protections.NewProtections)
 
 
 class IdInPath(BaseConverter):

@@ -114,6 +114,9 @@ class Follower:
         broadcast = self.broadcast
         reached = {stream: broadcast.last_sequences.get(stream, 0) for stream in streams}
         pages, complete = following.pages_after(connection, reached)
+        first = {page.stream: page.first_sequence for page in reversed(pages)}
+        if any(number > reached[stream] + 1 for stream, number in first.items()):
+            raise Unavailable("Events were archived before this server had read them.")
         revoked = following.revoked_among(connection, {reader.key.id for reader in broadcast.readers()})
         replication.await_replicas(connection)
         # Meanwhile a stream may have lost its readers, and had its number moved on by a new one.

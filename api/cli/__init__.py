@@ -2,6 +2,7 @@
 
 import click
 
+from api.cli.archive import archive
 from api.cli.backup import backup, restore
 from api.cli.load_chain import load_chain
 from api.cli.serve import serve
@@ -21,3 +22,4 @@ main.add_command(sql)
 main.add_command(verify)
 main.add_command(backup)
 main.add_command(restore)
+main.add_command(archive)

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, BinaryIO, get_args
+from typing import Any, BinaryIO, Literal, get_args
 
 import click
 
 from api.cli.options import data_dir_option, option, saved_moc_key
 from api.cli.terminal import printable
 from exchange.chains import DateOrder, StrikeUnit
-from exchange.model.instruments import OptionType
+from exchange.model.instruments import OptionType, Schedule
 from exchange.model.limits import MAX_CHAIN_BYTES
 from exchange.model.prices import Ticks
 
@@ -30,6 +30,8 @@ def _choice(words: Any) -> click.Choice[str]:
 @data_dir_option
 @option("--ticks", type=_choice(Ticks), help="For the classes that it makes. By default, what their prices need.")
 @option("--underlying", help="For the classes that it makes, and the root if the file names none.")
+@option("--schedule", type=_choice(Schedule), help="For the classes that it makes: when they open and close.")
+@option("--protections", type=_choice(Literal["standard", "none"]), help="For the classes that it makes.")
 @option("--expiry", metavar="YYYY-MM-DD", help="If the file names none.")
 @option("--option-type", type=_choice(OptionType), help="If the file does not say.")
 @option("--date-order", type=_choice(DateOrder), help="How to read a date such as 03/04/27, if the file does not show.")

@@ -50,7 +50,8 @@ def _create_classes(moc: Client, notes: Notes) -> None:
         if symbol not in existing:
             notes.opening.add(symbol)
             notes.save()
-            moc.post("/classes", symbol=symbol, ticks="all_penny", state="pre_open", **demo_class.settings)
+            settings = {"ticks": "all_penny", "state": "pre_open", "protections": "standard", **demo_class.settings}
+            moc.post("/classes", symbol=symbol, **settings)
 
 
 def _admit_firms(market: DemoMarket, notes: Notes) -> None:

@@ -12,10 +12,10 @@ from marshmallow import ValidationError, fields
 
 from exchange.model.errors import Rejected
 from exchange.model.instruments import ROOT_PATTERN, name_strategy, parse_legs, parse_series
-from exchange.model.limits import MAX_ID, MAX_TEXT_LENGTH
+from exchange.model.limits import MAX_ID, MAX_PRICE, MAX_TEXT_LENGTH
 from exchange.model.participants import PARTICIPANT_PATTERN
 from exchange.model.prices import to_cents, to_dollars
-from exchange.model.times import parse_time, start_of_trading_day, to_datetime
+from exchange.model.times import parse_day, parse_time, start_of_trading_day, to_datetime
 
 A_SYMBOL = "SPY270115C00500000"
 
@@ -45,15 +45,17 @@ class Value(fields.Field[Any]):
 class Price(Value):
     """Dollars, as a string or a number, read as cents."""
 
-    def __init__(self, about: str | None = None, lowest: int | None = None, **options: Any) -> None:
+    def __init__(
+        self, about: str | None = None, lowest: int | None = None, most: int = MAX_PRICE, **options: Any
+    ) -> None:
         super().__init__({"type": ["string", "number"], "examples": ["2.10"]}, about, **options)
-        self.lowest = lowest
+        self.lowest, self.most = lowest, most
 
     def convert(self, value: Any) -> int:
         if type(value) is str and len(value) <= MAX_TEXT_LENGTH:
-            cents = _cents_of_text(value)
+            cents = _cents_of_text(value, self.most)
         elif type(value) in (int, Decimal):
-            cents = to_cents(value)
+            cents = to_cents(value, self.most)
         else:
             raise ValueError('Not a number; write it like "2.10".')
         if self.lowest is not None and cents < self.lowest:
@@ -176,6 +178,10 @@ def firm(about: str | None = None, **options: Any) -> Parsed:
 
 def time(about: str | None = None, **options: Any) -> Parsed:
     return Parsed(parse_time, "2027-01-15T14:30:00Z", about, **options)
+
+
+def day(about: str | None = None, **options: Any) -> Parsed:
+    return Parsed(parse_day, "2027-01-15", about, **options)
 
 
 def period_start(**options: Any) -> Parsed:

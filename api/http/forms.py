@@ -10,9 +10,9 @@ import orjson
 from marshmallow import Schema, ValidationError, fields, post_load, pre_load
 from marshmallow.validate import Length
 
-from api.http.fields import Value, Whole
+from api.http.fields import Text, Value, Whole
 from exchange.model.errors import Rejected
-from exchange.model.limits import MAX_PAGE, MAX_TEXT_LENGTH
+from exchange.model.limits import MAX_PAGE, MAX_REASON_LENGTH, MAX_TEXT_LENGTH
 
 Data = dict[str, Any]
 
@@ -84,6 +84,10 @@ class Form(Schema):
 class PageQuery(Form):
     after = Whole(0, in_query=True, about="The `next` of the page before.")
     limit = Whole(1, MAX_PAGE, in_query=True, about="100 if not given.")
+
+
+class Reasoned(Form):
+    reason = Text("For the audit trail.", MAX_REASON_LENGTH)
 
 
 def nested(form: type[Form], required: bool = False) -> fields.Nested:

@@ -43,7 +43,8 @@ class Frames:
         except Unavailable:
             return []
         self._call.pause()
-        return pages
+        # If the archive has overtaken this reader, its stream closes, and it is told why when it resumes.
+        return pages if pages and pages[0].first_sequence <= self.after + 1 else []
 
     def _past(self, pages: list[Page]) -> bytes:
         after, self.after = self.after, pages[-1].last_sequence

@@ -31,6 +31,8 @@ STATUSES = {
     "circular_not_pending": 409,
     "last_moc_key": 409,
     "clock_not_manual": 409,
+    "trade_busted": 409,
+    "events_archived": 410,
     "body_too_large": 413,
     "rate_limited": 429,
     "too_many_orders": 429,
@@ -40,6 +42,13 @@ STATUSES = {
     "unavailable": 503,
     "read_only": 503,
 }
+
+
+class EventsArchived(Rejected):
+    def __init__(self, first_sequence: int) -> None:
+        remedy = f"Ask for those after {first_sequence - 1}, or give no number."
+        super().__init__("events_archived", f"The events before {first_sequence} have been archived. {remedy}")
+        self.first_sequence = first_sequence
 
 
 def forbidden(detail: str) -> Rejected:
@@ -57,7 +66,9 @@ def problem(error: Rejected) -> dict[str, Any]:
         "code": error.code,
         "detail": error.detail,
     }
-    if isinstance(error, InvalidFields):
+    if isinstance(error, EventsArchived):
+        body["first_sequence"] = error.first_sequence
+    elif isinstance(error, InvalidFields):
         body["fields"] = error.messages
     elif error.field:
         body["fields"] = {error.field: [error.detail.removeprefix(f"{error.field}: ")]}

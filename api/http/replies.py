@@ -6,12 +6,12 @@ from exchange.feeds.messages import Json
 from exchange.model.auctions import AuctionEnd, AuctionKind
 from exchange.model.circulars import CircularStatus
 from exchange.model.commands import KillScope
-from exchange.model.instruments import ClassState, OptionType, PositionEffect
+from exchange.model.instruments import ClassState, OptionType, PositionEffect, Schedule
 from exchange.model.orders import AccountType, CancelReason, OrderKind, OrderType, Status, TimeInForce
 from exchange.model.participants import Role, SessionEnd, StpMode
 from exchange.model.prices import Ticks
 from exchange.model.sides import Side
-from exchange.model.trades import Liquidity, Step
+from exchange.model.trades import Liquidity, Step, TradeStatus
 
 INT: Json = {"type": "integer"}
 TEXT: Json = {"type": "string"}
@@ -55,7 +55,7 @@ def define(name: str, schema: Json, paged: bool = False) -> Json:
 PROBLEM = define(
     "Problem",
     shape(
-        {"fields": {"type": "object", "additionalProperties": many(TEXT)}},
+        {"fields": {"type": "object", "additionalProperties": many(TEXT)}, "first_sequence": INT},
         type=TEXT, title=TEXT, status=INT, code=TEXT, detail=TEXT,
     ),
 )  # fmt: skip
@@ -67,7 +67,7 @@ FILL = define(
     shape(
         id=INT, trade_id=maybe(INT), order_id=INT, client_order_id=maybe(TEXT), time=TIME, class_=TEXT, symbol=TEXT,
         side=one_of(Side), price=PRICE, quantity=INT, step=one_of(Step), liquidity=one_of(Liquidity),
-        package_id=maybe(INT), venue=maybe(TEXT),
+        package_id=maybe(INT), venue=maybe(TEXT), status=one_of(TradeStatus),
     ),
     paged=True,
 )  # fmt: skip
@@ -83,6 +83,7 @@ ORDER = define(
         directed_to=maybe(TEXT), expose=FLAG, route=FLAG, iso=FLAG, session_id=maybe(INT), status=one_of(Status),
         filled_quantity=INT, remaining_quantity=INT, exposed_price=maybe(PRICE),
         cancel_reason=maybe(one_of(CancelReason)), cancel_pending=FLAG, auction_id=maybe(INT), received_at=TIME,
+        average_price=maybe({"type": "string", "pattern": r"^-?\d+\.\d{4}$", "examples": ["2.1050"]}),
     ),
     paged=True,
 )  # fmt: skip
@@ -98,9 +99,15 @@ TRADE = define(
     shape(
         id=INT, time=TIME, class_=TEXT, symbol=TEXT, price=PRICE, quantity=INT, buy_order_id=INT, sell_order_id=INT,
         step=one_of(Step), auction_id=maybe(INT), package_id=maybe(INT), nbbo=BID_ASK,
+        status=one_of(TradeStatus), original_price=PRICE,
     ),
     paged=True,
 )  # fmt: skip
+CORRECTIONS = many(
+    shape(
+        trade_id=INT, time=TIME, kind=one_of(("bust", "adjust")), old_price=PRICE, new_price=maybe(PRICE), reason=TEXT
+    )
+)
 
 # Auctions
 
@@ -126,6 +133,7 @@ EXPLAINED = define(
                     "auto_match": FLAG,
                     "auto_match_limit": maybe(PRICE),
                     "surrender_quantity": INT,
+                    "corrections": CORRECTIONS,
                     "price_improvement": maybe(shape(over=PRICE, total=PRICE, premium=PRICE, quantity_improved=INT)),
                 },
                 nbbo=BID_ASK,
@@ -144,7 +152,7 @@ PACKAGE = shape(id=INT, strategy=TEXT, net_price=PRICE, units=INT, extended_cnbb
 define(
     "ExplainedTrade",
     shape(
-        trade=TRADE, command=shape(sequence=INT, kind=TEXT, participant=maybe(TEXT)),
+        trade=TRADE, corrections=CORRECTIONS, command=shape(sequence=INT, kind=TEXT, participant=maybe(TEXT)),
         trades=many({"allOf": [TRADE, shape(buyer=PARTY, seller=PARTY)]}),
         preference=maybe(PREFERENCE), package=maybe(PACKAGE), auction=maybe(EXPLAINED),
     ),
@@ -153,11 +161,13 @@ define(
 # Market data
 
 LEVELS = many(shape(price=PRICE, quantity=INT))
+TOP = maybe(shape(price=PRICE, quantity=INT))
 SIDES = shape(bids=LEVELS, asks=LEVELS)
 define(
     "Book",
     shape(
-        {"legging": SIDES, "nbbo": BID_ASK, "implied": SIDES, "cnbbo": BID_ASK, "extended_cnbbo": BID_ASK},
+        {"legging": SIDES, "nbbo": BID_ASK, "opening": TOP,
+         "implied": SIDES, "cnbbo": BID_ASK, "extended_cnbbo": BID_ASK},
         instrument=TEXT, class_=TEXT, state=one_of(ClassState), bids=LEVELS, asks=LEVELS, exposed=SIDES, sequence=INT,
     ),
     paged=True,
@@ -169,18 +179,25 @@ define("Clock", shape(now=TIME, mode=one_of(("wall", "manual"))))
 # Listings
 
 LIMIT = define("Limit", shape(percent=PRICE, amount=PRICE))
+PROTECTIONS = shape(
+    max_quantity=maybe(INT), band_percent=maybe(PRICE), band_amount=maybe(PRICE), max_spread=maybe(PRICE)
+)
 define(
     "Class",
     shape(
         symbol=TEXT, underlying=TEXT, ticks=one_of(Ticks), state=one_of(ClassState), auction_ms=INT, exposure_ms=INT,
-        directed_ms=INT, extended_cnbbo=LIMIT, uses_default_limit=FLAG,
+        directed_ms=INT, extended_cnbbo=LIMIT, uses_default_limit=FLAG, schedule=one_of(Schedule),
+        protections=maybe(PROTECTIONS),
     ),
     paged=True,
 )  # fmt: skip
+define("ChangedClasses", shape(changed=many(TEXT), warnings=many(TEXT)))
+DAY = define("CalendarDay", shape(date=TEXT, opens_at=maybe(TIME), closes_at=maybe(TIME)))
+OVERRIDE = shape(date=TEXT, closed=FLAG, closes_at=maybe(TEXT), reason=maybe(TEXT))
+define("Calendar", shape(items=many(DAY), next={"type": "null"}, overrides=many(OVERRIDE)))
 SERIES = shape(symbol=TEXT, class_=TEXT, expiry=TEXT, option_type=one_of(OptionType), strike=TEXT)
 define("Series", SERIES, paged=True)
-TOP = maybe(shape(price=PRICE, quantity=INT))
-CHAIN_ROW = {"allOf": [ref("Series"), shape(bid=TOP, ask=TOP, away=BID_ASK, nbbo=BID_ASK)]}
+CHAIN_ROW = {"allOf": [ref("Series"), shape(bid=TOP, ask=TOP, opening=TOP, away=BID_ASK, nbbo=BID_ASK)]}
 define("Chain", shape(class_=TEXT, expiries=many(TEXT), expiry=maybe(TEXT), series=many(CHAIN_ROW), sequence=INT))
 define(
     "LoadedChain",
@@ -230,6 +247,8 @@ define(
         not_cancelled=many(INT), warnings=many(TEXT),
     ),
 )  # fmt: skip
+RISK_LIMIT = maybe(shape(window_ms=INT, trades=maybe(INT), contracts=maybe(INT), premium=maybe(PRICE)))
+define("RiskLimits", shape(quotes=RISK_LIMIT, activity=RISK_LIMIT))
 define(
     "Session",
     shape(

@@ -8,6 +8,7 @@ from socket import socket
 from time import monotonic
 from typing import Any, TypeVar, cast
 
+import gevent
 import orjson
 from flask import Blueprint, Response, request
 from flask.blueprints import BlueprintSetupState
@@ -43,6 +44,7 @@ ANY_KEY: tuple[Role, ...] = ("participant", "moc", "feed", "reporter")
 
 DEFAULT_PAGE = 100
 LONG_WAIT_S = 1.0  # sooner than this, a client may only have closed its own half, and still be listening
+OPENINGS_POLL_S = 0.02
 QUERIES_AT_ONCE = 2  # for each firm, of the 16 connections in the pool
 
 
@@ -100,6 +102,10 @@ class Call:
         assert self.key.participant, "only for routes with the role participant"
         return self.key.participant
 
+    def check_acts_for(self, firm: str) -> None:
+        if self.key.participant not in (None, firm):
+            raise forbidden(f"This key is for {self.key.participant}, and cannot act for another firm.")
+
     def run(self, command: Command, render: Callable[[Any, Market], T]) -> T:
         """Sequence one command and wait for its commit. Gives what `render` made of its result."""
         (reply,) = self._submit((command,), render)
@@ -120,6 +126,11 @@ class Call:
         """Read the market in memory, as committed. Nothing trades meanwhile, so `at` must be quick."""
         self.pause()
         return cast(T, self.services.sequencer.read(at))
+
+    def await_openings(self) -> None:
+        """A command that opens many classes leaves some to timers, which are due at once."""
+        while self.look(lambda _, market: any(timer.kind == "open_class" for timer in market.class_timers)):
+            gevent.sleep(OPENINGS_POLL_S)
 
     @contextmanager
     def database(self, only_confirmed: bool = False) -> Iterator[Connection]:

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 
 import gevent
@@ -12,12 +13,13 @@ from api.http.fields import Choice, Parsed, Text
 from api.http.forms import Form
 from api.http.reading import read_body
 from api.http.routing import MOC, Call, Resource
+from api.resources.protections import NAMED, or_none
 from exchange import chains
 from exchange.chains import Chain, DateOrder, StrikeUnit, read_chain
 from exchange.feeds.messages import Json
 from exchange.model.commands import ClassTerms, LoadChain
 from exchange.model.errors import Rejected, invalid
-from exchange.model.instruments import OptionType
+from exchange.model.instruments import OptionType, Schedule
 from exchange.model.limits import MAX_CHAIN_BYTES, MAX_SYMBOLS
 from exchange.model.prices import Ticks
 from exchange.model.times import trading_day
@@ -37,6 +39,8 @@ def _day(text: str) -> date:
 class ChainOptions(Form):
     underlying = fields.underlying("For new classes, and the root in a file that names none. By default, the file's.")
     ticks = Choice(Ticks, "For new classes. By default `penny`, or `all_penny` if a class's prices need it.")
+    schedule = Choice(Schedule, "For new classes. By default `manual`.")
+    protections = Choice(tuple(NAMED), "For new classes. By default `none`.")
     expiry = Parsed(_day, "2027-01-15", "For a file that names none.")
     option_type = Choice(OptionType, "For a file that does not say whether it holds calls or puts.")
     date_order = Choice(DateOrder, "How to read a date such as 03/04/27. By default, as the file's other dates show.")
@@ -47,24 +51,29 @@ class ChainOptions(Form):
 @resource.on("POST", "/chains", MOC, "LoadedChain", query=ChainOptions, also={"upload": "text/csv"})
 def load_chain(call: Call) -> Json:
     """List an option chain file's unexpired series, make their classes, and set their away quotes."""
+    operation = {name: call.query.pop(name) for name in ("schedule", "protections") if name in call.query}
     content, options = read_body(request.environ, MAX_CHAIN_BYTES), chains.ChainOptions(**call.query)
     chain = _read_off_the_loop(content, trading_day(call.look(lambda _, market: market.now)), options)
     if len(chain.rows) > MAX_SYMBOLS:
         raise invalid("body", f"A chain may list {MAX_SYMBOLS:,} series, and this has {len(chain.rows):,}. Split it.")
     command = LoadChain({row.series: row.quote for row in chain.rows}, options.ticks, options.underlying, chain.classes)
-    classes = call.run(
-        command,
-        lambda _, market: {
-            symbol: ClassTerms(market.classes[symbol].underlying, market.classes[symbol].ticks)
-            for symbol in chain.classes
-        },
-    )
+    command.schedule = operation.get("schedule", "manual")
+    command.protections = or_none(NAMED[operation.get("protections", "none")])
+    loaded = call.run(command, lambda _, market: [replace(market.classes[symbol]) for symbol in chain.classes])
+    classes = {each.symbol: ClassTerms(each.underlying, each.ticks) for each in loaded}
+    ignored = [
+        f"The class {each.symbol} exists and keeps its {name}, so {name}={asked} was ignored. "
+        f"Change it with PATCH /v1/classes/{each.symbol}."
+        for each in loaded
+        for name, asked in operation.items()
+        if getattr(each, name) != getattr(command, name)
+    ]
     return {
         "listed": len(chain.rows),
         "quoted": sum(any(row.quote) for row in chain.rows),
         "skipped": [{"line": each.line, "reason": each.reason} for each in chain.skipped],
         "classes": [{"symbol": symbol, **terms._asdict()} for symbol, terms in classes.items()],
-        "warnings": chain.warnings_for(classes),
+        "warnings": chain.warnings_for(classes) + ignored,
     }
 
 

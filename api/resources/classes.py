@@ -1,18 +1,19 @@
 """Classes and their series."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from api.http import fields
-from api.http.fields import Choice, Parsed, Price, Text, Whole
-from api.http.forms import Form, list_of, nested
+from api.http.fields import Choice, Parsed, Price, Whole
+from api.http.forms import Data, Form, Reasoned, list_of, nested
 from api.http.routing import ANY_KEY, DEFAULT_PAGE, MOC, Call, Resource, page_of
+from api.resources.protections import ProtectionsField, or_none
 from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
-from exchange.model.commands import CreateClass, ListSeries, UpdateClass
-from exchange.model.errors import not_found
-from exchange.model.instruments import ClassState, ExtendedCnbboLimit, OptionClass, parse_series
-from exchange.model.limits import MAX_DURATION_MS, MAX_PAGE, MAX_REASON_LENGTH, MAX_SYMBOLS
+from exchange.model.commands import CreateClass, DelistSeries, ListSeries, UpdateClass, UpdateClasses
+from exchange.model.errors import Rejected, invalid, not_found
+from exchange.model.instruments import ClassState, ExtendedCnbboLimit, OptionClass, Schedule, parse_series
+from exchange.model.limits import MAX_DURATION_MS, MAX_PAGE, MAX_SYMBOLS
 from exchange.model.prices import Ticks
 from exchange.store.reading import directory, queries
 
@@ -24,10 +25,15 @@ class NewLimit(Form):
     amount = Price("From 0.00 to 1.00.", required=True)
 
 
-class ClassSettings(Form):
+class Operation(Form):
+    state = Choice(ClassState, "For a new class, `open` or what its schedule has due, if not given.")
+    schedule = Choice(Schedule, "`manual` if not given: only the MOC changes its state.")
+    protections = ProtectionsField()
+
+
+class ClassSettings(Operation):
     underlying = fields.underlying("The class's symbol, if not given.")
     ticks = Choice(Ticks, "`penny` if not given.")
-    state = Choice(ClassState, "`open` if not given.")
     auction_ms = Whole(1, MAX_DURATION_MS)
     exposure_ms = Whole(1, MAX_DURATION_MS)
     directed_ms = Whole(1, MAX_DURATION_MS)
@@ -38,8 +44,16 @@ class NewClass(ClassSettings):
     extended_cnbbo = nested(NewLimit)
 
 
-class ClassChange(ClassSettings):
-    reason = Text("For the audit trail.", MAX_REASON_LENGTH)
+class ClassChange(ClassSettings, Reasoned):
+    pass
+
+
+class UnderlyingQuery(Form):
+    underlying = fields.underlying("Only its classes. All, if not given.")
+
+
+class ClassesChange(Operation, UnderlyingQuery, Reasoned):
+    example: ClassVar = {"state": "halted", "reason": "A market-wide halt."}
 
 
 class NewSeries(Form):
@@ -59,17 +73,31 @@ class SeriesQuery(ClassQuery):
 @resource.on("POST", "/classes", MOC, "Class", body=NewClass, status=201)
 def create_class(call: Call) -> Json:
     """Create a class."""
-    settings = {"underlying": call.body["symbol"], **call.body}
+    settings = {"underlying": call.body["symbol"], **_settings(call)}
     if limit := settings.get("extended_cnbbo"):
         settings["extended_cnbbo"] = ExtendedCnbboLimit(limit["percent"], limit["amount"])
-    return call.run(CreateClass(OptionClass(**settings)), _shown)
+    return call.run(CreateClass(OptionClass(**settings), state_given="state" in settings), _shown)
 
 
 @resource.on("PATCH", "/classes/<name:symbol>", MOC, "Class", body=ClassChange)
 def update_class(call: Call, symbol: str) -> Json:
     """Change a class's settings, or open, halt or close it."""
     reason = call.body.pop("reason", None)
-    return call.run(UpdateClass(symbol, call.body, reason), _shown)
+    return call.run(UpdateClass(symbol, _settings(call), reason), _shown)
+
+
+@resource.on("PATCH", "/classes", MOC, "ChangedClasses", body=ClassesChange, query=UnderlyingQuery)
+def update_classes(call: Call) -> Json:
+    """Open, halt or close all classes, or those of one underlying, or set their schedule or protections."""
+    reason, underlying = call.body.pop("reason", None), call.body.pop("underlying", call.query.get("underlying"))
+    if underlying != call.query.get("underlying", underlying):
+        raise invalid("underlying", "Give it in the body or in the query, not both.")
+    if not call.body:
+        raise invalid("state", "Give one or more of state, schedule and protections.")
+    changed, any_named = call.run(UpdateClasses(underlying, _settings(call), reason), lambda result, _: result)
+    call.await_openings()
+    unknown = [f"No class has the underlying {underlying}, so nothing was changed."]
+    return {"changed": changed, "warnings": unknown if underlying and not any_named else []}
 
 
 @resource.on("GET", "/classes", ANY_KEY, "ClassPage", query=ClassQuery)
@@ -94,6 +122,16 @@ def add_series(call: Call) -> Json:
     return {"items": listed, "next": None}
 
 
+@resource.on("DELETE", "/series/<symbol>", MOC, "Series", body=Reasoned, query=Reasoned)
+def delist_series(call: Call, symbol: str) -> Json:
+    """Delist a series. Its auctions are allocated, and its orders, and those with a leg in it, end `delisted`."""
+    try:
+        command = DelistSeries(parse_series(symbol).symbol, **call.query | call.body)
+    except ValueError as error:
+        raise Rejected("unknown_series", str(error)) from None
+    return call.run(command, lambda series, _: messages.series(series))
+
+
 @resource.on("GET", "/series", ANY_KEY, "SeriesPage", query=SeriesQuery)
 def list_series(call: Call) -> Json:
     """List the listed series, by symbol."""
@@ -101,6 +139,10 @@ def list_series(call: Call) -> Json:
     with call.database() as connection:
         found = queries.series(connection, call.query.get("after", ""), limit + 1, call.query.get("class_symbol"))
     return page_of([messages.series(each) for each in call.paced(found)], limit, "symbol")
+
+
+def _settings(call: Call) -> Data:
+    return {name: or_none(value) if name == "protections" else value for name, value in call.body.items()}
 
 
 def _shown(option_class: OptionClass, market: Market) -> Json:

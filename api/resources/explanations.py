@@ -1,6 +1,6 @@
 """Why this fill? An auction's allocation, and a trade among the others that its command made."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from sqlalchemy import Connection
 
@@ -22,7 +22,9 @@ def trade(row: AnyRow) -> Json:
         "time": format_time(from_datetime(row.time)),
         "class": row.class_symbol,
         "symbol": row.symbol,
-        "price": dollars(row.price),
+        "price": dollars(row.adjusted_price or row.price),
+        "original_price": dollars(row.price),
+        "status": row.status,
         "quantity": row.quantity,
         "buy_order_id": row.buy_order_id,
         "sell_order_id": row.sell_order_id,
@@ -40,6 +42,7 @@ def explain_trade(connection: Connection, row: AnyRow, key: Key) -> Json:
     auction = queries.auction(connection, row.auction_id) if row.auction_id else None
     return {
         "trade": trade(row),
+        "corrections": [_correction(each) for each in queries.corrections(connection, trade_id=row.id)],
         "command": {"sequence": command.sequence, "kind": command.kind, "participant": command.participant_id},
         "trades": [
             trade(each) | {"buyer": _party(orders[each.buy_order_id]), "seller": _party(orders[each.sell_order_id])}
@@ -53,7 +56,10 @@ def explain_trade(connection: Connection, row: AnyRow, key: Key) -> Json:
 
 def explain_auction(connection: Connection, auction: Auction, key: Key) -> Json:
     sees_all = key.role == "moc" or (key.role == "reporter" and auction.ended_at is not None)
-    rows = queries.allocations(connection, auction.id)
+    rows, corrections = (
+        queries.allocations(connection, auction.id),
+        queries.corrections(connection, auction_id=auction.id),
+    )
     shown = messages.auction(auction) | {"nbbo": bid_ask(auction.nbbo), "end_reason": auction.end_reason}
     if sees_all or key.participant == auction.agency.participant:
         shown["order"] = messages.order_in_full(auction.agency)
@@ -62,7 +68,9 @@ def explain_auction(connection: Connection, auction: Auction, key: Key) -> Json:
         shown["auto_match"], shown["auto_match_limit"] = auction.auto_match, dollars(auction.auto_match_limit)
         shown["surrender_quantity"] = auction.surrender_quantity
     if "order" in shown or "primary" in shown:
-        shown["price_improvement"] = _price_improvement(auction, rows)
+        shown["price_improvement"] = _price_improvement(auction, rows, corrections)
+    if sees_all:
+        shown["corrections"] = [_correction(each) for each in corrections]
     shown["levels"] = _levels(rows) if sees_all else _own_part(_levels(rows), key.participant)
     return shown
 
@@ -90,18 +98,42 @@ def _own_part(levels: list[Json], firm: str | None) -> list[Json]:
     return [level for level in levels if level["steps"]]
 
 
-def _price_improvement(auction: Auction, rows: Sequence[AnyRow]) -> Json | None:
+def _price_improvement(auction: Auction, rows: Sequence[AnyRow], corrections: Sequence[AnyRow]) -> Json | None:
     """Over the NBBO price that the agency order would have taken at the start: price times quantity, summed."""
     benchmark = auction.nbbo.bid if auction.agency.side == "sell" else auction.nbbo.ask
     if benchmark is None:
         return None
-    gains = [((row.price - benchmark) * SIGN[auction.contra_side], row.quantity) for row in rows]
+    traded = [*((row.price, row.quantity) for row in rows), *_undone_and_redone(auction, corrections)]
+    gains = [((price - benchmark) * SIGN[auction.contra_side], quantity) for price, quantity in traded]
     total = sum(gain * quantity for gain, quantity in gains)
     return {
         "over": dollars(benchmark),
         "total": dollars(total),
         "premium": dollars(total * SHARES_PER_CONTRACT),
         "quantity_improved": sum(quantity for gain, quantity in gains if gain > 0),
+    }
+
+
+def _undone_and_redone(auction: Auction, corrections: Sequence[AnyRow]) -> Iterator[tuple[int, int]]:
+    """What corrections have made of the agency order's trades, as prices with quantities to take off or to add."""
+    own = [row for row in corrections if auction.agency.id in (row.buy_order_id, row.sell_order_id)]
+    if auction.kind == "copip":
+        yield from {row.package_id: (row.net_price, -row.units) for row in own}.values()
+        return
+    for row in own:
+        yield row.old_price, -row.quantity
+        if row.new_price:
+            yield row.new_price, row.quantity
+
+
+def _correction(row: AnyRow) -> Json:
+    return {
+        "trade_id": row.trade_id,
+        "time": format_time(from_datetime(row.time)),
+        "kind": "bust" if row.new_price is None else "adjust",
+        "old_price": dollars(row.old_price),
+        "new_price": dollars(row.new_price),
+        "reason": row.reason,
     }
 
 

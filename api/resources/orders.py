@@ -12,10 +12,19 @@ from api.http.routing import PARTICIPANT, Call, Resource
 from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
-from exchange.model.commands import AmendOrder, CancelOrder, Command, OrderRef, PlaceOrder, ReleaseOrder, Repeated
+from exchange.model.commands import (
+    AmendOrder,
+    CancelByMoc,
+    CancelOrder,
+    Command,
+    OrderRef,
+    PlaceOrder,
+    ReleaseOrder,
+    Repeated,
+)
 from exchange.model.errors import Rejected, invalid, not_found
 from exchange.model.instruments import Leg, PositionEffect
-from exchange.model.limits import MAX_BATCH, MAX_QUANTITY
+from exchange.model.limits import MAX_BATCH, MAX_QUANTITY, MAX_REASON_LENGTH
 from exchange.model.orders import AccountType, Order, OrderTerms, OrderType, Status, TimeInForce, check_terms
 from exchange.model.sides import Side
 from exchange.store.reading import queries
@@ -92,6 +101,10 @@ class OrderQuery(PageQuery):
     client_order_id = Text()
 
 
+class CancelQuery(Form):
+    reason = Text("Only for the MOC, which must give one. The order ends `moc`.", MAX_REASON_LENGTH)
+
+
 BATCH_FORMS: dict[str, Form] = {"new": BatchNew(), "amend": BatchAmend(), "cancel": BatchCancel()}
 
 
@@ -131,10 +144,13 @@ def amend_order(call: Call, id: int) -> Json:
     return call.run(_amending(call.firm, id, call.body), with_fills)
 
 
-@resource.on("DELETE", "/orders/<id:id>", PARTICIPANT, "Order")
+@resource.on("DELETE", "/orders/<id:id>", ("participant", "moc"), "Order", query=CancelQuery)
 def cancel_order(call: Call, id: int) -> Json:
-    """Cancel an order. A routed one is cancelled on its return."""
-    return call.run(CancelOrder(call.firm, id), with_fills)
+    """Cancel an order. A routed one is cancelled on its return. The MOC may cancel any firm's, with a `reason`."""
+    reason = call.query.get("reason")
+    if (call.key.role == "moc") != (reason is not None):
+        raise invalid("reason", "The MOC gives a reason to cancel a firm's order, and a firm gives none.")
+    return call.run(CancelByMoc(id, reason) if reason else CancelOrder(call.firm, id), with_fills)
 
 
 @resource.on("POST", "/orders/<id:id>/release", PARTICIPANT, "Order")

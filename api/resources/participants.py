@@ -4,9 +4,8 @@ from collections import Counter
 from typing import Any
 
 from api.http import fields
-from api.http.fields import Choice, Flag, Text, Whole
-from api.http.forms import Form, list_of
-from api.http.problems import forbidden
+from api.http.fields import Choice, Flag, Whole
+from api.http.forms import Form, Reasoned, list_of
 from api.http.routing import DEFAULT_PAGE, MOC, READERS, Call, Resource, page_of
 from api.resources.keys import new_api_key
 from exchange.engine.core.market import Market
@@ -14,7 +13,7 @@ from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.model.commands import CreateParticipant, KillScope, LiftLockOut, PullKillSwitch, UpdateParticipant
 from exchange.model.errors import unknown_participant
-from exchange.model.limits import MAX_PAGE, MAX_REASON_LENGTH, MAX_SYMBOLS
+from exchange.model.limits import MAX_PAGE, MAX_SYMBOLS
 from exchange.model.orders import AccountType
 from exchange.model.participants import Participant, StpMode, digest_of
 from exchange.store.reading import directory
@@ -27,10 +26,6 @@ class Elections(Form):
     preferred_classes = list_of(fields.class_symbol(required=True), MAX_SYMBOLS)
     stp_mode = Choice(StpMode)
     skip_over = Flag()
-
-
-class Reasoned(Form):
-    reason = Text("For the audit trail.", MAX_REASON_LENGTH)
 
 
 class NewParticipant(Elections):
@@ -79,7 +74,7 @@ def list_participants(call: Call) -> Json:
 @resource.on("GET", "/participants/<name:id>", ("participant", "moc", "reporter"), "Participant")
 def get_participant(call: Call, id: str) -> Json:
     """Read a firm's elections. A firm may read its own."""
-    _check_own(call, id)
+    call.check_acts_for(id)
     if found := _stored(call, id=id):
         return found[0]
     raise unknown_participant(id, field=None)
@@ -91,7 +86,7 @@ def get_participant(call: Call, id: str) -> Json:
 )  # fmt: skip
 def pull_kill_switch(call: Call, id: str) -> Json:
     """Remove a firm's orders, its quotes or both. It is never refused for rate or load."""
-    _check_own(call, id)
+    call.check_acts_for(id)
     return call.run(PullKillSwitch(id, **call.body), lambda confirmation, _: messages.kill_switch(confirmation))
 
 
@@ -99,11 +94,6 @@ def pull_kill_switch(call: Call, id: str) -> Json:
 def lift_lock_out(call: Call, id: str) -> Json:
     """Re-enable a firm that is locked out."""
     return call.run(LiftLockOut(id, **call.query | call.body), _shown)
-
-
-def _check_own(call: Call, firm: str) -> None:
-    if call.key.participant not in (None, firm):
-        raise forbidden(f"This key is for {call.key.participant}, and cannot act for another firm.")
 
 
 def _stored(call: Call, **which: Any) -> list[Json]:

@@ -5,7 +5,7 @@ import logging
 import socket
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
-from datetime import date, timedelta
+from datetime import timedelta
 from itertools import chain
 
 import gevent
@@ -15,7 +15,7 @@ from gevent.event import Event
 from gevent.lock import BoundedSemaphore
 
 from api.http import fields
-from api.http.fields import Choice, Parsed, Text
+from api.http.fields import Choice, Text
 from api.http.forms import Data, PageQuery
 from api.http.replies import OBJECT, TEXT, define, many, one_of, shape
 from api.http.routing import DEFAULT_PAGE, READERS, Call, Resource
@@ -44,21 +44,14 @@ define("Report", shape(name=one_of(REPORTS), description=TEXT, filters=many(TEXT
 define("ReportRow", OBJECT, paged=True)
 
 
-def _day(text: str) -> date:
-    with suppress(ValueError):
-        if 1970 <= (day := date.fromisoformat(text.strip())).year < 2200:
-            return day
-    raise ValueError("Not a date from 1970 to 2199; write it like 2027-01-15.")
-
-
 class ReportQuery(PageQuery):
     after = Text("The `next` of the page before.", longest=1_000)  # type: ignore[assignment]
     since = fields.period_start(data_key="from")
     until = fields.period_end(data_key="to")
-    day = Parsed(_day, "2027-01-15", "One trading day, in place of `from` and `to`.", data_key="date")
+    day = fields.day("One trading day, in place of `from` and `to`.", data_key="date")
     class_symbol = fields.class_symbol(data_key="class")
     participant = fields.firm()
-    period = Choice(("day", "month"), "Only for preferred_quoting.")
+    period = Choice(("day", "month"), "Only for preferred_quoting and market_maker_quoting.")
     format = Choice(("json", "csv"), "By default, what the Accept header prefers.")
 
 

@@ -4,13 +4,14 @@ from contextlib import suppress
 
 import orjson
 from flask import Response, request
+from sqlalchemy import Connection
 
 from api.http import fields
 from api.http.fields import Whole
 from api.http.forms import PageQuery
 from api.http.frames import Frames
 from api.http.live import LiveConnection
-from api.http.problems import forbidden
+from api.http.problems import EventsArchived, forbidden
 from api.http.routing import ANY_KEY, DEFAULT_PAGE, Call, Resource
 from exchange.feeds.publisher import MARKET_DATA
 from exchange.model.commands import EndSession, Heartbeat
@@ -18,7 +19,7 @@ from exchange.model.errors import Rejected, invalid, unknown_participant
 from exchange.model.participants import SessionEnd
 from exchange.sequencer.inbox import no_reply
 from exchange.store.database import Unavailable
-from exchange.store.reading import directory, queries
+from exchange.store.reading import archived, directory, queries
 
 resource = Resource("Streams")
 
@@ -65,11 +66,18 @@ def _read(call: Call, stream: str) -> Response:
 
 
 def _page(call: Call, stream: str) -> Response:
-    after, limit = call.query.get("after", 0), call.query.get("limit", DEFAULT_PAGE)
+    asked, limit = call.query.get("after"), call.query.get("limit", DEFAULT_PAGE)
     last, wanted = call.services.source.last_event(stream), call.query.get("class_symbol")
-    end = min(last, after + (MOST_SCANNED if wanted else limit))
     with call.database(only_confirmed=True) as connection:
-        pages = queries.event_pages(connection, stream, after, end - after) if after < end else []
+        after = asked or 0
+        while True:
+            end = min(last, after + (MOST_SCANNED if wanted else limit))
+            pages = queries.event_pages(connection, stream, after, end - after) if after < end else []
+            if after >= end or (pages and pages[0].first_sequence <= after + 1):
+                break
+            if (start := _start(connection, stream, asked)) == after:
+                break
+            after = start
     found = [
         (number, line) for page in call.paced(pages) for number, line in page.events(after, wanted) if number <= end
     ][:limit]
@@ -112,7 +120,7 @@ def _live(call: Call, stream: str) -> Response:
 
 
 def _resume_point(call: Call, stream: str) -> int:
-    name, after = "after", call.query.get("after", 0)
+    name, after = "after", call.query.get("after")
     if header := request.headers.get("Last-Event-ID"):
         name = "Last-Event-ID"
         try:
@@ -120,6 +128,17 @@ def _resume_point(call: Call, stream: str) -> int:
         except ValueError as error:
             raise invalid(name, str(error)) from None
     # A number from another stream or another database would silently skip all events up to it.
-    if after > (last := call.services.source.last_event(stream, after)):
+    if (after or 0) > (last := call.services.source.last_event(stream, after or 0)):
         raise invalid(name, f"This stream has only reached {last}. Take a new snapshot, and resume from its sequence.")
-    return int(after)
+    if (after or 0) == last:
+        return last
+    with call.database(only_confirmed=True) as connection:
+        return _start(connection, stream, after)
+
+
+def _start(connection: Connection, stream: str, asked: int | None) -> int:
+    """The number to read after. Without one, a reader starts with the first event that has not been archived."""
+    moved = archived.last_event(connection, stream)
+    if asked is not None and asked < moved:
+        raise EventsArchived(moved + 1)
+    return moved if asked is None else asked

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
-from exchange.engine.admin import circulars, clock_steps, expiry, listings, membership
+from exchange.engine.admin import circulars, clock_steps, expiry, listings, membership, schedule, trade_errors
 from exchange.engine.auctions import auction_end, auction_start, crosses
-from exchange.engine.controls import kill_switch, sessions
+from exchange.engine.controls import kill_switch, risk_limits, sessions
 from exchange.engine.core import lifecycle
 from exchange.engine.core.market import Market
 from exchange.engine.orders import amendments, away, complex_matching, directed, entry, quotes
 from exchange.model import commands
+from exchange.model.timers import ClassTimer
 
 
 def apply(market: Market, command: commands.Command, now: int) -> Any:
@@ -19,14 +20,24 @@ def apply(market: Market, command: commands.Command, now: int) -> Any:
     market.now, market.events = now, []
     changes.levels.clear()
     changes.away.clear()
+    changes.opening.clear()
     changes.settled.clear()
+    last_trade, counted = market.last.trade, 0
     result = HANDLERS[type(command)](market, command)
-    if changes.stirred:
-        complex_matching.settle(market)
-    return result
+    while True:
+        if changes.stirred:
+            complex_matching.settle(market)
+        if market.last.trade == last_trade:
+            return result
+        # 12.4: a risk limit acts once the command is done, with 6.7's trades, and then 6.7 applies again.
+        new, last_trade, counted = market.events[counted:], market.last.trade, len(market.events)
+        risk_limits.enforce(market, new)
 
 
 def _fire_timer(market: Market, command: commands.FireTimer) -> None:
+    if isinstance(command.timer, ClassTimer):
+        schedule.fire(market, command.timer)
+        return
     subject_id = command.timer.subject_id
     match command.timer.kind:
         case "end_exposure":
@@ -44,6 +55,9 @@ def _fire_timer(market: Market, command: commands.FireTimer) -> None:
 
 
 def _abandon_timer(market: Market, command: commands.AbandonTimer) -> None:
+    if isinstance(command.timer, ClassTimer):
+        schedule.abandon(market, command.timer)
+        return
     subject_id = command.timer.subject_id
     match command.timer.kind:
         case "end_exposure" | "release_directed":
@@ -59,10 +73,10 @@ def _abandon_timer(market: Market, command: commands.AbandonTimer) -> None:
 
 
 def _recover(market: Market, _: commands.Recover) -> None:
-    """Before anything can trade, every session ends (7.4) and what expired while we were away is delisted (10.4)."""
+    """Before anything can trade, every session ends (7.4). Then come the expiries and closes missed (10.4, 10.6)."""
     sessions.end_all(market)
-    while market.calendar and market.calendar[0].due_at <= market.now:
-        _fire_timer(market, commands.FireTimer(market.calendar[0]))
+    while (timer := market.first_timer(among=market.calendar)) and timer.due_at <= market.now:
+        _fire_timer(market, commands.FireTimer(timer))
 
 
 HANDLERS: dict[type[commands.Command], Callable[[Market, Any], object]] = {
@@ -78,6 +92,7 @@ HANDLERS: dict[type[commands.Command], Callable[[Market, Any], object]] = {
     commands.PlaceCross: crosses.place_cross,
     commands.PullKillSwitch: kill_switch.pull,
     commands.LiftLockOut: kill_switch.lift_lock_out,
+    commands.SetRiskLimits: risk_limits.set_limits,
     commands.OpenSession: sessions.open_session,
     commands.Heartbeat: sessions.heartbeat,
     commands.EndSession: sessions.end_session,
@@ -86,11 +101,17 @@ HANDLERS: dict[type[commands.Command], Callable[[Market, Any], object]] = {
     commands.Recover: _recover,
     commands.CreateClass: listings.create_class,
     commands.UpdateClass: listings.update_class,
+    commands.UpdateClasses: listings.update_classes,
+    commands.SetCalendar: schedule.set_calendar,
     commands.ListSeries: listings.list_series,
+    commands.DelistSeries: listings.delist_series,
     commands.LoadChain: listings.load_chain,
     commands.AnnounceLimit: circulars.announce,
     commands.WithdrawCircular: circulars.withdraw,
     commands.RecordOutage: circulars.record_outage,
+    commands.CancelByMoc: amendments.cancel_by_moc,
+    commands.BustTrade: trade_errors.bust,
+    commands.AdjustTrade: trade_errors.adjust,
     commands.CreateParticipant: membership.create_participant,
     commands.UpdateParticipant: membership.update_participant,
     commands.CreateKey: membership.create_key,

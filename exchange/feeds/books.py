@@ -7,7 +7,9 @@ from exchange.engine.core import legging, strategy_prices
 from exchange.engine.core.book import Book, Ladder, SeriesBook, StrategyBook
 from exchange.engine.core.legging_levels import LeggingLevel
 from exchange.engine.core.market import Market
+from exchange.engine.orders import pre_open
 from exchange.feeds.messages import Json, bid_ask
+from exchange.model.limits import MAX_INDICATED_LEVELS
 from exchange.model.prices import to_dollars
 from exchange.model.sides import SIDES, Side
 
@@ -30,7 +32,17 @@ def snapshot(market: Market, book: Book, depth: int | None = None, show: ShowLev
         return shown | _from_the_legs(market, book)
     assert isinstance(book, SeriesBook)
     orders = [each for side in SIDES for each in legging.legging_orders(market, book, side)]
-    return shown | {"legging": _legging_levels(orders), "nbbo": bid_ask(book.nbbo())}
+    return shown | {"legging": _legging_levels(orders), "nbbo": bid_ask(book.nbbo()), "opening": opening(book)}
+
+
+def opening(book: SeriesBook) -> Json | None:
+    """While its class is not open: the price and size at which a series would open, if anything would trade."""
+    if book.option_class.state == "open" or not book.is_locked_or_crossed():
+        return None
+    if sum(len(ladder.levels) for ladder in book.resting.values()) > MAX_INDICATED_LEVELS:
+        return None  # it is worked out anew for each command
+    found = pre_open.opening_of(book)
+    return found and level(*found)
 
 
 class BookChanges:
@@ -41,6 +53,7 @@ class BookChanges:
         self._strategies: dict[str, Json] = {}
         self._legs: dict[str, set[SeriesBook]] = {}  # by strategy, those in which it had Legging Orders
         self._legging: dict[str, Json] = {}
+        self._openings = {book: shown for book in market.series.values() if (shown := opening(book))}
         self._derive(market.strategies.values(), {})
 
     def since_last_command(self) -> Iterable[Json]:
@@ -56,10 +69,21 @@ class BookChanges:
                 data["nbbo"] = bid_ask(book.nbbo())
         for book in changes.away:
             _begin(changed, book)["nbbo"] = bid_ask(book.nbbo())
+        for book in (*changed, *changes.opening):
+            if book.option_class.state != "open" or book in self._openings:
+                self._note_opening(book, changed)
         if changes.settled:
             # By name, since the order in which strategies were first met does not survive a restart.
             self._derive([changes.settled[name] for name in sorted(changes.settled)], changed)
         return changed.values()
+
+    def _note_opening(self, book: Book, changed: dict[Book, Json]) -> None:
+        if isinstance(book, SeriesBook):
+            now = opening(book)
+            if now != self._openings.pop(book, None):
+                _begin(changed, book)["opening"] = now
+            if now:
+                self._openings[book] = now
 
     def _derive(self, strategies: Iterable[StrategyBook], changed: dict[Book, Json]) -> None:
         legs: dict[SeriesBook, None] = {}

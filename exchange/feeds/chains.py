@@ -21,4 +21,8 @@ def _row(book: SeriesBook) -> Json:
         return next(iter(books.levels(book.resting[side], depth=1)), None)
 
     national = {"away": messages.bid_ask(book.away_quote()), "nbbo": messages.bid_ask(book.nbbo())}
-    return messages.series(book.series) | {"bid": top("buy"), "ask": top("sell")} | national
+    return (
+        messages.series(book.series)
+        | {"bid": top("buy"), "ask": top("sell"), "opening": books.opening(book)}
+        | national
+    )

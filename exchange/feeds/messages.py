@@ -1,17 +1,20 @@
 """The JSON forms of the model, as replies and events carry them."""
 
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular, Outage
-from exchange.model.events import Event, KillSwitchPulled, RouteReported, Traded
+from exchange.model.events import Event, KillSwitchPulled, RiskLimitTripped, RouteReported, Traded
 from exchange.model.instruments import ExtendedCnbboLimit, OptionClass, Series
 from exchange.model.orders import Order
 from exchange.model.participants import Key, Participant, Session
 from exchange.model.prices import to_dollars
+from exchange.model.protections import Protections, RiskLimit, RiskLimits
 from exchange.model.times import format_time
 from exchange.model.trades import Fill, Trade
+from exchange.rules.schedule import Overrides, changes_on
 
 Json = dict[str, Any]
 
@@ -89,12 +92,22 @@ def order_in_full(order: Order) -> Json:
         "iso": terms.iso,
         "session_id": terms.session_id,
     }
+    reply["average_price"] = average_price(order) if order.filled else None
     return reply
+
+
+def average_price(order: Order) -> str | None:
+    """Over its fills that stand, to four decimals. A half is rounded away from zero, as PostgreSQL rounds it."""
+    quantity = order.filled - order.busted
+    if not quantity:
+        return None
+    hundredths = (200 * abs(order.filled_cents) + quantity) // (2 * quantity)  # of a cent
+    return f"{'-' if hundredths and order.filled_cents < 0 else ''}{hundredths // 10_000}.{hundredths % 10_000:04d}"
 
 
 def order_for_another_firm(order: Order) -> Json:
     """A Directed Order as its Market Maker sees it: without what identifies the customer."""
-    hidden = dict.fromkeys(("client_order_id", "account", "clearing_firm", "session_id"))
+    hidden = dict.fromkeys(("client_order_id", "account", "clearing_firm", "session_id", "average_price"))
     return order_in_full(order) | hidden
 
 
@@ -130,6 +143,7 @@ def fill(fill: Fill) -> Json:
         "liquidity": fill.liquidity,
         "package_id": fill.package_id,
         "venue": fill.venue,
+        "status": fill.status,
     }
 
 
@@ -237,7 +251,43 @@ def option_class(option_class: OptionClass, default_limit: ExtendedCnbboLimit) -
         "directed_ms": option_class.directed_ms,
         "extended_cnbbo": limit(option_class.extended_cnbbo or default_limit),
         "uses_default_limit": option_class.extended_cnbbo is None,
+        "schedule": option_class.schedule,
+        "protections": option_class.protections and protections(option_class.protections),
     }
+
+
+def protections(protections: Protections) -> Json:
+    return {
+        "max_quantity": protections.max_quantity,
+        "band_percent": dollars(protections.band_percent_bp),
+        "band_amount": dollars(protections.band_amount),
+        "max_spread": dollars(protections.max_spread),
+    }
+
+
+def risk_limit(limit: RiskLimit | None) -> Json | None:
+    return limit and limit._asdict() | {"premium": dollars(limit.premium)}
+
+
+def risk_limits(limits: RiskLimits) -> Json:
+    return {"quotes": risk_limit(limits.quotes), "activity": risk_limit(limits.activity)}
+
+
+def risk_trip(trip: RiskLimitTripped) -> Json:
+    return {
+        "participant": trip.participant,
+        "kind": trip.kind,
+        "class": trip.class_symbol,
+        "limit": risk_limit(trip.limit),
+        **trip.totals._asdict(),
+        "premium": to_dollars(trip.totals.premium),
+    }
+
+
+def calendar_day(day: date, overrides: Overrides) -> Json:
+    """With a `regular` class's times, which are null on a day without trading."""
+    times = {change.state: format_time(change.at) for change in changes_on(day, "regular", overrides)}
+    return {"date": day.isoformat(), "opens_at": times.get("open"), "closes_at": times.get("closed")}
 
 
 def series(series: Series) -> Json:

@@ -144,6 +144,14 @@ class Publisher:
         self._filled(event.buy)
         self._filled(event.sell)
 
+    def _trade_corrected(self, event: events.TradeCorrected) -> None:
+        """The reason is left out, since it is the MOC's own text and may name a firm."""
+        trade, was = event.past.trade, {"old_price": messages.dollars(event.old_price)}
+        self._emit(MARKET_DATA, f"trade.{trade.status}", messages.public_trade(trade) | {"status": trade.status} | was)
+        for fill in event.past.fills:
+            data = messages.fill(fill) | was | {"average_price": messages.average_price(fill.order)}
+            self._emit(fill.order.participant, f"fill.{trade.status}", data)
+
     def _route_reported(self, event: events.RouteReported) -> None:
         if event.fill:
             self._filled(event.fill)
@@ -167,6 +175,15 @@ class Publisher:
 
     def _kill_switch(self, event: events.KillSwitchPulled) -> None:
         self._emit(event.request.participant, "kill_switch.confirmed", messages.kill_switch(event))
+
+    def _risk_limits(self, event: events.RiskLimitsSet) -> None:
+        self._emit(event.participant, "risk_limits.changed", messages.risk_limits(event.limits))
+
+    def _risk_trip(self, event: events.RiskLimitTripped) -> None:
+        self._emit(event.participant, "risk_limit.tripped", messages.risk_trip(event))
+
+    def _calendar(self, event: events.CalendarChanged) -> None:
+        self._emit(MARKET_DATA, "calendar.changed", messages.calendar_day(event.day, self._market.overrides))
 
     def _session(self, event: events.SessionChanged) -> None:
         if event.session.ended_at is not None:
@@ -203,6 +220,10 @@ _TELLERS: dict[type[events.Event], Callable[[Publisher, Any], None]] = {
     events.OrderExposed: Publisher._exposed,
     events.OrderDirected: Publisher._directed,
     events.Traded: Publisher._traded,
+    events.TradeCorrected: Publisher._trade_corrected,
+    events.RiskLimitsSet: Publisher._risk_limits,
+    events.RiskLimitTripped: Publisher._risk_trip,
+    events.CalendarChanged: Publisher._calendar,
     events.RouteReported: Publisher._route_reported,
     events.AuctionStarted: Publisher._auction_started,
     events.AuctionEnded: Publisher._auction_ended,

@@ -12,7 +12,7 @@ from exchange.model.timers import Timer
 from exchange.model.trades import Step
 
 AuctionKind = Literal["pip", "copip", "facilitation", "solicitation"]
-AuctionEnd = Literal["timer", "unrelated_order", "filled", "class_not_open", "system_error", "expired"]
+AuctionEnd = Literal["timer", "unrelated_order", "filled", "class_not_open", "system_error", "expired", "delisted"]
 CrossKind = Literal["customer", "qcc", "qoo"]
 
 PROPRIETARY = ("broker_dealer", "market_maker")

@@ -1,15 +1,18 @@
 """Everything that the exchange can be asked to do. Nothing changes its state but one of these."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, Literal, NamedTuple, Protocol
 
 from exchange.model.auctions import AuctionKind, CrossKind
-from exchange.model.instruments import ExtendedCnbboLimit, OptionClass, Series
+from exchange.model.calendar import Override
+from exchange.model.instruments import ExtendedCnbboLimit, OptionClass, Schedule, Series
 from exchange.model.orders import AccountType, Order, OrderTerms
 from exchange.model.participants import Role, SessionEnd
 from exchange.model.prices import BidAsk, Ticks
+from exchange.model.protections import Protections, RiskLimits
 from exchange.model.sides import Side
-from exchange.model.timers import Timer
+from exchange.model.timers import ClassTimer, Timer
 
 KillScope = Literal["all", "orders", "quotes"]
 OrderRef = int | tuple[str, str]  # an order's id, or its firm and client_order_id
@@ -192,6 +195,13 @@ class LiftLockOut(Command):
 
 
 @dataclass(slots=True)
+class SetRiskLimits(Command):
+    participant: str
+    limits: RiskLimits
+    reason: str | None = None
+
+
+@dataclass(slots=True)
 class OpenSession(Command):
     participant: str
     timeout_ms: int
@@ -217,6 +227,7 @@ class EndSession(Command):
 @dataclass(slots=True)
 class CreateClass(Command):
     option_class: OptionClass
+    state_given: bool = False  # otherwise a class with a schedule starts in the state that is due
 
 
 @dataclass(slots=True)
@@ -227,8 +238,28 @@ class UpdateClass(Command):
 
 
 @dataclass(slots=True)
+class UpdateClasses(Command):
+    underlying: str | None  # None: all classes
+    settings: dict[str, Any]
+    reason: str | None = None
+
+
+@dataclass(slots=True)
+class SetCalendar(Command):
+    day: date
+    override: Override | None  # None: the day is as usual again
+    reason: str | None = None
+
+
+@dataclass(slots=True)
 class ListSeries(Command):
     series: list[Series]
+
+
+@dataclass(slots=True)
+class DelistSeries(Command):
+    symbol: str
+    reason: str | None = None
 
 
 class ClassTerms(NamedTuple):
@@ -244,6 +275,8 @@ class LoadChain(Command):
     ticks: Ticks | None = None
     underlying: str | None = None
     classes: dict[str, ClassTerms] | None = None
+    schedule: Schedule = "manual"
+    protections: Protections | None = None
 
 
 @dataclass(slots=True)
@@ -272,6 +305,33 @@ class RecordOutage(Command):
     reason: str
     class_symbol: str | None = None
     participant: str | None = None
+
+
+@dataclass(slots=True)
+class CancelByMoc(Command):
+    order_id: int
+    reason: str
+
+    def mentions(self) -> tuple[OrderRef, ...]:
+        return (self.order_id,)
+
+
+@dataclass(slots=True)
+class CorrectTrade(Command):
+    """The trade, with its package and its orders, is fetched before this runs."""
+
+    trade_id: int
+    reason: str
+
+
+@dataclass(slots=True)
+class BustTrade(CorrectTrade):
+    pass
+
+
+@dataclass(slots=True)
+class AdjustTrade(CorrectTrade):
+    price: int
 
 
 @dataclass(slots=True)
@@ -310,14 +370,14 @@ class AdvanceClock(Command):
 
 @dataclass(slots=True)
 class FireTimer(Command):
-    timer: Timer
+    timer: Timer | ClassTimer
 
 
 @dataclass(slots=True)
 class AbandonTimer(Command):
     """Firing this timer raised an error: wind up its subject without matching, so that it cannot block the rest."""
 
-    timer: Timer
+    timer: Timer | ClassTimer
 
 
 @dataclass(slots=True)

@@ -1,16 +1,19 @@
 """Everything that can happen. The store turns these into rows, and the feeds into messages."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import ClassVar
 
 from exchange.model.auctions import AllocationStep, Auction, CrossKind
+from exchange.model.calendar import Override
 from exchange.model.circulars import Circular, Outage
 from exchange.model.commands import PullKillSwitch, ReportRoute
 from exchange.model.instruments import OptionClass, Series
 from exchange.model.orders import Order
 from exchange.model.participants import Key, Participant, Session, StpMode
 from exchange.model.prices import BidAsk
-from exchange.model.trades import Fill, Package, Trade
+from exchange.model.protections import RiskKind, RiskLimit, RiskLimits, Totals
+from exchange.model.trades import Fill, Package, PastTrade, Trade
 
 
 class Event:
@@ -117,6 +120,13 @@ class SelfTradePrevented(Event):
     resting_cancelled: int
 
 
+@dataclass(slots=True)
+class TradeCorrected(Event):
+    past: PastTrade
+    old_price: int
+    reason: str
+
+
 # Auctions
 
 
@@ -148,6 +158,24 @@ class KillSwitchPulled(Event):
     pending: list[int]
     not_cancelled: list[int]
     warnings: list[str]
+    by_exchange: bool = False
+
+
+@dataclass(slots=True)
+class RiskLimitsSet(Event):
+    participant: str
+    limits: RiskLimits
+    last_fill_id: int  # only later fills count
+
+
+@dataclass(slots=True)
+class RiskLimitTripped(Event):
+    participant: str
+    kind: RiskKind
+    class_symbol: str | None
+    limit: RiskLimit
+    totals: Totals
+    last_fill_id: int
 
 
 @dataclass(slots=True)
@@ -160,7 +188,7 @@ class SessionChanged(Event):
 
 @dataclass(slots=True)
 class TimerMoved(Event):
-    subject: Order | Auction | Session
+    subject: Order | Auction | Session | OptionClass
 
 
 # Settings
@@ -170,6 +198,13 @@ class TimerMoved(Event):
 class ClassChanged(Event):
     option_class: OptionClass
     state_changed: bool
+    since: int | None = None  # for a close that was due earlier: no quotes were owed from then on
+
+
+@dataclass(slots=True)
+class CalendarChanged(Event):
+    day: date
+    override: Override | None
 
 
 @dataclass(slots=True)
@@ -225,3 +260,4 @@ class ParameterChanged(Event):
     new_value: str | None
     reason: str | None = None
     circular_id: int | None = None
+    by_exchange: bool = False  # and not by whoever sent the command

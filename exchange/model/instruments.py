@@ -10,9 +10,12 @@ from typing import Literal, NamedTuple
 from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_RATIO
 from exchange.model.prices import Ticks
+from exchange.model.protections import Protections
 from exchange.model.sides import OPPOSITE, SIGN, Side
+from exchange.model.timers import ClassState as ClassState
+from exchange.model.timers import ClassTimer
 
-ClassState = Literal["pre_open", "open", "halted", "closed"]
+Schedule = Literal["manual", "regular", "late"]
 OptionType = Literal["call", "put"]
 PositionEffect = Literal["open", "close"]
 
@@ -37,6 +40,9 @@ class OptionClass:
     exposure_ms: int = 100
     directed_ms: int = 3_000
     extended_cnbbo: ExtendedCnbboLimit | None = None  # None: the exchange's default applies
+    schedule: Schedule = "manual"
+    protections: Protections | None = None
+    timer: ClassTimer | None = None
 
 
 class Series(NamedTuple):
@@ -61,6 +67,11 @@ def parse_series(text: str) -> Series:
         raise ValueError("Not an OCC symbol: its strike is zero.")
     symbol = f"{root}{year}{month}{day}{letter}{strike}"
     return Series(symbol, root, expiry, "call" if letter == "C" else "put", int(strike))
+
+
+def root_of(symbol: str) -> str:
+    """Of an OCC symbol in its standard form."""
+    return symbol[:-15]
 
 
 class Leg(NamedTuple):

@@ -27,6 +27,10 @@ CancelReason = Literal[
     "day_ended",
     "expired",
     "system_error",
+    "price_protection",
+    "quote_protection",
+    "delisted",
+    "moc",
 ]
 
 FINISHED: tuple[Status, ...] = ("filled", "cancelled")
@@ -84,6 +88,9 @@ class Order:
     timer: Timer | None = None
     auction_id: int | None = None
     paired_order_id: int | None = None
+    band_end: int | None = None  # rule 12.3: how far a market order may trade
+    filled_cents: int = 0  # price x contracts over its fills as they now stand; net, for a Complex Order
+    busted: int = 0  # of `filled`
     filed_in: "dict[int, Order] | None" = field(default=None, repr=False)  # among its firm's open orders
 
     @property

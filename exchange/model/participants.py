@@ -6,6 +6,7 @@ from typing import Literal
 
 from exchange.model.open_orders import OpenOrders
 from exchange.model.orders import Order
+from exchange.model.protections import RiskLimits, Tally
 from exchange.model.timers import Timer
 
 StpMode = Literal["none", "cancel_newest", "cancel_oldest", "cancel_both"]
@@ -36,6 +37,8 @@ class Participant:
     stp_mode: StpMode = "none"
     skip_over: bool = False
     locked_out: bool = False
+    risk_limits: RiskLimits | None = None
+    tallies: dict[str | None, Tally] = field(default_factory=dict)  # `quotes` by class, and `activity` under None
     orders: OpenOrders = field(default_factory=OpenOrders)
     sessions: dict[int, Session] = field(default_factory=dict)
 

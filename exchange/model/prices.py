@@ -33,7 +33,7 @@ class PriceRange(NamedTuple):
         return self.low <= price <= self.high
 
 
-def to_cents(dollars: str | int | Decimal) -> int:
+def to_cents(dollars: str | int | Decimal, most: int = MAX_PRICE) -> int:
     """Read a price exactly, or raise a ValueError that says what is wrong with it."""
     if isinstance(dollars, str) and not _NUMBER.fullmatch(dollars.strip()):
         raise ValueError('Not a number; write it like "2.10".')
@@ -43,8 +43,8 @@ def to_cents(dollars: str | int | Decimal) -> int:
         raise ValueError('Not a number; write it like "2.10".') from None
     if not exact.is_finite():
         raise ValueError("Not a finite number.")
-    if exact.copy_abs() > MAX_PRICE // 100:
-        raise ValueError(f"Beyond the limit of {to_dollars(MAX_PRICE)}.")
+    if exact.copy_abs() > most // 100:
+        raise ValueError(f"Beyond the limit of {to_dollars(most)}.")
     if exact != exact.quantize(_CENT):
         raise ValueError("Has more than two decimals; a fraction of a cent is refused.")
     return int(exact * 100)

@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+ClassState = Literal["pre_open", "open", "halted", "closed"]
 TimerKind = Literal[
     "end_exposure", "release_directed", "end_auction", "expire_session", "apply_circular", "expire_series"
 ]
@@ -12,3 +13,16 @@ class Timer(NamedTuple):
     rank: int  # timers due together fire in the order set
     kind: TimerKind
     subject_id: int  # of the order, auction, session or circular; for an expiry, its date's ordinal
+
+
+ClassTimerKind = Literal["follow_schedule", "open_class"]
+
+
+class ClassTimer(NamedTuple):
+    """A class's next change of state: by its schedule, or an opening that a command has left for later."""
+
+    due_at: int
+    rank: int
+    kind: ClassTimerKind
+    class_symbol: str
+    state: ClassState

@@ -1,5 +1,6 @@
 """A time is a count of microseconds since 1970, in UTC. A trading day is a New York date."""
 
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 from zoneinfo import ZoneInfo
@@ -34,6 +35,13 @@ def parse_time(text: str) -> int:
     if not 0 <= time <= LAST_TIME:
         raise ValueError("Must be between the years 1970 and 2200.")
     return time
+
+
+def parse_day(text: str) -> date:
+    with suppress(ValueError):
+        if 1970 <= (day := date.fromisoformat(text.strip())).year < 2200:
+            return day
+    raise ValueError("Not a date from 1970 to 2199; write it like 2027-01-15.")
 
 
 @lru_cache(maxsize=256)

@@ -26,6 +26,7 @@ Step = Literal[
     "routed",  # only on a fill reported from away
 ]
 Liquidity = Literal["maker", "taker", "auction"]
+TradeStatus = Literal["good", "adjusted", "busted"]
 
 
 @dataclass(slots=True)
@@ -43,6 +44,7 @@ class Trade:
     nbbo: BidAsk  # just before the trade
     auction_id: int | None
     package_id: int | None
+    status: TradeStatus = "good"
 
 
 @dataclass(slots=True)
@@ -61,6 +63,18 @@ class Fill:
     liquidity: Liquidity
     package_id: int | None
     venue: str | None = None
+    status: TradeStatus = "good"
+
+
+@dataclass(slots=True, eq=False)
+class PastTrade:
+    """A trade that is fetched to be corrected, with its price and status as they now stand."""
+
+    trade: Trade
+    original_price: int
+    fills: tuple[Fill, ...]  # the buyer's, then the seller's
+    limits: tuple[int | None, ...]  # that those two orders had when they traded
+    package: "list[PastTrade]"  # all the trades of its package, itself included
 
 
 @dataclass(slots=True)

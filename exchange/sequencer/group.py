@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from exchange.engine import dispatch
 from exchange.feeds.publisher import Publication, Publisher
-from exchange.model.commands import Command, OrderRef, Repeated, ReportRoute
+from exchange.model.commands import Command, CorrectTrade, OrderRef, Repeated, ReportRoute
 from exchange.model.errors import Rejected, internal_error
 from exchange.model.orders import Order
 from exchange.sequencer.inbox import Job
@@ -52,14 +52,17 @@ class GroupBuilder:
         self._parts: list[Part] = []
         self._link = link
         self._committed: list[Order] = []
+        self._committed_through = self._corrected_at = 0  # numbers of commands
 
     def recall(self, jobs: Sequence[Job]) -> None:
         """Let go of finished orders that PostgreSQL has, then fetch those that these jobs name.
 
         Both happen only here, so an order is always either in memory or visible to the fetch.
         """
-        while self._committed:
-            self.market.forget(self._committed.pop())
+        if self._committed_through >= self._corrected_at:  # a correction changes even orders that are finished
+            self.market.past_trades.clear()
+            while self._committed:
+                self.market.forget(self._committed.pop())
         try:
             self._fetch(command for job in jobs for command in job.commands)
         except Unavailable:
@@ -81,12 +84,16 @@ class GroupBuilder:
         market = self.market
         missing: list[OrderRef] = []
         reported: list[int] = []
+        trades = []
         for command in commands:
             for ref in command.mentions():
                 if ref not in market.orders:
                     missing.append(ref)
             if isinstance(command, ReportRoute) and command.report_id is not None:
                 reported.append(command.order_id)
+            elif isinstance(command, CorrectTrade) and command.trade_id not in market.past_trades:
+                trades.append(self._link.recall_trade(command.trade_id))
+                missing += (order_id for order_id in trades[-1].order_ids if order_id not in market.orders)
         if missing or reported:
             recalled = self._link.recall(missing, reported)
             for order in recalled.orders:
@@ -94,6 +101,8 @@ class GroupBuilder:
                 market.finished.append(order)
             for order_id, report_id in recalled.route_reports:
                 market.route_reports.setdefault(order_id, set()).add(report_id)
+        for found in trades:
+            market.past_trades |= found.as_past_trades(market.orders)
 
     def run(self, job: Job, now: int) -> None:
         self.jobs.append(job)
@@ -137,6 +146,7 @@ class GroupBuilder:
 
     def committed(self, group: Group) -> None:
         self._committed += group.finished
+        self._committed_through = group.last_sequence
 
     def _apply(self, job: Job, position: int, command: Command, now: int) -> Any:
         market = self.market
@@ -161,6 +171,8 @@ class GroupBuilder:
         else:
             self.journal.record(command, job.key, now, "accepted", result, market.events)
             self.publisher.publish()
+            if market.past_trades and isinstance(command, CorrectTrade):
+                self._corrected_at = self.journal.sequence
         return job.render(result, market)
 
     def _read(self, job: Job) -> Any:

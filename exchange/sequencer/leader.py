@@ -18,6 +18,7 @@ from exchange.feeds.publisher import Publisher
 from exchange.model.commands import Command, CreateKey
 from exchange.model.limits import MAX_QUEUED_COMMANDS
 from exchange.model.participants import Key
+from exchange.sequencer.bookkeeper import keep_totals
 from exchange.sequencer.clock import Clock
 from exchange.sequencer.inbox import Inbox, Job, Render
 from exchange.sequencer.loop import Loop, free_dropped_markets
@@ -171,7 +172,11 @@ class Sequencer:
         if self._moc_digest and not queries.key_exists(link.connection, self._moc_digest):
             first.append(CreateKey("moc", None, self._moc_digest))
         self._loop = Loop(link, self.inbox, self.clock, self.broadcast)
-        self._loop.run(first, on_commit=partial(self._become, "ready"))
+        bookkeeper = gevent.spawn(keep_totals, self._conninfo, self._loop)
+        try:
+            self._loop.run(first, on_commit=partial(self._become, "ready"))
+        finally:
+            bookkeeper.kill(block=False)
 
     def _stand_down(self, error: Exception) -> None:
         """The fate of the last commit is unknown, so nothing in memory is trusted again."""

@@ -31,13 +31,13 @@ TURN_COMMANDS = 2_000  # then other greenlets get the processor
 class Loop:
     def __init__(self, link: Link, inbox: Inbox, clock: Clock, broadcast: Broadcast) -> None:
         self._link, self._inbox, self._clock, self._broadcast = link, inbox, clock, broadcast
-        self._timekeeper = Timekeeper(clock, inbox)
+        self._timekeeper = Timekeeper(clock, inbox, lambda: self.confirmed)
         self._in_flight: list[Job] = []
         self._committer: gevent.Greenlet[[], None] | None = None
         self._commit_error: Exception | None = None
         self._last_contact = 0.0
         self._load()
-        self.confirmed = self.builder.journal.sequence  # the last command that anybody may hear of
+        self.confirmed: int = self.builder.journal.sequence  # the last command that anybody may hear of
 
     def run(self, first: Sequence[Command], on_commit: Callable[[], None]) -> None:
         """Recover, run `first`, and go on until the inbox is closed and empty. Raises if the database is lost."""

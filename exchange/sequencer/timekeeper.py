@@ -1,13 +1,17 @@
 """Puts timers and requests in one order, and says what time each is stamped with.
 
 A request that arrived before a timer was due is run before that timer, however long the writer was busy meanwhile.
+One that arrived later is run after it, unless the timer only opens or closes some other class.
 """
 
 from collections import Counter
+from collections.abc import Callable, Collection
 from math import inf
 from time import monotonic
+from typing import Any
 
 from exchange import metrics
+from exchange.engine.admin import precedence
 from exchange.model.commands import (
     AbandonTimer,
     AdvanceClock,
@@ -19,7 +23,7 @@ from exchange.model.commands import (
     OpenSession,
 )
 from exchange.model.errors import Rejected
-from exchange.model.timers import Timer
+from exchange.model.timers import ClassTimer, Timer
 from exchange.model.times import LAST_TIME, MILLISECOND, SECOND
 from exchange.sequencer.clock import Clock
 from exchange.sequencer.group import CommandBroke, GroupBuilder
@@ -31,54 +35,67 @@ STALL_ROUNDS = 8
 QUIET_ROUND_S = 0.001
 HELD_UP = 50 * MILLISECOND  # a heartbeat's reply that took longer is our delay, and not counted against its session
 IDLE = 60 * SECOND
+ROTATION_SLICE_S = 0.005
+AWAIT_COMMIT_S = 0.002
 
 
 class Timekeeper:
-    def __init__(self, clock: Clock, inbox: Inbox) -> None:
-        self._clock, self._inbox = clock, inbox
+    def __init__(self, clock: Clock, inbox: Inbox, confirmed: Callable[[], int]) -> None:
+        """`confirmed` gives the number of the last command that is committed."""
+        self._clock, self._inbox, self._confirmed = clock, inbox, confirmed
+        self._advancing_to = 0
         self._heard_until = 0  # every request that arrived before this is in the inbox, or has been run
         self._last_request_at = 0
         self._heartbeats: dict[int, Job] = {}  # by session, the request that last set its timer
-        self.broken: Counter[Timer] = Counter()  # once: abandon it; twice: leave it be
+        self.broken: Counter[Timer | ClassTimer] = Counter()  # once: abandon it; twice: leave it be
 
     def attach(self, builder: GroupBuilder) -> None:
         """After each load."""
         self._builder, self._market = builder, builder.market
+        self._rotated_through, self._slice_ends = 0, 0.0
         for timer, failures in self.broken.items():
             if failures > 1:
                 self._market.discard_timer(timer)
 
     def seconds_to_next(self) -> float:
-        timers = self._market.timers
-        return inf if self._clock.manual or not timers else max(timers[0].due_at - self._clock.now(), 0) / SECOND
+        timer = self._market.first_timer()
+        if timer is None or (self._clock.manual and timer.due_at > self._clock.now()):
+            return inf
+        least = 0 if isinstance(timer, Timer) or self._may_rotate() else AWAIT_COMMIT_S
+        return max((timer.due_at - self._clock.now()) / SECOND, least)
 
     def prepare(self) -> None:
         """Before each turn. If a timer is due, first take in what has arrived, and put what came in time ahead."""
         if self._clock.manual:
             return
         self._follow_the_wall()
-        timers, now = self._market.timers, self._clock.now()
-        if not timers or timers[0].due_at > now:
+        market, now = self._market, self._clock.now()
+        if not (first := market.first_timer()) or first.due_at > now:
             return
-        for _ in range(STALL_ROUNDS if now - timers[0].due_at > STALL else 1):
+        for _ in range(STALL_ROUNDS if now - first.due_at > STALL else 1):
             began = monotonic()
             after_the_sockets()
             if monotonic() - began < QUIET_ROUND_S:
                 break
         self._heard_until = now
-        self._inbox.sort(lambda job: timers.bisect_left((job.arrived_at + 1,)))  # type: ignore[arg-type]
+        both: tuple[Any, ...] = market.timers, market.class_timers
+        self._inbox.sort(lambda job: sum(timers.bisect_left((job.arrived_at + 1,)) for timers in both))
 
     def run(self, job: Job) -> bool:
-        """Fire the timers that precede the first job in the inbox, and run it. False: it waits for the next turn."""
-        clock, timers = self._clock, self._market.timers
+        """Fire the timers that precede the first job in the inbox, and run it. False: it waits for another turn."""
+        clock, market, arrived_at = self._clock, self._market, job.arrived_at
         if clock.manual:
-            until = self._target_of(job)
-            self._fire(until)
-            clock.move_to(until)
-        elif timers and timers[0].due_at <= job.arrived_at:
-            self._fire(min(job.arrived_at, self._heard_until))
-            if timers and timers[0].due_at <= job.arrived_at:
+            if not self._advance_for(job):
+                self._inbox.waiting.rotate(-1)
                 return False
+            self._fire(arrived_at := clock.now())
+        elif market.timers and market.timers[0].due_at <= arrived_at:
+            self._fire(min(arrived_at, self._heard_until))
+            if market.timers and market.timers[0].due_at <= arrived_at:
+                return False
+        if market.class_timers and market.class_timers[0].due_at <= arrived_at:
+            classes = {symbol for command in job.commands for symbol in precedence.classes_of(market, command)}
+            self._bring_up_to_date(classes, before=(arrived_at + 1, 0))
         self._builder.run(self._inbox.waiting.popleft(), now := self._stamp())
         if job.commands:
             self._last_request_at = now
@@ -87,45 +104,81 @@ class Timekeeper:
         return True
 
     def fire_what_is_due(self) -> None:
-        """But none that a waiting request precedes."""
+        """But none that a waiting request precedes, and of the classes' timers only a slice."""
+        waiting, until = self._inbox.waiting, self._heard_until
         if self._clock.manual:
-            self._fire(self._clock.now())
-        else:
-            waiting = self._inbox.waiting
-            self._fire(min(waiting[0].arrived_at, self._heard_until) if waiting else self._heard_until)
+            until = self._clock.now()
+        elif waiting:
+            until = min(waiting[0].arrived_at, until)
+        self._fire(until)
+        class_timers = self._market.class_timers
+        while class_timers and class_timers[0].due_at <= until and self._may_rotate():
+            self._fire_one(class_timers[0])
 
     def forget_sessions(self, ended: set[int]) -> None:
         for session_id in ended:
             self._heartbeats.pop(session_id, None)
 
-    def _target_of(self, job: Job) -> int:
-        now = self._clock.now()
-        if job.commands and isinstance(advance := job.commands[0], AdvanceClock) and not job.broken:
-            now = job.clock_target = job.clock_target or min(now + advance.advance_ms * MILLISECOND, LAST_TIME)
-        return now
+    def _advance_for(self, job: Job) -> bool:
+        """Move the manual clock, if that is what the job asks. False: other requests get their turn on the way."""
+        if not job.commands or not isinstance(advance := job.commands[0], AdvanceClock) or job.broken:
+            return True
+        if job.clock_target is None:
+            start = max(self._clock.now(), self._advancing_to)
+            job.clock_target = self._advancing_to = min(start + advance.advance_ms * MILLISECOND, LAST_TIME)
+        while (timer := self._market.first_timer()) and timer.due_at <= job.clock_target:
+            if isinstance(timer, ClassTimer) and not self._may_rotate():
+                return False
+            self._fire_one(timer)
+        self._clock.move_to(job.clock_target)
+        return True
 
-    def _stamp(self, firing: Timer | None = None) -> int:
+    def _may_rotate(self) -> bool:
+        """Classes open and close for a slice, and then not until that is committed, so that no group grows large."""
+        if self._confirmed() >= self._rotated_through:
+            self._slice_ends = monotonic() + ROTATION_SLICE_S
+        return monotonic() < self._slice_ends
+
+    def _bring_up_to_date(self, classes: Collection[str], before: tuple[int, int]) -> None:
+        while (timer := precedence.first_timer_of(self._market, classes)) and timer[:2] < before:
+            self._fire_one(timer)
+
+    def _stamp(self, firing: Timer | ClassTimer | None = None) -> int:
         """Now. But what comes before the end of a day is stamped within that day, even if it is run a little late."""
         now, calendar = self._clock.now(), self._market.calendar
-        ahead = calendar.bisect_right(firing) if firing else 0
+        ahead = calendar.bisect_right(firing) if firing else 0  # type: ignore[arg-type]
         if ahead < len(calendar) and now >= calendar[ahead].due_at:
             now = max(calendar[ahead].due_at - 1, firing.due_at if firing else 0)
         return max(now, self._market.now)
 
     def _fire(self, until: int) -> None:
-        timers = self._market.timers
-        while timers and (timer := timers[0]).due_at <= until:
-            self._clock.move_to(timer.due_at)
-            metrics.TIMER_LATENESS.observe((self._clock.now() - timer.due_at) / SECOND)
-            job = Job([self._command_for(timer)])
-            self._builder.run(job, self._stamp(timer))
-            if timer in timers:  # it would fire for ever
-                raise CommandBroke(job, 0) from RuntimeError(f"{timer} is still set after it fired.")
+        """All timers but those of classes, which go only where one of these is about their class."""
+        market = self._market
+        while market.timers and (timer := market.timers[0]).due_at <= until:
+            if market.first_timer() is not timer:
+                self._bring_up_to_date(list(precedence.classes_of_timer(market, timer)), before=timer[:2])
+            if timer in market.timers:  # a close may have ended its subject
+                self._fire_one(timer)
 
-    def _command_for(self, timer: Timer) -> Command:
+    def _fire_one(self, timer: Timer | ClassTimer) -> None:
+        self._clock.move_to(timer.due_at)
+        job = Job([self._command_for(timer)])
+        if isinstance(timer, Timer):
+            metrics.TIMER_LATENESS.observe((self._clock.now() - timer.due_at) / SECOND)
+        self._builder.run(job, self._stamp(timer))
+        if isinstance(timer, ClassTimer):
+            self._rotated_through = self._builder.journal.sequence
+        if self._market.is_set(timer):  # it would fire for ever
+            raise CommandBroke(job, 0) from RuntimeError(f"{timer} is still set after it fired.")
+
+    def _command_for(self, timer: Timer | ClassTimer) -> Command:
         if timer in self.broken:
             return AbandonTimer(timer)
-        if timer.kind == "expire_session" and (job := self._heartbeats.get(timer.subject_id)):
+        if (
+            isinstance(timer, Timer)
+            and timer.kind == "expire_session"
+            and (job := self._heartbeats.get(timer.subject_id))
+        ):
             # A client that waits for each reply cannot send its next heartbeat while we keep it waiting.
             answered_at = job.answered_at or self._clock.now()
             until = answered_at + self._market.sessions[timer.subject_id].timeout_ms * MILLISECOND

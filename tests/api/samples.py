@@ -6,13 +6,22 @@ from marshmallow import fields as containers
 
 from api.app import ITEM_FORMS, RESOURCES
 from api.http.fields import Choice, Flag, Parsed, Price, Text, Whole
+from api.resources.protections import ProtectionsField
 from exchange.store.reading.reports import REPORTS
+from tests.support.client import A
 
 ROUTES = [route for resource in RESOURCES for route in resource.routes]
 FORMS = {type(form).__name__: form for route in ROUTES for form in (route.body, route.query) if form}
 FORMS |= {form.__name__: form() for form in ITEM_FORMS}
 
-_IN_PATHS = {"id:id": "1", "name:id": "BROKER", "name:symbol": "XYZ", "instrument": "XYZ270115C00010000"}
+_IN_PATHS = {
+    "id:id": "1",
+    "name:id": "BROKER",
+    "name:symbol": "XYZ",
+    "instrument": A,
+    "symbol": A,
+    "date": "2027-01-15",
+}
 
 
 def name_of(route):
@@ -43,6 +52,8 @@ def good_value(field):
             return next(iter(field.words))
         case Parsed():
             return field.example
+        case ProtectionsField():
+            return "standard"
         case Price():
             return "1.00"
         case Flag():

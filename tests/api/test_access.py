@@ -10,21 +10,25 @@ PUBLIC = "no key"
 ANY = "participant moc feed reporter"
 ALLOWED = {
     "participant": """
-        POST /v1/orders, GET /v1/orders, PATCH /v1/orders/<id:id>, DELETE /v1/orders/<id:id>, POST /v1/batch,
+        POST /v1/orders, GET /v1/orders, PATCH /v1/orders/<id:id>, POST /v1/batch,
         POST /v1/orders/<id:id>/release, PUT /v1/quotes, POST /v1/auctions, POST /v1/auctions/<id:id>/responses,
         POST /v1/sessions, POST /v1/sessions/<id:id>/heartbeat, DELETE /v1/sessions/<id:id>, GET /v1/fills""",
-    "participant moc": "POST /v1/crosses, GET /v1/events, POST /v1/participants/<name:id>/kill-switch",
+    "participant moc": """
+        POST /v1/crosses, GET /v1/events, POST /v1/participants/<name:id>/kill-switch, DELETE /v1/orders/<id:id>,
+        PUT /v1/participants/<name:id>/risk-limits, GET /v1/participants/<name:id>/risk-limits""",
     "participant moc reporter": "GET /v1/orders/<id:id>, GET /v1/participants/<name:id>",
     ANY: """
         GET /v1/auctions, GET /v1/auctions/<id:id>, GET /v1/books/<instrument>, GET /v1/strategies, GET /v1/market-data,
         GET /v1/classes, GET /v1/classes/<name:symbol>, GET /v1/classes/<name:symbol>/chain, GET /v1/series,
-        GET /v1/extended-cnbbo, GET /v1/circulars, GET /v1/me, GET /v1/clock""",
+        GET /v1/extended-cnbbo, GET /v1/circulars, GET /v1/me, GET /v1/clock, GET /v1/calendar""",
     "feed moc": "PUT /v1/away-quotes, GET /v1/routed-orders, POST /v1/orders/<id:id>/route-reports",
     "moc": """
         POST /v1/classes, PATCH /v1/classes/<name:symbol>, POST /v1/series, POST /v1/chains, PUT /v1/extended-cnbbo,
         PUT /v1/classes/<name:symbol>/extended-cnbbo, DELETE /v1/circulars/<id:id>, POST /v1/outages,
         POST /v1/participants, PATCH /v1/participants/<name:id>, DELETE /v1/participants/<name:id>/lock-out,
-        POST /v1/keys, GET /v1/keys, DELETE /v1/keys/<id:id>, POST /v1/clock""",
+        POST /v1/keys, GET /v1/keys, DELETE /v1/keys/<id:id>, POST /v1/clock, PATCH /v1/classes,
+        PUT /v1/calendar/<date>, DELETE /v1/calendar/<date>, DELETE /v1/series/<symbol>, POST /v1/trades/<id:id>/bust,
+        POST /v1/trades/<id:id>/adjust""",
     "moc reporter": """
         GET /v1/trades, GET /v1/trades/<id:id>, GET /v1/audit-trail, GET /v1/outages, GET /v1/participants,
         GET /v1/reports, GET /v1/reports/<name>""",

@@ -1,1 +1,1 @@
-"""What the MOC administers: listings, firms, circulars and the trading day."""
+"""What the MOC administers: listings, firms, circulars, the trading day and trade errors."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import Literal
 
 from exchange.engine.auctions import auction_end
 from exchange.engine.core import lifecycle
@@ -18,13 +19,19 @@ from exchange.rules.allocation import by_time
 def expire(market: Market, expiry: date, allocate: bool = True) -> None:
     """At the midnight that ends their date, series are delisted with their orders, whatever their classes' states."""
     books = [book for symbol in sorted(market.listed) for book in market.listed[symbol].series(expiry)]
+    wind_up(market, books, "expired", allocate)
+
+
+def wind_up(
+    market: Market, books: Sequence[SeriesBook], reason: Literal["expired", "delisted"], allocate: bool = True
+) -> None:
     for auction in _auctions_in(books):
         if allocate:
-            auction_end.conclude(market, auction, "expired")
+            auction_end.conclude(market, auction, reason)
         else:
             auction_end.close(market, auction, "system_error")
     for order in sorted(orders_in(market, books), key=by_time):
-        lifecycle.cancel(market, order, "expired")
+        lifecycle.cancel(market, order, reason)
     delist(market, books)
 
 

@@ -1,22 +1,25 @@
 """Rule 10, a house rule: class states, the opening and the close."""
 
+from datetime import date
+
 from exchange.engine.admin import expiry
 from exchange.engine.auctions import auction_end
 from exchange.engine.core import execution, lifecycle
 from exchange.engine.core.book import SeriesBook, StrategyBook
 from exchange.engine.core.market import Market
 from exchange.engine.orders import complex_matching, entry, pre_open
+from exchange.model.auctions import Auction
 from exchange.model.instruments import ClassState, OptionClass
 from exchange.model.orders import Order
 from exchange.model.sides import OPPOSITE, SIDES, Side
 from exchange.model.times import trading_day
 from exchange.rules.allocation import by_time
-from exchange.rules.opening import opening_price
 
 
-def set_state(market: Market, option_class: OptionClass, state: ClassState) -> None:
+def set_state(market: Market, option_class: OptionClass, state: ClassState, closing: date | None = None) -> None:
+    """`closing` is the trading day that a close ends, if that is not today."""
     was_open = option_class.state == "open"
-    _stir_strategies(market, option_class)  # its ticks may have just changed
+    reprice(market, option_class)
     if was_open and state != "open":
         _stop_trading(market, option_class)
     option_class.state = state
@@ -24,7 +27,24 @@ def set_state(market: Market, option_class: OptionClass, state: ClassState) -> N
     if state == "open" and not was_open:
         _open(market, market.listed[option_class.symbol].series())
     elif state == "closed":
-        _close(market, option_class)
+        _close(market, option_class, closing or trading_day(market.now))
+
+
+def reprice(market: Market, option_class: OptionClass) -> None:
+    """Legging Orders, and the prices at which series would open, depend on their class's state and ticks."""
+    _stir_strategies(market, option_class)
+    if option_class.state != "open":
+        books = market.listed[option_class.symbol].series()
+        market.changes.opening |= dict.fromkeys(filter(SeriesBook.is_locked_or_crossed, books))
+
+
+def auctions_in(market: Market, option_class: OptionClass) -> list[Auction]:
+    return [auction for auction in market.auctions.values() if auction.agency.class_symbol == option_class.symbol]
+
+
+def exposed_in(market: Market, option_class: OptionClass) -> list[Order]:
+    in_transit = market.listed[option_class.symbol].in_transit.values()
+    return sorted((order for order in in_transit if order.status == "exposed"), key=by_time)
 
 
 def _stir_strategies(market: Market, option_class: OptionClass) -> None:
@@ -34,13 +54,9 @@ def _stir_strategies(market: Market, option_class: OptionClass) -> None:
 
 def _stop_trading(market: Market, option_class: OptionClass) -> None:
     """10.1: running auctions are allocated, and exposure ends unmatched."""
-    for auction in [
-        auction for auction in market.auctions.values() if auction.agency.class_symbol == option_class.symbol
-    ]:
+    for auction in auctions_in(market, option_class):
         auction_end.conclude(market, auction, "class_not_open")
-
-    in_transit = market.listed[option_class.symbol].in_transit.values()
-    for order in sorted((order for order in in_transit if order.status == "exposed"), key=by_time):
+    for order in exposed_in(market, option_class):
         book = market.book_of(order)
         lifecycle.bring_back(market, order)
         if order.price is None:
@@ -53,6 +69,10 @@ def _stop_trading(market: Market, option_class: OptionClass) -> None:
 
 def _open(market: Market, books: list[SeriesBook]) -> None:
     """10.2. Every series has its opening match before any order comes in again, so no leg is still crossed."""
+    for book in books:
+        for ladder in book.resting.values():
+            ladder.forget_firms()
+    books = list(filter(SeriesBook.is_locked_or_crossed, books))
     for book in books:
         pre_open.prevent_before_opening(market, book)
         _opening_match(market, book)
@@ -67,14 +87,10 @@ def _open(market: Market, books: list[SeriesBook]) -> None:
 
 
 def _opening_match(market: Market, book: SeriesBook) -> None:
-    bids, offers = ({price: level.quantity for price, level in book.resting[side].levels.items()} for side in SIDES)
-    if not (bids or offers or book.on_open):
+    opening = pre_open.opening_of(book)
+    if opening is None:
         return
-    market_buys, market_sells = (book.on_open[side].quantity if side in book.on_open else 0 for side in SIDES)
-    price = opening_price(bids, offers, market_buys, market_sells, book.away_quote(), book.option_class.ticks)
-    if price is None:
-        return
-
+    price = opening.price
     buys, sells = (list(pre_open.in_priority(book, side, price))[::-1] for side in SIDES)
     while buys and sells:
         execution.trade(
@@ -90,10 +106,10 @@ def _can_still_trade(book: SeriesBook, side: Side) -> list[Order]:
     return [] if best is None else list(pre_open.in_priority(book, side, best))
 
 
-def _close(market: Market, option_class: OptionClass) -> None:
+def _close(market: Market, option_class: OptionClass, closing: date) -> None:
     """10.3: all but gtc orders are cancelled, then expired series are delisted with their orders."""
-    today, listed = trading_day(market.now), market.listed[option_class.symbol]
-    expired = [book for day in sorted(listed.by_expiry) if day <= today for book in listed.series(day)]
+    listed = market.listed[option_class.symbol]
+    expired = [book for day in sorted(listed.by_expiry) if day <= closing for book in listed.series(day)]
     ending = set(expiry.orders_in(market, expired))
     for firm in market.participants.values():
         ending.update(firm.orders.where(lambda shelf: not shelf.gtc, [option_class.symbol]))

@@ -1,7 +1,7 @@
 """Rules 8.1 to 8.3 and 8.8: starting an auction, and answering one."""
 
 from exchange.engine.auctions import unrelated
-from exchange.engine.core import checks, lifecycle, strategy_prices
+from exchange.engine.core import checks, lifecycle, protections, strategy_prices
 from exchange.engine.core.book import Book, SeriesBook, StrategyBook
 from exchange.engine.core.market import Market
 from exchange.model.auctions import Auction, AuctionKind
@@ -67,6 +67,7 @@ def respond(market: Market, command: RespondToAuction) -> Order | Repeated:
         clearing_firm=command.clearing_firm,
     )
     checks.check_terms_for(market, firm, terms)
+    protections.check_size(book, command.quantity)
     _check_response_price(book, auction, command.price)
 
     order = lifecycle.accept(market, firm, "improvement", terms, book, fingerprint=command.fingerprint)

@@ -9,7 +9,7 @@ from exchange.engine.core.market import Market
 from exchange.model.auctions import AllocationStep, Allotment
 from exchange.model.events import AuctionAllocated
 from exchange.model.orders import Order
-from exchange.model.sides import OPPOSITE, Side, best_of
+from exchange.model.sides import OPPOSITE, Side, best_of, reaches
 from exchange.rules import auction_prices
 from exchange.rules.auction_prices import Touch
 
@@ -59,7 +59,8 @@ def _with_a_copip(market: Market, book: SeriesBook) -> list[StrategyBook]:
 
 def price_for(book: Book, incoming: Order) -> int | None:
     auction = book.auction
-    return auction_prices.unrelated_price(auction, incoming, touch(book, auction.agency.side)) if auction else None
+    price = auction_prices.unrelated_price(auction, incoming, touch(book, auction.agency.side)) if auction else None
+    return price if price is not None and reaches(incoming.side, incoming.band_end, price) else None  # 12.3
 
 
 def trade(market: Market, book: Book, incoming: Order, price: int) -> None:

@@ -1,1 +1,1 @@
-"""A firm's risk controls: the Kill Switch and sessions."""
+"""A firm's risk controls: the Kill Switch, sessions and risk limits."""

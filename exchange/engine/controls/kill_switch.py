@@ -9,10 +9,10 @@ from exchange.model.orders import Order
 from exchange.model.participants import Participant
 
 
-def pull(market: Market, command: PullKillSwitch) -> KillSwitchPulled:
+def pull(market: Market, command: PullKillSwitch, by_exchange: bool = False) -> KillSwitchPulled:
     firm = market.firm(command.participant, field=None)
     confirmation = KillSwitchPulled(
-        command, cancelled=0, pending=[], not_cancelled=[], warnings=_warnings(market, command)
+        command, cancelled=0, pending=[], not_cancelled=[], warnings=_warnings(market, command), by_exchange=by_exchange
     )
     # 7.2: with lock-out, everything is removed whatever the filters say.
     for order in list(firm.orders) if command.lock_out else _named(market, firm, command):
@@ -25,7 +25,7 @@ def pull(market: Market, command: PullKillSwitch) -> KillSwitchPulled:
         else:
             confirmation.cancelled += 1
     if command.lock_out:
-        firms.change(market, firm, {"locked_out": True}, command.reason)
+        firms.change(market, firm, {"locked_out": True}, command.reason, by_exchange)
     market.events.append(confirmation)
     return confirmation
 

@@ -24,11 +24,12 @@ from exchange.rules.allocation import Queue
 class Changes:
     """What the current command has done to the books."""
 
-    __slots__ = ("away", "levels", "settled", "stale", "stirred")
+    __slots__ = ("away", "levels", "opening", "settled", "stale", "stirred")
 
     def __init__(self) -> None:
         self.levels: dict[tuple[Ladder, int], None] = {}  # a set that keeps its order
         self.away: list[SeriesBook] = []
+        self.opening: dict[SeriesBook, None] = {}  # those that may now open otherwise, though no level has changed
         self.stirred: dict[Book, None] = {}  # books whose strategies' orders may now trade, or look different
         self.settled: dict[str, StrategyBook] = {}  # those strategies, once rule 6.7 has been through them
         self.stale: dict[Book, None] = {}  # books stirred since Legging Orders were last worked out, in any command
@@ -184,6 +185,14 @@ class SeriesBook(Book):
     def orders_on_open(self) -> list[Order]:
         """Oldest first."""
         return sorted((order for level in self.on_open.values() for order in level.orders.values()), key=by_time)
+
+    def is_locked_or_crossed(self) -> bool:
+        """By its own orders, or with the away market. Only then can its opening do anything."""
+        bid, ask = self.resting["buy"].best, self.resting["sell"].best
+        away_bid, away_ask = self.away["buy"], self.away["sell"]
+        if bid is not None and ((ask is not None and bid >= ask) or (away_ask is not None and bid >= away_ask)):
+            return True
+        return bool(self.on_open) or (ask is not None and away_bid is not None and ask <= away_bid)
 
     def national_best(self, side: Side) -> int | None:
         local, away = self.resting[side].best, self.away[side]

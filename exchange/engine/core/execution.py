@@ -99,4 +99,11 @@ def record(
     )  # fmt: skip
     bought = Fill(last.fill - 1, made.id, buy, now, symbol, "buy", price, quantity, step, buying, package_id)
     sold = Fill(last.fill, made.id, sell, now, symbol, "sell", price, quantity, step, selling, package_id)
+    add_to_average(buy, "buy", price, quantity)
+    add_to_average(sell, "sell", price, quantity)
     market.events.append(Traded(made, bought, sold))
+
+
+def add_to_average(order: Order, side: Side, price: int, contracts: int) -> None:
+    """A Complex Order's legs on its own side add to its net price, and the others take from it."""
+    order.filled_cents += price * contracts if side == order.terms.side else -price * contracts

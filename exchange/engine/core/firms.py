@@ -7,18 +7,23 @@ from exchange.model.events import ParameterChanged, ParticipantChanged, Preferre
 from exchange.model.participants import Participant
 
 
-def change(market: Market, firm: Participant, settings: dict[str, Any], reason: str | None) -> None:
-    if apply_settings(market, firm, settings, reason):
+def change(
+    market: Market, firm: Participant, settings: dict[str, Any], reason: str | None, by_exchange: bool = False
+) -> None:
+    if apply_settings(market, firm, settings, reason, by_exchange):
         market.events.append(ParticipantChanged(firm))
 
 
-def apply_settings(market: Market, firm: Participant, settings: dict[str, Any], reason: str | None) -> bool:
+def apply_settings(
+    market: Market, firm: Participant, settings: dict[str, Any], reason: str | None, by_exchange: bool = False
+) -> bool:
     """Apply and audit the settings that differ. Says whether any did."""
     changed = {name: new for name, new in settings.items() if new != getattr(firm, name)}
     for name, new in changed.items():
         old = getattr(firm, name)
         setattr(firm, name, new)
-        market.events.append(ParameterChanged("participant", firm.id, name, _text(old), _text(new), reason))
+        values = _text(old), _text(new)
+        market.events.append(ParameterChanged("participant", firm.id, name, *values, reason, by_exchange=by_exchange))
         if name == "preferred_classes":
             market.events += [PreferredStatusChanged(firm.id, symbol, symbol in new) for symbol in sorted(old ^ new)]
     return bool(changed)

@@ -48,6 +48,7 @@ def rest(market: Market, book: Book, order: Order) -> None:
     order.status = "open"
     if order.price is None:
         market.series[order.instrument].add_on_open(order)
+        market.changes.opening[market.series[order.instrument]] = None
     else:
         book.resting[order.side].add(order, order.price)
 
@@ -78,6 +79,7 @@ def lift(market: Market, order: Order) -> None:
     if order.status == "open":
         if order.price is None:
             market.series[order.instrument].remove_on_open(order)
+            market.changes.opening[market.series[order.instrument]] = None
         else:
             market.book_of(order).resting[order.side].remove(order, order.price)
     elif order.status in IN_TRANSIT:

@@ -13,6 +13,10 @@ class Listed:
     strategies: dict[str, StrategyBook] = field(default_factory=dict)
     in_transit: dict[int, Order] = field(default_factory=dict)  # its exposed, directed and routed orders
 
+    @property
+    def count(self) -> int:
+        return sum(map(len, self.by_expiry.values()))
+
     def series(self, *expiries: date) -> list[SeriesBook]:
         """Those of these expiries, or of all, by symbol. A class's symbols sort by their expiry first."""
         chosen = (self.by_expiry.get(expiry, {}) for expiry in sorted(expiries or self.by_expiry))

@@ -10,6 +10,7 @@ from sortedcontainers import SortedList
 from exchange.engine.core.book import Book, Changes, SeriesBook, StrategyBook
 from exchange.engine.core.listed import Listed
 from exchange.model.auctions import Auction
+from exchange.model.calendar import Override
 from exchange.model.circulars import Circular
 from exchange.model.commands import OrderRef
 from exchange.model.errors import Rejected, not_found, unknown_participant
@@ -17,8 +18,9 @@ from exchange.model.events import Event
 from exchange.model.instruments import Leg, OptionClass, Series, name_strategy
 from exchange.model.orders import Order
 from exchange.model.participants import Key, Participant, Session
-from exchange.model.timers import Timer, TimerKind
+from exchange.model.timers import ClassState, ClassTimer, ClassTimerKind, Timer, TimerKind
 from exchange.model.times import start_of_trading_day
+from exchange.model.trades import PastTrade
 from exchange.rules.extended_cnbbo import DEFAULT_LIMIT
 
 
@@ -52,11 +54,14 @@ class Market:
         self.circulars: dict[int, Circular] = {}  # pending
         self.timers: SortedList[Timer] = SortedList()
         self.calendar: SortedList[Timer] = SortedList()  # those of them that mark the end of a day
+        self.class_timers: SortedList[ClassTimer] = SortedList()  # apart, since other classes need not wait for them
+        self.overrides: dict[date, Override] = {}
 
         # Every live order, and each finished one until the sequencer knows that PostgreSQL has it.
         self.orders: dict[OrderRef, Order] = {}
         self.finished: list[Order] = []
         self.route_reports: dict[int, set[str]] = {}  # by order, the report_ids known to have been seen
+        self.past_trades: dict[int, PastTrade] = {}  # fetched to be corrected
 
         # What the current command has done.
         self.events: list[Event] = []
@@ -159,9 +164,32 @@ class Market:
             self.timers.discard(subject.timer)
             subject.timer = None
 
-    def discard_timer(self, timer: Timer) -> None:
-        self.timers.discard(timer)
-        self.calendar.discard(timer)
+    def set_class_timer(self, option_class: OptionClass, kind: ClassTimerKind, due_at: int, state: ClassState) -> None:
+        self.clear_class_timer(option_class)
+        option_class.timer = ClassTimer(due_at, self.next_rank(), kind, option_class.symbol, state)
+        self.class_timers.add(option_class.timer)
+
+    def clear_class_timer(self, option_class: OptionClass) -> None:
+        if option_class.timer:
+            self.class_timers.discard(option_class.timer)
+            option_class.timer = None
+
+    def is_set(self, timer: Timer | ClassTimer) -> bool:
+        return timer in self.timers if isinstance(timer, Timer) else timer in self.class_timers
+
+    def discard_timer(self, timer: Timer | ClassTimer) -> None:
+        if isinstance(timer, Timer):
+            self.timers.discard(timer)
+            self.calendar.discard(timer)
+        elif timer in self.class_timers:
+            self.clear_class_timer(self.classes[timer.class_symbol])
+
+    def first_timer(self, among: "SortedList[Timer] | None" = None) -> Timer | ClassTimer | None:
+        """Of the classes' timers and all others, or only these others."""
+        timers = self.timers if among is None else among
+        if timers and not (self.class_timers and self.class_timers[0][:2] < timers[0][:2]):
+            return timers[0]
+        return self.class_timers[0] if self.class_timers else None
 
     # Orders enter and leave memory
 

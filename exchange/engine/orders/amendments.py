@@ -1,12 +1,12 @@
 """Rule 2.4: amending and cancelling an order."""
 
 from exchange.engine.auctions import auction_start
-from exchange.engine.core import checks, lifecycle
+from exchange.engine.core import checks, lifecycle, protections
 from exchange.engine.core.book import Book, StrategyBook
 from exchange.engine.core.market import Market
 from exchange.engine.orders import complex_matching, entry
-from exchange.model.commands import AmendOrder, CancelOrder
-from exchange.model.errors import Rejected, invalid
+from exchange.model.commands import AmendOrder, CancelByMoc, CancelOrder
+from exchange.model.errors import Rejected, invalid, not_found
 from exchange.model.events import OrderAmended
 from exchange.model.orders import Order
 
@@ -18,12 +18,23 @@ def cancel_order(market: Market, command: CancelOrder) -> Order:
     return order
 
 
+def cancel_by_moc(market: Market, command: CancelByMoc) -> Order:
+    order = market.orders.get(command.order_id)
+    if order is None:
+        raise not_found(f"order {command.order_id}")
+    _check_changeable(order)
+    lifecycle.cancel(market, order, "moc")
+    return order
+
+
 def amend_order(market: Market, command: AmendOrder) -> Order:
     order = market.own_order(command.participant, command.order)
     quantity = order.quantity if command.quantity is None else command.quantity
     price = order.price if command.price is None else order.as_written(command.price)
     _check_amendable(market, order, quantity, price)
     book = market.book_of(order)
+    if quantity > order.quantity:
+        protections.check_size(book, quantity)
 
     if order.kind == "improvement":
         auction_start.amend_response(market, order, quantity, price)
@@ -71,3 +82,4 @@ def _check_new_price(market: Market, book: Book, order: Order, price: int | None
         if price <= 0:
             raise invalid("price", "Must be at least 0.01.")
         checks.check_tick(book, price)
+        protections.check_price(book, order.side, price)

@@ -3,7 +3,7 @@
 from functools import partial
 from itertools import takewhile
 
-from exchange.engine.core import lifecycle
+from exchange.engine.core import execution, lifecycle
 from exchange.engine.core.book import SeriesBook
 from exchange.engine.core.market import Market
 from exchange.engine.orders import entry
@@ -81,6 +81,7 @@ def _fill_away(market: Market, order: Order, command: ReportRoute) -> Fill | Non
     if not command.filled_quantity or command.price is None:
         return None
     market.last.fill += 1
+    execution.add_to_average(order, order.side, command.price, command.filled_quantity)
     lifecycle.fill(market, order, command.filled_quantity)
     return Fill(
         market.last.fill, None, order, market.now, order.instrument, order.side, command.price,

@@ -72,9 +72,10 @@ def settle(market: Market) -> None:
             in_line.remove((name, side))
             moved = _take_turn(market, market.strategies[name], side)
 
-    changes.settled = strategies_of(changes.stirred)
+    settled = strategies_of(changes.stirred)
+    changes.settled |= settled
     changes.stirred.clear()
-    for book in changes.settled.values():
+    for book in settled.values():
         if book.is_empty:
             market.drop(book)
 
@@ -101,6 +102,8 @@ def _ready_sweep(market: Market, book: StrategyBook, side: Side) -> "ComplexSwee
     price = book.best(side)
     if price is None or book.option_class.state != "open":
         return None
+    if (timer := book.option_class.timer) and timer.due_at <= market.now:
+        return None  # its close is due, and only waits its turn among the classes
     implied = strategy_prices.implied(book, OPPOSITE[side])
     if implied and reaches(side, price, implied.net):
         extended = strategy_prices.extended_cnbbo(market, book)

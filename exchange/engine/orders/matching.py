@@ -57,6 +57,8 @@ def place_remainder(market: Market, book: SeriesBook, order: Order, may_expose: 
         lifecycle.rest(market, book, order)
     elif terms.time_in_force in IMMEDIATE:
         lifecycle.cancel(market, order, "unfilled")
+    elif _is_at_its_band(market, book, order):
+        lifecycle.cancel(market, order, "price_protection")
     elif away is None:
         lifecycle.cancel(market, order, "no_liquidity")
     elif may_expose and terms.expose:
@@ -65,6 +67,16 @@ def place_remainder(market: Market, book: SeriesBook, order: Order, may_expose: 
         lifecycle.route(market, order, away)
     else:
         lifecycle.cancel(market, order, "would_trade_through")
+
+
+def _is_at_its_band(market: Market, book: SeriesBook, order: Order) -> bool:
+    """12.3: is the best price left for a market order, here or away, beyond its band?"""
+    if order.band_end is None:
+        return False
+    contra = OPPOSITE[order.side]
+    best_legging = legging.best(market, book, contra) if book.strategies else None
+    best = best_of(contra, (book.best(contra), best_legging.price if best_legging else None, book.away[contra]))
+    return best is not None and not reaches(order.side, order.band_end, best)
 
 
 def _would_rest(book: SeriesBook, order: Order) -> bool:
@@ -86,7 +98,8 @@ class Sweep:
         self.contra = contra = OPPOSITE[order.side]
         self.orders_only = orders_only  # 2.3: no Legging Orders, no auction
         # 3.1: never at a price worse than the away best, unless it is an intermarket sweep order.
-        self.limit = order.price if order.terms.iso else best_of(contra, (order.price, book.away[contra]))
+        away = None if order.terms.iso else book.away[contra]
+        self.limit = best_of(contra, (order.price, away, order.band_end))
         self.last_traded: dict[int, Interest] = {}  # the furthest back in each price's queue, for skip-over
         self.skipped: Order | None = None  # the firm's own order, or Legging Order's parent, that was passed over
 

@@ -13,6 +13,7 @@ from exchange.engine.orders import self_trade
 from exchange.model.orders import Order
 from exchange.model.sides import OPPOSITE, SIDES, SIGN, Side, reaches
 from exchange.rules.allocation import by_time
+from exchange.rules.opening import Opening, opening
 
 
 def collect(market: Market, book: SeriesBook, order: Order) -> None:
@@ -25,8 +26,6 @@ def collect(market: Market, book: SeriesBook, order: Order) -> None:
 
 def prevent_before_opening(market: Market, book: SeriesBook) -> None:
     """Elections may have changed, so each order is checked again against its firm's that were collected before it."""
-    for ladder in book.resting.values():
-        ladder.forget_firms()
     earlier: defaultdict[tuple[str, Side], list[tuple[tuple[int, int, int], Order]]] = defaultdict(list)  # heaps
     collected = (order for side in SIDES for order in in_priority(book, side) if _elects(market, order))
     for order in sorted(collected, key=by_time):
@@ -37,6 +36,13 @@ def prevent_before_opening(market: Market, book: SeriesBook) -> None:
                 heappop(opposite)
         if order.remaining:
             heappush(earlier[order.participant, order.side], (_place_at_the_opening(order), order))
+
+
+def opening_of(book: SeriesBook) -> Opening | None:
+    """10.2: what would trade if the series opened now."""
+    bids, offers = ({price: level.quantity for price, level in book.resting[side].levels.items()} for side in SIDES)
+    market_buys, market_sells = (book.on_open[side].quantity if side in book.on_open else 0 for side in SIDES)
+    return opening(bids, offers, market_buys, market_sells, book.away_quote(), book.option_class.ticks)
 
 
 def in_priority(book: SeriesBook, side: Side, limit: int | None = None) -> Iterator[Order]:

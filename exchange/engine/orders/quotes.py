@@ -1,6 +1,6 @@
 """Rule 2.5: a Market Maker's quote, which replaces its last one in that series as a whole."""
 
-from exchange.engine.core import checks, lifecycle
+from exchange.engine.core import checks, lifecycle, protections
 from exchange.engine.core.book import SeriesBook
 from exchange.engine.core.market import Market
 from exchange.engine.orders import entry
@@ -9,7 +9,7 @@ from exchange.model.errors import invalid
 from exchange.model.events import OrderAmended
 from exchange.model.orders import Order, OrderTerms
 from exchange.model.participants import Participant
-from exchange.model.sides import Side
+from exchange.model.sides import SIDES, Side
 
 
 def put_quote(market: Market, command: PutQuote) -> tuple[Order | None, Order | None]:
@@ -37,9 +37,11 @@ def _check_quote(market: Market, book: SeriesBook, command: PutQuote) -> None:
         checks.open_session(firm, command.session_id)
     if command.bid and command.ask and command.bid.price >= command.ask.price:
         raise invalid("bid", "Must be below the ask.")
-    for side in (command.bid, command.ask):
-        if side:
-            checks.check_tick(book, side.price)
+    for side, new in zip(SIDES, (command.bid, command.ask), strict=True):
+        if new:
+            protections.check_size(book, new.quantity)
+            checks.check_tick(book, new.price)
+            protections.check_price(book, side, new.price)  # 12.2: by an NBBO that includes the old quote
 
 
 def _keep_or_cancel(

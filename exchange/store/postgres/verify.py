@@ -38,6 +38,7 @@ _NOT_REFERENCES = {
     "event_pages.first_sequence",
     "event_pages.last_sequence",
 }
+_ARCHIVED_ORDER = "value <= (SELECT coalesce(max(highest), 0) FROM archive_files WHERE contents = 'orders')"
 _NUMBERED = (
     "commands.sequence", "orders.id", "trades.id", "fills.id", "packages.id",
     "auctions.id", "sessions.id", "circulars.id", "outages.id", "api_keys.id",
@@ -60,8 +61,7 @@ def checks() -> dict[str, str]:
 
 def audit(connection: Connection) -> Iterator[Finding]:
     """What is wrong, as of one moment however busy the exchange is. It writes nothing."""
-    if not migrating.check(connection):
-        raise migrating.SchemaError("Its schema is missing or out of date. `exchange serve` brings it up to date.")
+    migrating.require_current(connection)
     connection.rollback()
     connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
     for name, query in checks().items():
@@ -71,10 +71,22 @@ def audit(connection: Connection) -> Iterator[Finding]:
 
 
 def _gaps(table: str, column: str) -> str:
+    """Up to the highest number that has been archived, as many must be missing as were moved."""
     return f"""
+        WITH moved AS (
+            SELECT coalesce(max(highest), 0) AS highest, coalesce(sum(deleted), 0) AS count
+            FROM archive_files WHERE contents = '{table}'
+        )
         SELECT format('{table}.{column} goes from %s to %s.', before, {column})
-        FROM (SELECT {column}, lag({column}, 1, 0) OVER (ORDER BY {column}) AS before FROM {table}) numbers
+        FROM (
+            SELECT {column}, lag({column}, 1, highest) OVER (ORDER BY {column}) AS before
+            FROM {table}, moved WHERE {column} > highest
+        ) numbers
         WHERE {column} <> before + 1
+        UNION ALL
+        SELECT format('Of the first %s {table}, %s are here and %s archived.', highest, kept, count)
+        FROM moved, LATERAL (SELECT count(*) AS kept FROM {table} WHERE {column} <= highest) here
+        WHERE kept + count <> highest
     """
 
 
@@ -88,8 +100,10 @@ def _references() -> Iterator[tuple[str, str]]:
 
 def _dangling(column: Column[object], target: Column[object]) -> str:
     value = f"unnest({column})" if isinstance(column.type, ARRAY) else str(column)
+    # A command can stay in the database when its order has gone to the archive.
+    archived = _ARCHIVED_ORDER if column is tables.commands.c.order_id else "false"
     return f"""
         SELECT DISTINCT format('{column} holds %s, which is not in {target.table}.', value)
         FROM (SELECT {value} AS value FROM {column.table}) named
-        WHERE value IS NOT NULL AND NOT EXISTS (SELECT FROM {target.table} WHERE {target} = value)
+        WHERE value IS NOT NULL AND NOT {archived} AND NOT EXISTS (SELECT FROM {target.table} WHERE {target} = value)
     """

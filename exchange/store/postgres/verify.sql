@@ -9,8 +9,9 @@ WHERE time < before;
 -- check: each stream's events have no gaps
 SELECT format('The stream %s goes from event %s to %s.', stream, before, first_sequence)
 FROM (
-    SELECT stream, first_sequence, lag(last_sequence, 1, 0) OVER (PARTITION BY stream ORDER BY last_sequence) AS before
-    FROM event_pages
+    SELECT stream, first_sequence,
+        lag(last_sequence, 1, coalesce(last_event, 0)) OVER (PARTITION BY stream ORDER BY last_sequence) AS before
+    FROM event_pages LEFT JOIN archived_streams USING (stream)
 ) pages
 WHERE first_sequence <> before + 1;
 
@@ -53,11 +54,46 @@ SELECT format('Trade %s does not have just one buy and one sell that agree with 
 FROM trades t LEFT JOIN fills f ON f.trade_id = t.id
 GROUP BY t.id
 HAVING count(f.id) <> 2 OR count(DISTINCT f.side) <> 2 OR bool_or(
-    (f.order_id, f.symbol, f.price, f.quantity, f.time, f.step, f.package_id) IS DISTINCT FROM (
+    (f.order_id, f.symbol, f.price, f.quantity, f.time, f.step, f.package_id, f.status, f.adjusted_price) IS DISTINCT FROM (
         CASE f.side WHEN 'buy' THEN t.buy_order_id ELSE t.sell_order_id END,
-        t.symbol, t.price, t.quantity, t.time, t.step, t.package_id
+        t.symbol, t.price, t.quantity, t.time, t.step, t.package_id, t.status, t.adjusted_price
     )
 );
+
+-- check: trades agree with their corrections
+SELECT format('Trade %s is %s at %s cents, which its corrections do not explain.', t.id, t.status, now.price)
+FROM trades t CROSS JOIN LATERAL (SELECT coalesce(t.adjusted_price, t.price) AS price) now
+LEFT JOIN (SELECT DISTINCT ON (trade_id) * FROM trade_corrections ORDER BY trade_id, id DESC) c ON c.trade_id = t.id
+WHERE (CAST(t.status AS text), now.price) <> (
+    CASE WHEN c.id IS NULL THEN 'good' WHEN c.new_price IS NULL THEN 'busted' ELSE 'adjusted' END,
+    coalesce(c.new_price, c.old_price, t.price)
+);
+
+-- check: each correction follows from the one before
+SELECT format('Correction %s of trade %s starts from a price that the trade did not have.', id, trade_id)
+FROM (
+    SELECT c.id, trade_id, old_price, lag(new_price, 1, t.price) OVER (PARTITION BY trade_id ORDER BY c.id) AS before
+    FROM trade_corrections c JOIN trades t ON t.id = c.trade_id
+) corrections
+WHERE old_price IS DISTINCT FROM before;
+
+-- check: a package is busted whole, and never adjusted
+SELECT format('Trade %s is %s, and its package %s is not.', t.id, t.status, p.id)
+FROM trades t JOIN packages p ON p.id = t.package_id
+WHERE CAST(t.status AS text) <> CASE WHEN p.busted THEN 'busted' ELSE 'good' END;
+
+-- check: orders' average prices agree with their fills
+SELECT format('The average price of order %s is not that of its fills.', o.id)
+FROM orders o JOIN (
+    SELECT order_id,
+        sum(coalesce(adjusted_price, price) * CASE side WHEN 'buy' THEN quantity ELSE -quantity END)
+            FILTER (WHERE status <> 'busted') AS paid,
+        sum(quantity) FILTER (WHERE status = 'busted') AS busted
+    FROM fills GROUP BY 1
+) f ON f.order_id = o.id
+LEFT JOIN (SELECT order_id, sum(ratio) AS contracts FROM order_legs GROUP BY 1) unit ON unit.order_id = o.id
+WHERE coalesce(o.filled_cents, 0) * CASE o.side WHEN 'buy' THEN 1 ELSE -1 END <> coalesce(f.paid, 0)
+    OR coalesce(o.busted_quantity, 0) * coalesce(unit.contracts, 1) <> coalesce(f.busted, 0);
 
 -- check: away fills agree with route reports
 SELECT format(
@@ -91,29 +127,31 @@ HAVING sum(t.price * t.quantity * CASE WHEN starts_with(leg, 'B') THEN 1 ELSE -1
 
 -- check: no order trades through its limit
 WITH executions AS (  -- in the terms of the series or of the strategy id
-    SELECT f.order_id, t.sequence, f.side, f.price
-    FROM fills f JOIN trades t ON t.id = f.trade_id JOIN orders o ON o.id = f.order_id
-    WHERE o.symbol IS NOT NULL
+    SELECT f.order_id, f.amended_limit, f.side, priced.price
+    FROM fills f JOIN orders o ON o.id = f.order_id,
+    -- An adjustment may pass any limit but a customer's.
+    LATERAL (VALUES (f.price, true), (f.adjusted_price, o.account_type = 'customer')) priced (price, is_bound)
+    WHERE o.symbol IS NOT NULL AND f.trade_id IS NOT NULL AND priced.price IS NOT NULL AND priced.is_bound
     UNION ALL
-    SELECT party.order_id, t.sequence, CAST(party.side AS side), p.net_price
-    FROM packages p
-    JOIN (SELECT package_id, min(sequence) AS sequence FROM trades GROUP BY 1) t ON t.package_id = p.id,
-    LATERAL (VALUES (p.buy_order_id, 'buy'), (p.sell_order_id, 'sell')) party (order_id, side)
-), amendments AS (
-    SELECT order_id, CAST(request ->> 'price' AS bigint) AS price,
-        int8range(sequence, lead(sequence) OVER (PARTITION BY order_id ORDER BY sequence)) AS in_force
-    FROM commands WHERE kind = 'amend_order' AND outcome = 'accepted' AND request ->> 'price' IS NOT NULL
+    SELECT party.order_id, f.amended_limit, CAST(party.side AS side), p.net_price
+    FROM packages p CROSS JOIN LATERAL (VALUES (p.buy_order_id, 'buy'), (p.sell_order_id, 'sell')) party (order_id, side)
+    JOIN (SELECT DISTINCT package_id, order_id, amended_limit FROM fills WHERE package_id IS NOT NULL) f
+        ON (f.package_id, f.order_id) = (p.id, party.order_id)
 ), judged AS (
     SELECT e.*, CASE
         WHEN a.auto_match THEN a.auto_match_limit
-        ELSE coalesce(m.price, o.entered_price) * CASE WHEN o.reversed THEN -1 ELSE 1 END
+        ELSE coalesce(e.amended_limit, o.entered_price) * CASE WHEN o.reversed THEN -1 ELSE 1 END
     END AS bound
     FROM executions e JOIN orders o ON o.id = e.order_id
-    LEFT JOIN amendments m ON m.order_id = o.id AND m.in_force @> e.sequence
     LEFT JOIN auctions a ON a.primary_order_id = o.id
 )
 SELECT format('Order %s traded at %s cents, through its limit of %s.', order_id, price, bound)
 FROM judged WHERE CASE side WHEN 'buy' THEN price > bound ELSE price < bound END;
+
+-- check: no market order trades beyond its band
+SELECT format('Order %s traded at %s cents, and its band ended at %s.', o.id, f.price, o.band_end)
+FROM orders o JOIN fills f ON f.order_id = o.id AND f.trade_id IS NOT NULL
+WHERE o.kind = 'order' AND CASE o.side WHEN 'buy' THEN f.price > o.band_end ELSE f.price < o.band_end END;
 
 -- check: auctions' allocations agree with their agency orders
 SELECT format(

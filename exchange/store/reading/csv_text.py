@@ -13,9 +13,10 @@ _FORMULA = rf"^([{_BLANKS}]*[-=+@\uff0b\uff0d\uff1d\uff20]|[\t\r\n])"
 ROWS_AT_ONCE = 5_000
 
 
-def guarded(text: Composable) -> Composable:
-    """With a ' in front, where it would otherwise be taken for a formula."""
-    return SQL("CASE WHEN {0} ~ {1} THEN '''' || {0} ELSE {0} END").format(text, _FORMULA)
+def guarded(text: Composable, reversibly: bool = False) -> Composable:
+    """With a ' in front, where it would otherwise be taken for a formula. Reversibly: also where it starts with one."""
+    pattern = f"^'|{_FORMULA}" if reversibly else _FORMULA
+    return SQL("CASE WHEN {0} ~ {1} THEN '''' || {0} ELSE {0} END").format(text, pattern)
 
 
 def lines(connection: psycopg.Connection[Any], query: Composable, header: bool = False) -> Generator[bytes, None, None]:

@@ -1,9 +1,15 @@
-"""Who and what there is, as committed: classes, the default limit and participants. Lists go by name."""
+"""Who and what there is, as committed: classes, the calendar, the default limit and participants. Lists go by name."""
+
+from datetime import date
 
 from sqlalchemy import Connection, func, select
 
+from exchange.model.calendar import Override
 from exchange.model.instruments import ExtendedCnbboLimit, OptionClass
 from exchange.model.participants import Participant
+from exchange.model.protections import Protections, RiskLimit, RiskLimits
+from exchange.model.timers import ClassTimer
+from exchange.model.times import from_datetime
 from exchange.rules.extended_cnbbo import DEFAULT_LIMIT
 from exchange.store.schema import tables
 
@@ -16,8 +22,22 @@ def classes(
     for row in connection.execute(query.order_by(column).limit(limit)):
         own = None if row.limit_amount is None else ExtendedCnbboLimit(row.limit_percent_bp, row.limit_amount)
         durations = row.auction_ms, row.exposure_ms, row.directed_ms
-        found.append(OptionClass(row.symbol, row.underlying, row.ticks, row.state, *durations, own))
+        found.append(
+            each := OptionClass(row.symbol, row.underlying, row.ticks, row.state, *durations, own, row.schedule)
+        )
+        protections = Protections(row.max_quantity, row.band_percent_bp, row.band_amount, row.max_spread)
+        each.protections = None if protections == Protections() else protections
+        if row.timer_rank:
+            each.timer = ClassTimer(
+                from_datetime(row.timer_due_at), row.timer_rank, row.timer_kind, row.symbol, row.timer_state
+            )
     return found
+
+
+def overrides(connection: Connection) -> dict[date, Override]:
+    table = tables.calendar_overrides
+    rows = connection.execute(select(table).where(table.c.in_force).order_by(table.c.day))
+    return {row.day: Override(row.day, row.closes_at, row.reason) for row in rows}
 
 
 def default_limit(connection: Connection) -> ExtendedCnbboLimit:
@@ -37,6 +57,11 @@ def participants(
         row.id: Participant(row.id, row.market_maker, frozenset(), row.stp_mode, row.skip_over, row.locked_out)
         for row in connection.execute(query.order_by(column).limit(limit))
     }
+    limits = tables.risk_limits.c
+    in_force = select(tables.risk_limits).where(limits.participant_id.in_(list(firms)), limits.window_ms.is_not(None))
+    for row in connection.execute(in_force):
+        firm, figures = firms[row.participant_id], RiskLimit(row.window_ms, row.trades, row.contracts, row.premium)
+        firm.risk_limits = (firm.risk_limits or RiskLimits())._replace(**{row.kind: figures})
     changes = select(tables.preferred_status).where(status.participant_id.in_(list(firms))).order_by(status.id)
     for row in connection.execute(changes):
         firm, changed = firms[row.participant_id], {row.class_symbol}

@@ -4,7 +4,7 @@ from sqlalchemy import Connection, func, select, text
 
 from exchange.feeds.publisher import Page
 from exchange.model.participants import Key
-from exchange.store.reading import records
+from exchange.store.reading import archived, records
 from exchange.store.schema import tables
 
 MOST_PAGES = 256  # of one stream, in one look
@@ -31,7 +31,8 @@ def revoked_among(connection: Connection, key_ids: set[int]) -> set[int]:
 
 def last_event(connection: Connection, stream: str) -> int:
     page = tables.event_pages.c
-    return connection.scalar(select(func.max(page.last_sequence)).where(page.stream == stream)) or 0
+    kept = connection.scalar(select(func.max(page.last_sequence)).where(page.stream == stream))
+    return kept or archived.last_event(connection, stream)
 
 
 def pages_after(connection: Connection, reached: dict[str, int]) -> tuple[list[Page], bool]:

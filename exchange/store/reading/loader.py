@@ -5,15 +5,18 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, func, select
 
+from exchange.engine.controls import risk_limits
 from exchange.engine.core.lifecycle import ladder_of
 from exchange.engine.core.market import Market
 from exchange.feeds.publisher import MARKET_DATA
 from exchange.model.instruments import Series
+from exchange.model.limits import MAX_RISK_WINDOW_MS
 from exchange.model.orders import IN_TRANSIT, Order
 from exchange.model.participants import Session
-from exchange.model.times import from_datetime
+from exchange.model.times import MILLISECOND, from_datetime, to_datetime
 from exchange.rules.allocation import by_time
-from exchange.store.reading import directory, records
+from exchange.store.reading import archived, directory, records
+from exchange.store.reading.bisecting import first_key
 from exchange.store.schema import tables
 
 CHUNK = 10_000  # rows in one fetch, during which no other thread runs
@@ -37,6 +40,7 @@ def load(connection: Connection) -> Loaded:
     _load_orders(connection, market)
     _load_auctions(connection, market)
     _load_circulars(connection, market)
+    _load_tallies(connection, market)
     _load_counters(connection, market)
     market.changes.levels.clear()
     market.changes.stirred.clear()
@@ -45,6 +49,8 @@ def load(connection: Connection) -> Loaded:
 
 def _load_listings(connection: Connection, market: Market) -> None:
     market.classes = {each.symbol: each for each in directory.classes(connection)}
+    market.class_timers.update(each.timer for each in market.classes.values() if each.timer)
+    market.overrides = directory.overrides(connection)
     series, away = tables.series.c, tables.away_quotes.c
     listed = select(tables.series, away.bid, away.ask).outerjoin(tables.away_quotes).where(series.delisted_at.is_(None))
     for rows in connection.execute(listed).partitions(CHUNK):
@@ -109,6 +115,27 @@ def _load_circulars(connection: Connection, market: Market) -> None:
     market.default_limit = directory.default_limit(connection)
 
 
+def _load_tallies(connection: Connection, market: Market) -> None:
+    """Rule 12.4: a restart forgets no fill that still counts."""
+    limited = {firm.id: firm.risk_limits for firm in market.participants.values() if firm.risk_limits}
+    if not limited:
+        return
+    fill, order, limits, trip = tables.fills.c, tables.orders.c, tables.risk_limits.c, tables.risk_trips.c
+    first = first_key(connection, fill.id, fill.time > to_datetime(market.now - MAX_RISK_WINDOW_MS * MILLISECOND))
+    set_after = {row[0]: row[1] for row in connection.execute(select(limits.participant_id, limits.last_fill_id))}
+    trips = select(trip.participant_id, trip.class_symbol, trip.last_fill_id).where(trip.last_fill_id >= first)
+    tripped_after = {(row[0], row[1]): row[2] for row in connection.execute(trips.order_by(trip.last_fill_id))}
+
+    recent = select(fill.id, fill.participant_id, fill.time, fill.price, fill.quantity, order.kind, order.class_symbol)
+    recent = recent.join(tables.orders, order.id == fill.order_id).order_by(fill.id)
+    recent = recent.where(fill.id >= first, fill.trade_id.is_not(None), fill.participant_id.in_(list(limited)))
+    for rows in connection.execute(recent).partitions(CHUNK):
+        for fill_id, name, time, price, quantity, kind, class_symbol in rows:
+            for tally in risk_limits.tallies_for(limited[name], kind, class_symbol):
+                if fill_id > max(set_after[name], tripped_after.get((name, tally), 0)):
+                    risk_limits.count(market.participants[name], tally, from_datetime(time), price, quantity)
+
+
 def _load_counters(connection: Connection, market: Market) -> None:
     for name, table in {
         "order": tables.orders,
@@ -122,6 +149,7 @@ def _load_counters(connection: Connection, market: Market) -> None:
         "key": tables.api_keys,
     }.items():
         setattr(market.last, name, connection.scalar(select(func.max(table.c.id))) or 0)
+    market.last.order = max(market.last.order, archived.last_order(connection))
 
     timers = [order.timer for order in market.orders.values() if order.timer]
     timers += [auction.timer for auction in market.auctions.values() if auction.timer]
@@ -129,7 +157,7 @@ def _load_counters(connection: Connection, market: Market) -> None:
     timers += [circular.timer for circular in market.circulars.values() if circular.timer]
     market.timers.update(set(timers))  # an order with a client_order_id was met twice
     ranks = [*(timer.rank for timer in timers), *(order.priority for order in market.orders.values())]
-    market.last.rank = max(ranks, default=0)
+    market.last.rank = max([*ranks, *(timer.rank for timer in market.class_timers)], default=0)
 
 
 def _stream_sequences(connection: Connection) -> dict[str, int]:
@@ -137,4 +165,5 @@ def _stream_sequences(connection: Connection) -> dict[str, int]:
     latest = select(func.coalesce(func.max(pages.last_sequence), 0))
     by_firm = connection.execute(select(firms.id, latest.where(pages.stream == firms.id).scalar_subquery()))
     public = connection.execute(latest.where(pages.stream == MARKET_DATA)).scalar_one()
-    return {MARKET_DATA: public, **{row[0]: row[1] for row in by_firm}}
+    kept, moved = {MARKET_DATA: public, **{row[0]: row[1] for row in by_firm}}, archived.last_events(connection)
+    return {stream: last or moved.get(stream, 0) for stream, last in kept.items()}

@@ -12,7 +12,7 @@ from exchange.model.instruments import Series
 from exchange.model.limits import MAX_PAGE
 from exchange.model.orders import FINISHED, Order
 from exchange.model.participants import Key
-from exchange.model.times import to_datetime
+from exchange.model.times import from_datetime, to_datetime
 from exchange.store.reading import records
 from exchange.store.reading.records import AnyRow
 from exchange.store.schema import tables
@@ -119,6 +119,17 @@ def preference_behind(connection: Connection, trade: AnyRow) -> AnyRow | None:
     return row if row and same_level and row.order_id in (trade.buy_order_id, trade.sell_order_id) else None
 
 
+def corrections(connection: Connection, **equal: int) -> Sequence[AnyRow]:
+    """Those of one `trade_id` or one `auction_id`, oldest first, each with the facts of its trade and its package."""
+    table, trade, package = tables.trade_corrections, tables.trades.c, tables.packages.c
+    facts = trade.symbol, trade.quantity, trade.buy_order_id, trade.sell_order_id, trade.package_id
+    query = select(table, *facts, package.net_price, package.units).select_from(table).join(tables.trades)
+    query = query.outerjoin(tables.packages, package.id == trade.package_id)
+    return connection.execute(
+        query.where(*(table.c[name] == id for name, id in equal.items())).order_by(table.c.id)
+    ).all()
+
+
 def package(connection: Connection, package_id: int | None) -> AnyRow | None:
     return connection.execute(select(tables.packages).where(tables.packages.c.id == package_id)).first()
 
@@ -143,7 +154,8 @@ def auction_is_running(connection: Connection, auction_id: int | None) -> bool:
 
 def allocations(connection: Connection, auction_id: int) -> Sequence[AnyRow]:
     table, order = tables.auction_allocations, tables.orders.c
-    query = select(table, order.participant_id, order.account_type, order.kind).outerjoin(tables.orders)
+    query = select(table, order.participant_id, order.account_type, order.kind)
+    query = query.outerjoin(tables.orders, order.id == table.c.order_id)
     return connection.execute(query.where(table.c.auction_id == auction_id).order_by(table.c.id)).all()
 
 
@@ -204,6 +216,11 @@ def event_pages(connection: Connection, stream: str, after: int, events: int) ->
     query = query.where(page.stream == stream, page.last_sequence > after, page.first_sequence <= after + events)
     query = query.where(page.last_sequence < after + events + PAGE_EVENTS)  # bounds the index scan
     return [Page(stream, first, last, lines.encode()) for first, last, lines in connection.execute(query)]
+
+
+def last_command_at(connection: Connection) -> int:
+    column = tables.commands.c
+    return from_datetime(connection.execute(select(column.time).order_by(column.sequence.desc()).limit(1)).scalar_one())
 
 
 def last_command(connection: Connection) -> int:

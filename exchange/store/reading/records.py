@@ -87,6 +87,7 @@ def _order(row: AnyRow, legs: tuple[Leg, ...] | None) -> Order:
         row.auction_id,
         row.paired_order_id,
     )
+    order.band_end, order.filled_cents, order.busted = row.band_end, row.filled_cents or 0, row.busted_quantity or 0
     order.timer = timer(row, "end_exposure" if status == "exposed" else "release_directed")
     return order
 

@@ -62,9 +62,13 @@ REPORTS = {
     ),
     "self_trade_preventions": Report(presorted=True),
     "kill_switch_log": Report(),
+    "risk_limit_trips": Report(),
+    "obvious_errors": Report(("trade_id",), firms=_SIDES),
+    "trade_corrections": Report(firms=_SIDES),
     "parameter_changes": Report(),
     "outages": Report(times=("starts_at", "ends_at")),
     "preferred_quoting": Report(("period_start", "period", "participant", "class"), times=None, days=_PERIOD),
+    "market_maker_quoting": Report(("period_start", "period", "participant", "class"), times=None, days=_PERIOD),
     "professional_candidates": Report(
         ("period_start", "participant", "account"), times=None, days=_PERIOD, has_class=False
     ),

@@ -49,6 +49,11 @@ def check(connection: Connection) -> bool:
     return current == revisions()[0]
 
 
+def require_current(connection: Connection) -> None:
+    if not check(connection):
+        raise SchemaError("Its schema is missing or out of date. `exchange serve` brings it up to date.")
+
+
 def migrate(connection: Connection) -> None:
     """All the missing migrations, in one transaction. The caller holds the writer's lock."""
     if check(connection):

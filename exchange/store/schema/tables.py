@@ -1,6 +1,9 @@
-"""The tables. They are internal: programs and analysts read the `reporting` views. Prices here are in cents."""
+"""The tables. They are internal: programs and analysts read the `reporting` views. Prices here are in cents.
 
-from typing import Any, get_args
+Hardly any foreign key points at `orders` or `commands`, from which the archive deletes. `exchange verify` audits those.
+"""
+
+from typing import Any
 
 from sqlalchemy import (
     ARRAY,
@@ -9,84 +12,53 @@ from sqlalchemy import (
     CheckConstraint,
     Column,
     Date,
-    DateTime,
-    Enum,
     ForeignKey,
     Identity,
     Index,
     Integer,
-    MetaData,
+    Numeric,
     Table,
     Text,
+    Time,
     text,
 )
-from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.dialects.postgresql import JSONB, TSTZMULTIRANGE
 
 from exchange.model.auctions import AuctionEnd, AuctionKind, CrossKind
 from exchange.model.circulars import CircularStatus
 from exchange.model.commands import KillScope
-from exchange.model.instruments import ClassState, OptionType, PositionEffect
+from exchange.model.instruments import ClassState, OptionType, PositionEffect, Schedule
 from exchange.model.orders import AccountType, CancelReason, OrderKind, OrderType, Status, TimeInForce
 from exchange.model.participants import Role, SessionEnd, StpMode
 from exchange.model.prices import Ticks
+from exchange.model.protections import RiskKind
 from exchange.model.sides import Side
-from exchange.model.trades import Liquidity, Step
+from exchange.model.timers import ClassTimerKind
+from exchange.model.trades import Liquidity, Step, TradeStatus
+from exchange.store.schema.columns import NAME, TIME, cause, enum, flag, id_column, required, timer
+from exchange.store.schema.columns import metadata as metadata
 
-metadata = MetaData(
-    naming_convention={
-        "pk": "%(table_name)s_pkey",
-        "fk": "%(table_name)s_%(column_0_name)s_fkey",
-        "uq": "%(table_name)s_%(column_0_name)s_key",
-        "ck": "%(table_name)s_%(constraint_name)s",
-    }
-)
-
-TIME = DateTime(timezone=True)
-NAME = Text(collation="C")  # ids and symbols sort by their bytes, as they do in the engine
 LIVE = text("status NOT IN ('filled', 'cancelled')")
 
-
-def _enum(name: str, values: Any) -> Enum:
-    return Enum(*get_args(values), name=name, metadata=metadata)
-
-
-def _required(name: str, kind: Any, *more: Any) -> Column[Any]:
-    return Column(name, kind, *more, nullable=False)
-
-
-def _id(*more: Any) -> Column[int]:
-    return Column("id", BigInteger, *more, primary_key=True, autoincrement=bool(more))
-
-
-def _flag(name: str, default: bool) -> Column[bool]:
-    return Column(name, Boolean, nullable=False, server_default=text(str(default).lower()))
-
-
-def _timer() -> list[Column[Any]]:
-    return [Column("timer_due_at", TIME), Column("timer_rank", BigInteger)]
-
-
-def _cause() -> list[Column[Any]]:
-    return [_required("sequence", BigInteger, ForeignKey("commands.sequence")), _required("time", TIME)]
-
-
-SIDE = _enum("side", Side)
-ACCOUNT_TYPE = _enum("account_type", AccountType)
-CLASS_STATE = _enum("class_state", ClassState)
-POSITION_EFFECT = _enum("position_effect", PositionEffect)
-STEP = _enum("step", Step)
-STP_MODE = _enum("stp_mode", StpMode)
+SIDE = enum("side", Side)
+ACCOUNT_TYPE = enum("account_type", AccountType)
+CLASS_STATE = enum("class_state", ClassState)
+POSITION_EFFECT = enum("position_effect", PositionEffect)
+STEP = enum("step", Step)
+RISK_KIND = enum("risk_kind", RiskKind)
+TRADE_STATUS = enum("trade_status", TradeStatus)
+STP_MODE = enum("stp_mode", StpMode)
 
 # The audit trail. Its gapless key also fences out a writer that has lost the lock.
 commands = Table(
     "commands",
     metadata,
     Column("sequence", BigInteger, primary_key=True, autoincrement=False),
-    _required("time", TIME),
-    _required("kind", NAME),
+    required("time", TIME),
+    required("kind", NAME),
     Column("key_id", BigInteger),  # null: the exchange itself
     Column("participant_id", NAME),  # of the key
-    _required("outcome", NAME),  # accepted, repeated, or the rejection's code
+    required("outcome", NAME),  # accepted, repeated, or the rejection's code
     Column("order_id", BigInteger),
     Column("request", JSONB),  # where no other row keeps it
 )
@@ -96,8 +68,8 @@ event_pages = Table(
     metadata,
     Column("stream", NAME, primary_key=True),
     Column("last_sequence", BigInteger, primary_key=True),
-    _required("first_sequence", BigInteger),
-    _required("events", Text),
+    required("first_sequence", BigInteger),
+    required("events", Text),
 )
 
 # Listings
@@ -106,14 +78,22 @@ classes = Table(
     "classes",
     metadata,
     Column("symbol", NAME, primary_key=True),
-    _required("underlying", NAME),
-    _required("ticks", _enum("ticks", Ticks)),
-    _required("state", CLASS_STATE),
-    _required("auction_ms", Integer),
-    _required("exposure_ms", Integer),
-    _required("directed_ms", Integer),
+    required("underlying", NAME),
+    required("ticks", enum("ticks", Ticks)),
+    required("state", CLASS_STATE),
+    required("auction_ms", Integer),
+    required("exposure_ms", Integer),
+    required("directed_ms", Integer),
     Column("limit_percent_bp", Integer),
     Column("limit_amount", Integer),
+    Column("schedule", enum("schedule", Schedule), nullable=False, server_default=text("'manual'")),
+    Column("max_quantity", Integer),
+    Column("band_percent_bp", Integer),
+    Column("band_amount", Integer),
+    Column("max_spread", Integer),
+    *timer(),
+    Column("timer_kind", enum("class_timer_kind", ClassTimerKind)),
+    Column("timer_state", CLASS_STATE),
     CheckConstraint("auction_ms > 0 AND exposure_ms > 0 AND directed_ms > 0", "durations"),
     CheckConstraint("limit_percent_bp BETWEEN 300 AND 5000 AND limit_amount BETWEEN 0 AND 100", "filed_bounds"),
 )
@@ -121,23 +101,33 @@ classes = Table(
 class_states = Table(
     "class_states",
     metadata,
-    _id(Identity()),
-    *_cause(),
-    _required("class_symbol", NAME, ForeignKey("classes.symbol")),
-    _required("state", CLASS_STATE),
+    id_column(Identity()),
+    *cause(),
+    required("class_symbol", NAME, ForeignKey("classes.symbol")),
+    required("state", CLASS_STATE),
+)
+
+calendar_overrides = Table(
+    "calendar_overrides",
+    metadata,
+    Column("day", Date, primary_key=True),
+    required("in_force", Boolean),
+    Column("closes_at", Time),  # null: a closed day
+    Column("reason", Text),
 )
 
 series = Table(
     "series",
     metadata,
     Column("symbol", NAME, primary_key=True),
-    _required("class_symbol", NAME, ForeignKey("classes.symbol")),
-    _required("expiry", Date),
-    _required("option_type", _enum("option_type", OptionType)),
-    _required("strike_mills", Integer),
-    _required("listed_at", TIME),
-    _required("listed_sequence", BigInteger),
+    required("class_symbol", NAME, ForeignKey("classes.symbol")),
+    required("expiry", Date),
+    required("option_type", enum("option_type", OptionType)),
+    required("strike_mills", Integer),
+    required("listed_at", TIME),
+    required("listed_sequence", BigInteger),
     Column("delisted_at", TIME),
+    Column("gaps", TSTZMULTIRANGE),  # from each delisting to the listing that followed it
     Index("series_listed", "symbol", postgresql_where=text("delisted_at IS NULL")),
 )
 
@@ -147,25 +137,25 @@ away_quotes = Table(
     Column("symbol", NAME, ForeignKey("series.symbol"), primary_key=True),
     Column("bid", BigInteger),
     Column("ask", BigInteger),
-    _required("time", TIME),
+    required("time", TIME),
     CheckConstraint("bid > 0 AND ask > 0", "prices"),
 )
 
 circulars = Table(
     "circulars",
     metadata,
-    _id(),
+    id_column(),
     Column("class_symbol", NAME, ForeignKey("classes.symbol")),
-    _required("percent_bp", Integer),
-    _required("amount", Integer),
-    _required("announced_at", TIME),
-    _required("announced_sequence", BigInteger, ForeignKey("commands.sequence")),
-    _required("effective_at", TIME),
-    _required("notice_waived", Boolean),
+    required("percent_bp", Integer),
+    required("amount", Integer),
+    required("announced_at", TIME),
+    required("announced_sequence", BigInteger),
+    required("effective_at", TIME),
+    required("notice_waived", Boolean),
     Column("reason", Text),
-    _required("status", _enum("circular_status", CircularStatus)),
-    _required("status_sequence", BigInteger, ForeignKey("commands.sequence")),
-    *_timer(),
+    required("status", enum("circular_status", CircularStatus)),
+    required("status_sequence", BigInteger),
+    *timer(),
     CheckConstraint("percent_bp BETWEEN 300 AND 5000 AND amount BETWEEN 0 AND 100", "filed_bounds"),
     CheckConstraint("reason IS NOT NULL OR NOT notice_waived", "waiver_has_reason"),
 )
@@ -176,10 +166,10 @@ participants = Table(
     "participants",
     metadata,
     Column("id", NAME, primary_key=True),
-    _required("market_maker", Boolean),
-    _required("stp_mode", STP_MODE),
-    _required("skip_over", Boolean),
-    _required("locked_out", Boolean),
+    required("market_maker", Boolean),
+    required("stp_mode", STP_MODE),
+    required("skip_over", Boolean),
+    required("locked_out", Boolean),
     CheckConstraint("id ~ '^[A-Z0-9_-]{1,16}$'", "id_form"),
 )
 
@@ -187,21 +177,33 @@ participants = Table(
 preferred_status = Table(
     "preferred_status",
     metadata,
-    _id(Identity()),
-    *_cause(),
-    _required("participant_id", NAME, ForeignKey("participants.id")),
-    _required("class_symbol", NAME, ForeignKey("classes.symbol")),
-    _required("preferred", Boolean),
+    id_column(Identity()),
+    *cause(),
+    required("participant_id", NAME, ForeignKey("participants.id")),
+    required("class_symbol", NAME, ForeignKey("classes.symbol")),
+    required("preferred", Boolean),
+)
+
+risk_limits = Table(
+    "risk_limits",
+    metadata,
+    Column("participant_id", NAME, ForeignKey("participants.id"), primary_key=True),
+    Column("kind", RISK_KIND, primary_key=True),
+    Column("window_ms", Integer),  # null: there is none
+    Column("trades", BigInteger),
+    Column("contracts", BigInteger),
+    Column("premium", BigInteger),
+    required("last_fill_id", BigInteger),  # when it was set
 )
 
 api_keys = Table(
     "api_keys",
     metadata,
-    _id(),
+    id_column(),
     Column("digest", NAME, nullable=False, unique=True),
-    _required("role", _enum("key_role", Role)),
+    required("role", enum("key_role", Role)),
     Column("participant_id", NAME, ForeignKey("participants.id")),
-    _required("created_at", TIME),
+    required("created_at", TIME),
     Column("revoked_at", TIME),
     CheckConstraint("(role = 'participant') = (participant_id IS NOT NULL)", "firm_matches_role"),
 )
@@ -209,13 +211,13 @@ api_keys = Table(
 sessions = Table(
     "sessions",
     metadata,
-    _id(),
-    _required("participant_id", NAME, ForeignKey("participants.id")),
-    _required("timeout_ms", Integer),
-    _required("opened_at", TIME),
+    id_column(),
+    required("participant_id", NAME, ForeignKey("participants.id")),
+    required("timeout_ms", Integer),
+    required("opened_at", TIME),
     Column("ended_at", TIME),
-    Column("end_reason", _enum("session_end", SessionEnd)),
-    *_timer(),
+    Column("end_reason", enum("session_end", SessionEnd)),
+    *timer(),
     Index("sessions_open", "id", postgresql_where=text("ended_at IS NULL")),
 )
 
@@ -224,19 +226,19 @@ sessions = Table(
 orders = Table(
     "orders",
     metadata,
-    _id(),
-    _required("participant_id", NAME, ForeignKey("participants.id")),
-    _required("kind", _enum("order_kind", OrderKind)),
-    _required("class_symbol", NAME),
+    id_column(),
+    required("participant_id", NAME, ForeignKey("participants.id")),
+    required("kind", enum("order_kind", OrderKind)),
+    required("class_symbol", NAME),
     Column("symbol", NAME, ForeignKey("series.symbol")),
     Column("strategy_id", NAME),
-    _flag("reversed", False),  # its legs are the strategy id's, each on the other side
-    _required("side", SIDE),
-    _required("type", _enum("order_type", OrderType)),
-    _required("time_in_force", _enum("time_in_force", TimeInForce)),
-    _required("account_type", ACCOUNT_TYPE),
+    flag("reversed", False),  # its legs are the strategy id's, each on the other side
+    required("side", SIDE),
+    required("type", enum("order_type", OrderType)),
+    required("time_in_force", enum("time_in_force", TimeInForce)),
+    required("account_type", ACCOUNT_TYPE),
     Column("entered_price", BigInteger),
-    _required("entered_quantity", Integer),
+    required("entered_quantity", Integer),
     Column("client_order_id", NAME),
     Column("fingerprint", BigInteger),
     Column("account", Text),
@@ -244,23 +246,26 @@ orders = Table(
     Column("clearing_firm", Text),
     Column("preferred_market_maker", NAME),
     Column("directed_to", NAME),
-    _flag("expose", True),
-    _flag("route", False),
-    _flag("iso", False),
+    flag("expose", True),
+    flag("route", False),
+    flag("iso", False),
     Column("session_id", BigInteger),
-    _required("received_at", TIME),
-    _required("status", _enum("order_status", Status)),
+    required("received_at", TIME),
+    required("status", enum("order_status", Status)),
     Column("price", BigInteger),
-    _required("quantity", Integer),
-    _required("filled_quantity", Integer),
-    _required("priority", BigInteger),
+    required("quantity", Integer),
+    required("filled_quantity", Integer),
+    required("priority", BigInteger),
     Column("exposed_price", BigInteger),
     Column("routed_price", BigInteger),
-    Column("cancel_reason", _enum("cancel_reason", CancelReason)),
+    Column("cancel_reason", enum("cancel_reason", CancelReason)),
     Column("auction_id", BigInteger),
     Column("paired_order_id", BigInteger),
-    *_timer(),
-    _required("updated_at", TIME),  # for a finished order, when it finished
+    *timer(),
+    required("updated_at", TIME),  # for a finished order, when it finished
+    Column("band_end", BigInteger),
+    Column("filled_cents", BigInteger),  # for the average price
+    Column("busted_quantity", Integer),
     CheckConstraint(
         "filled_quantity BETWEEN 0 AND quantity AND (status = 'filled') = (filled_quantity = quantity)", "fills"
     ),
@@ -281,9 +286,9 @@ order_legs = Table(
     metadata,
     Column("order_id", BigInteger, ForeignKey("orders.id"), primary_key=True),
     Column("position", Integer, primary_key=True),
-    _required("symbol", NAME, ForeignKey("series.symbol")),
-    _required("side", SIDE),
-    _required("ratio", Integer),
+    required("symbol", NAME, ForeignKey("series.symbol")),
+    required("side", SIDE),
+    required("ratio", Integer),
     Column("position_effect", POSITION_EFFECT),
     CheckConstraint("ratio > 0", "ratio"),
 )
@@ -291,12 +296,12 @@ order_legs = Table(
 route_reports = Table(
     "route_reports",
     metadata,
-    _id(Identity()),
-    *_cause(),
-    _required("order_id", BigInteger, ForeignKey("orders.id")),
+    id_column(Identity()),
+    *cause(),
+    required("order_id", BigInteger),
     Column("report_id", NAME),
-    _required("filled_quantity", Integer),
-    _required("final", Boolean),
+    required("filled_quantity", Integer),
+    required("final", Boolean),
     Index("route_reports_once", "order_id", "report_id", unique=True),
 )
 
@@ -305,30 +310,30 @@ route_reports = Table(
 auctions = Table(
     "auctions",
     metadata,
-    _id(),
-    _required("kind", _enum("auction_kind", AuctionKind)),
-    _required("class_symbol", NAME, ForeignKey("classes.symbol")),
-    _required("instrument", NAME),
-    _required("side", SIDE),
-    _required("quantity", Integer),
-    _required("agency_order_id", BigInteger, ForeignKey("orders.id")),
-    _required("primary_order_id", BigInteger, ForeignKey("orders.id")),
-    _required("start_price", BigInteger),
-    _required("auto_match", Boolean),
+    id_column(),
+    required("kind", enum("auction_kind", AuctionKind)),
+    required("class_symbol", NAME, ForeignKey("classes.symbol")),
+    required("instrument", NAME),
+    required("side", SIDE),
+    required("quantity", Integer),
+    required("agency_order_id", BigInteger),
+    required("primary_order_id", BigInteger),
+    required("start_price", BigInteger),
+    required("auto_match", Boolean),
     Column("auto_match_limit", BigInteger),
-    _required("surrender_quantity", Integer),
+    required("surrender_quantity", Integer),
     Column("national_bid", BigInteger),
     Column("national_ask", BigInteger),
     Column("range_low", BigInteger),
     Column("range_high", BigInteger),
     Column("leg_bid_bounds", ARRAY(BigInteger)),
     Column("leg_ask_bounds", ARRAY(BigInteger)),
-    _required("started_at", TIME),
-    _required("ends_at", TIME),
+    required("started_at", TIME),
+    required("ends_at", TIME),
     Column("ended_at", TIME),
-    Column("end_reason", _enum("auction_end", AuctionEnd)),
+    Column("end_reason", enum("auction_end", AuctionEnd)),
     Column("end_number", BigInteger),  # in the order of ending; null if it ended before schema 0003
-    *_timer(),
+    *timer(),
     CheckConstraint("surrender_quantity BETWEEN 0 AND quantity", "surrender"),
     Index("auctions_by_end", "end_number"),
     Index("auctions_running", "id", postgresql_where=text("ended_at IS NULL")),
@@ -338,65 +343,76 @@ auctions = Table(
 auction_allocations = Table(
     "auction_allocations",
     metadata,
-    _id(Identity()),
-    _required("auction_id", BigInteger, ForeignKey("auctions.id")),
-    _required("price", BigInteger),
-    _required("final_level", Boolean),
-    _required("step", STEP),
-    _required("position", Integer),
-    _required("quantity_left", Integer),
+    id_column(Identity()),
+    required("auction_id", BigInteger, ForeignKey("auctions.id")),
+    required("price", BigInteger),
+    required("final_level", Boolean),
+    required("step", STEP),
+    required("position", Integer),
+    required("quantity_left", Integer),
     Column("percent", Integer),
-    Column("order_id", BigInteger, ForeignKey("orders.id")),  # null: the leg books
-    _required("size", BigInteger),
-    _required("quantity", Integer),
+    Column("order_id", BigInteger),  # null: the leg books
+    required("size", BigInteger),
+    required("quantity", Integer),
     Index("auction_allocations_by_auction", "auction_id"),
 )
 
 crosses = Table(
     "crosses",
     metadata,
-    Column("buy_order_id", BigInteger, ForeignKey("orders.id"), primary_key=True),
-    _required("sell_order_id", BigInteger, ForeignKey("orders.id")),
-    _required("kind", _enum("cross_kind", CrossKind)),
+    Column("buy_order_id", BigInteger, primary_key=True, autoincrement=False),
+    required("sell_order_id", BigInteger),
+    required("kind", enum("cross_kind", CrossKind)),
 )
 
 # Trades
 
+
+def _as_corrected() -> list[Column[Any]]:
+    """`price` stays as it traded."""
+    return [
+        Column("status", TRADE_STATUS, nullable=False, server_default=text("'good'")),
+        Column("adjusted_price", BigInteger),
+    ]
+
+
 packages = Table(
     "packages",
     metadata,
-    _id(),
-    _required("time", TIME),
-    _required("class_symbol", NAME),
-    _required("strategy_id", NAME),
-    _required("net_price", BigInteger),
-    _required("units", Integer),
-    Column("buy_order_id", BigInteger, ForeignKey("orders.id")),  # null: the leg books
-    Column("sell_order_id", BigInteger, ForeignKey("orders.id")),
-    _required("step", STEP),
+    id_column(),
+    required("time", TIME),
+    required("class_symbol", NAME),
+    required("strategy_id", NAME),
+    required("net_price", BigInteger),
+    required("units", Integer),
+    Column("buy_order_id", BigInteger),  # null: the leg books
+    Column("sell_order_id", BigInteger),
+    required("step", STEP),
     Column("auction_id", BigInteger, ForeignKey("auctions.id")),
     Column("range_low", BigInteger),
     Column("range_high", BigInteger),
+    flag("busted", False),
     CheckConstraint("units > 0", "units"),
 )
 
 trades = Table(
     "trades",
     metadata,
-    _id(),
-    _required("sequence", BigInteger),
-    _required("time", TIME),
-    _required("class_symbol", NAME),
-    _required("symbol", NAME),
-    _required("price", BigInteger),
-    _required("quantity", Integer),
-    _required("buy_order_id", BigInteger, ForeignKey("orders.id")),
-    _required("sell_order_id", BigInteger, ForeignKey("orders.id")),
-    _required("step", STEP),
+    id_column(),
+    required("sequence", BigInteger),
+    required("time", TIME),
+    required("class_symbol", NAME),
+    required("symbol", NAME),
+    required("price", BigInteger),
+    required("quantity", Integer),
+    required("buy_order_id", BigInteger),
+    required("sell_order_id", BigInteger),
+    required("step", STEP),
     Column("national_bid", BigInteger),
     Column("national_ask", BigInteger),
     Column("auction_id", BigInteger),
     Column("package_id", BigInteger),
+    *_as_corrected(),
     CheckConstraint("price > 0 AND quantity > 0", "amounts"),
     Index("trades_by_symbol", "symbol", "id"),
     Index("trades_by_time", "time", postgresql_using="brin"),
@@ -405,19 +421,21 @@ trades = Table(
 fills = Table(
     "fills",
     metadata,
-    _id(),
+    id_column(),
     Column("trade_id", BigInteger),  # null: filled away
-    _required("order_id", BigInteger),
-    _required("participant_id", NAME),
-    _required("time", TIME),
-    _required("symbol", NAME),
-    _required("side", SIDE),
-    _required("price", BigInteger),
-    _required("quantity", Integer),
-    _required("step", STEP),
-    _required("liquidity", _enum("liquidity", Liquidity)),
+    required("order_id", BigInteger),
+    required("participant_id", NAME),
+    required("time", TIME),
+    required("symbol", NAME),
+    required("side", SIDE),
+    required("price", BigInteger),
+    required("quantity", Integer),
+    required("step", STEP),
+    required("liquidity", enum("liquidity", Liquidity)),
     Column("package_id", BigInteger),
     Column("venue", Text),
+    *_as_corrected(),
+    Column("amended_limit", BigInteger),  # its order's limit then, if an amendment had changed it
     CheckConstraint("price > 0 AND quantity > 0", "amounts"),
     Index("fills_by_participant", "participant_id", "id"),
     Index("fills_by_time", "time", postgresql_using="brin"),
@@ -425,75 +443,110 @@ fills = Table(
 
 # Records for compliance
 
+trade_corrections = Table(
+    "trade_corrections",
+    metadata,
+    id_column(Identity()),
+    *cause(),
+    required("trade_id", BigInteger, ForeignKey("trades.id")),
+    Column("auction_id", BigInteger),  # the trade's
+    required("old_price", BigInteger),
+    Column("new_price", BigInteger),  # null: a bust
+    required("reason", Text),
+    Index("trade_corrections_by_trade", "trade_id"),
+    Index("trade_corrections_by_auction", "auction_id"),
+)
+
+risk_trips = Table(
+    "risk_trips",
+    metadata,
+    id_column(Identity()),
+    *cause(),
+    required("participant_id", NAME, ForeignKey("participants.id")),
+    required("kind", RISK_KIND),
+    Column("class_symbol", NAME),
+    required("window_ms", Integer),
+    Column("limit_trades", BigInteger),
+    Column("limit_contracts", BigInteger),
+    Column("limit_premium", BigInteger),
+    required("trades", BigInteger),
+    required("contracts", BigInteger),
+    required("premium", Numeric),
+    required("last_fill_id", BigInteger),  # its totals start again after this one
+    Index("risk_trips_by_fill", "last_fill_id"),
+)
+
 preferenced_allocations = Table(
     "preferenced_allocations",
     metadata,
     Column("first_trade_id", BigInteger, ForeignKey("trades.id"), primary_key=True),
-    *_cause(),
-    _required("order_id", BigInteger, ForeignKey("orders.id")),
-    _required("price", BigInteger),
-    _required("quantity", Integer),  # of the order, on reaching its final level
-    _required("at_nbbo", Boolean),
-    Column("quote_order_id", BigInteger, ForeignKey("orders.id")),  # null: no quote at this price, or not the NBBO
-    _required("customer_quantity", Integer),
+    *cause(),
+    required("order_id", BigInteger),
+    required("price", BigInteger),
+    required("quantity", Integer),  # of the order, on reaching its final level
+    required("at_nbbo", Boolean),
+    Column("quote_order_id", BigInteger),  # null: no quote at this price, or not the NBBO
+    required("customer_quantity", Integer),
     Column("percent", Integer),
-    _required("entitlement", Integer),
-    _required("by_time", Integer),
+    required("entitlement", Integer),
+    required("by_time", Integer),
 )
 
 self_trade_preventions = Table(
     "self_trade_preventions",
     metadata,
-    _id(Identity()),
-    *_cause(),
-    _required("incoming_order_id", BigInteger, ForeignKey("orders.id")),
-    _required("resting_order_id", BigInteger, ForeignKey("orders.id")),
-    _required("mode", STP_MODE),
-    _required("skipped_over", Boolean),
-    _required("incoming_cancelled", Integer),
-    _required("resting_cancelled", Integer),
+    id_column(Identity()),
+    *cause(),
+    required("incoming_order_id", BigInteger),
+    required("resting_order_id", BigInteger),
+    required("mode", STP_MODE),
+    required("skipped_over", Boolean),
+    required("incoming_cancelled", Integer),
+    required("resting_cancelled", Integer),
 )
 
 kill_switches = Table(
     "kill_switches",
     metadata,
-    _id(Identity()),
-    *_cause(),
-    _required("participant_id", NAME, ForeignKey("participants.id")),
-    _required("scope", _enum("kill_scope", KillScope)),
+    id_column(Identity()),
+    *cause(),
+    required("participant_id", NAME, ForeignKey("participants.id")),
+    required("scope", enum("kill_scope", KillScope)),
     Column("underlying", NAME),
     Column("class_symbol", NAME),
     Column("account_type", ACCOUNT_TYPE),
-    _required("lock_out", Boolean),
+    required("lock_out", Boolean),
     Column("reason", Text),
-    _required("cancelled", Integer),
-    _required("pending", ARRAY(BigInteger)),
-    _required("not_cancelled", ARRAY(BigInteger)),
+    required("cancelled", Integer),
+    required("pending", ARRAY(BigInteger)),
+    required("not_cancelled", ARRAY(BigInteger)),
+    flag("by_exchange", False),
 )
 
 parameter_changes = Table(
     "parameter_changes",
     metadata,
-    _id(Identity()),
-    *_cause(),
-    _required("subject_type", NAME),
+    id_column(Identity()),
+    *cause(),
+    required("subject_type", NAME),
     Column("subject", NAME),
-    _required("parameter", NAME),
+    required("parameter", NAME),
     Column("old_value", Text),
     Column("new_value", Text),
     Column("reason", Text),
     Column("circular_id", BigInteger, ForeignKey("circulars.id")),
+    flag("by_exchange", False),
 )
 
 outages = Table(
     "outages",
     metadata,
-    _id(),
-    *_cause(),
-    _required("starts_at", TIME),
-    _required("ends_at", TIME),
+    id_column(),
+    *cause(),
+    required("starts_at", TIME),
+    required("ends_at", TIME),
     Column("class_symbol", NAME, ForeignKey("classes.symbol")),
     Column("participant_id", NAME, ForeignKey("participants.id")),
-    _required("reason", Text),
+    required("reason", Text),
     CheckConstraint("starts_at < ends_at", "span"),
 )

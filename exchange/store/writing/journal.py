@@ -12,6 +12,7 @@ from exchange.feeds.publisher import Page
 from exchange.model import events
 from exchange.model.auctions import Auction
 from exchange.model.commands import CancelOrder, Command, FireTimer, ListSeries, PlaceOrder, PutQuote
+from exchange.model.instruments import OptionClass
 from exchange.model.orders import Order, order_behind
 from exchange.model.participants import Key
 from exchange.model.times import format_time
@@ -21,12 +22,19 @@ from exchange.store.writing.rows import Row
 from exchange.store.writing.statement import Statement, combine, insert, update, upsert
 
 _INSERT = {table: insert(table) for table in tables.metadata.sorted_tables}
+_GAPS = """
+    CASE WHEN series.delisted_at IS NULL OR excluded.delisted_at IS NOT NULL THEN series.gaps
+    ELSE coalesce(series.gaps, tstzmultirange()) + multirange(tstzrange(series.delisted_at, excluded.listed_at)) END
+"""
 _UPSERT = {table: upsert(table) for table in tables.metadata.sorted_tables} | {
-    tables.series: upsert(tables.series, keep=("listed_at", "listed_sequence")),
+    tables.series: upsert(tables.series, keep=("listed_at", "listed_sequence"), gaps=_GAPS),
     tables.circulars: upsert(tables.circulars, keep=("announced_sequence",)),
 }
 _COMMANDS, _TRADES, _FILLS = (_INSERT[table] for table in (tables.commands, tables.trades, tables.fills))
 _UPDATE_ORDERS = update(tables.orders, rows.ORDER_STATE)
+_UPDATE_AVERAGES = update(tables.orders, ("filled_cents", "busted_quantity"))
+_CORRECT_TRADES, _CORRECT_FILLS = (update(each, ("status", "adjusted_price")) for each in (tables.trades, tables.fills))
+_BUST_PACKAGES = update(tables.packages, ("busted",))
 
 # Once these are accepted, other rows say all that they asked for.
 _TOLD_BY_ROWS = (PlaceOrder, CancelOrder, PutQuote, ListSeries)
@@ -43,6 +51,7 @@ class Journal:
         self._replaced: defaultdict[str, dict[object, Row]] = defaultdict(dict)
         self._orders: dict[Order, str] = {}  # each is written once, as the group leaves it
         self._new_orders: set[Order] = set()
+        self._corrected: dict[Order, None] = {}  # for these, `updated_at` stays as it was
 
     @property
     def is_empty(self) -> bool:
@@ -72,6 +81,8 @@ class Journal:
             writes[_INSERT[tables.orders]] = [rows.new_order(order, time) for order, time in orders if order in new]
         if len(new) < len(orders):
             writes[_UPDATE_ORDERS] = [rows.order_state(order, time) for order, time in orders if order not in new]
+        if corrected := [order for order in self._corrected if order not in self._orders]:
+            writes[_UPDATE_AVERAGES] = [rows.average(order) for order in corrected]
         for sql, latest in self._replaced.items():
             writes[sql] = list(latest.values())
         self._begin()
@@ -100,6 +111,19 @@ class Journal:
         self._orders[event.buy.order] = self._orders[event.sell.order] = self._time
         self._appended[_TRADES].append(rows.trade(event.trade, self.sequence))
         self._appended[_FILLS] += (rows.fill(event.buy), rows.fill(event.sell))
+
+    def _trade_corrected(self, event: events.TradeCorrected) -> None:
+        trade, changed = event.past.trade, rows.as_corrected(event.past)
+        self._replaced[_CORRECT_TRADES][trade.id] = {"id": trade.id, **changed}
+        for fill in event.past.fills:
+            self._replaced[_CORRECT_FILLS][fill.id] = {"id": fill.id, **changed}
+            self._corrected[fill.order] = None
+        if trade.package_id:
+            self._replaced[_BUST_PACKAGES][trade.package_id] = {"id": trade.package_id, "busted": True}
+        prices = {"old_price": event.old_price, "new_price": None if trade.status == "busted" else trade.price}
+        self._append(
+            tables.trade_corrections, trade_id=trade.id, auction_id=trade.auction_id, reason=event.reason, **prices
+        )
 
     def _package(self, event: events.PackageTraded) -> None:
         self._append(tables.packages, **rows.package(event.package))
@@ -136,8 +160,16 @@ class Journal:
 
     def _kill_switch(self, event: events.KillSwitchPulled) -> None:
         results = {"cancelled": event.cancelled, "pending": event.pending, "not_cancelled": event.not_cancelled}
-        request = event.request
-        self._append(tables.kill_switches, participant_id=request.participant, **rows.fields_of(request), **results)
+        who = {"participant_id": event.request.participant, "by_exchange": event.by_exchange}
+        self._append(tables.kill_switches, **who, **rows.fields_of(event.request), **results)
+
+    def _risk_limits(self, event: events.RiskLimitsSet) -> None:
+        for kind, limit in event.limits._asdict().items():
+            row = {"participant_id": event.participant, "kind": kind, "last_fill_id": event.last_fill_id}
+            self._replace(tables.risk_limits, (event.participant, kind), row | (limit._asdict() if limit else {}))
+
+    def _risk_trip(self, event: events.RiskLimitTripped) -> None:
+        self._append(tables.risk_trips, **rows.risk_trip(event))
 
     def _session(self, event: events.SessionChanged) -> None:
         self._replace(tables.sessions, event.session.id, rows.session(event.session))
@@ -147,6 +179,8 @@ class Journal:
             self._orders[subject] = self._time
         elif isinstance(subject, Auction):
             self._replace(tables.auctions, subject.id, rows.auction(subject))
+        elif isinstance(subject, OptionClass):
+            self._replace(tables.classes, subject.symbol, rows.option_class(subject))
         else:
             self._replace(tables.sessions, subject.id, rows.session(subject))
 
@@ -154,7 +188,16 @@ class Journal:
         option_class = event.option_class
         self._replace(tables.classes, option_class.symbol, rows.option_class(option_class))
         if event.state_changed:
-            self._append(tables.class_states, class_symbol=option_class.symbol, state=option_class.state)
+            time = self._time if event.since is None else format_time(event.since)
+            self._append(tables.class_states, class_symbol=option_class.symbol, state=option_class.state, time=time)
+
+    def _calendar(self, event: events.CalendarChanged) -> None:
+        row = {
+            "day": event.day,
+            "in_force": bool(event.override),
+            **(event.override._asdict() if event.override else {}),
+        }
+        self._replace(tables.calendar_overrides, event.day, row)
 
     def _series(self, event: events.SeriesChanged) -> None:
         row = rows.series(event.series) | {"delisted_at": None if event.listed else self._time}
@@ -194,6 +237,10 @@ _RECORDERS: dict[type[events.Event], Callable[[Journal, Any], None]] = {
     **dict.fromkeys(events.OrderEvent.__subclasses__(), Journal._order),
     events.OrderAccepted: Journal._accepted,
     events.Traded: Journal._traded,
+    events.TradeCorrected: Journal._trade_corrected,
+    events.RiskLimitsSet: Journal._risk_limits,
+    events.RiskLimitTripped: Journal._risk_trip,
+    events.CalendarChanged: Journal._calendar,
     events.PackageTraded: Journal._package,
     events.RouteReported: Journal._route_reported,
     events.Crossed: Journal._crossed,

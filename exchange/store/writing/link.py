@@ -12,7 +12,7 @@ from sqlalchemy import Connection, NullPool, event, exc, select
 from exchange.model.commands import OrderRef
 from exchange.model.orders import Order
 from exchange.store.database import ReplicaAway, Unavailable, connect, engine_for
-from exchange.store.reading import loader, queries, records, replication
+from exchange.store.reading import loader, past_trades, queries, records, replication
 from exchange.store.schema import tables
 from exchange.store.writing import lock
 from exchange.store.writing.statement import Statement
@@ -139,6 +139,12 @@ class Link:
     def recall(self, refs: Sequence[OrderRef], reported_order_ids: list[int]) -> Recalled:
         try:
             return self._recall(refs, reported_order_ids)
+        except CONNECTION_ERRORS as error:
+            raise lost(error) from error
+
+    def recall_trade(self, trade_id: int) -> past_trades.Found:
+        try:
+            return past_trades.fetch(self._reading.connection, trade_id)
         except CONNECTION_ERRORS as error:
             raise lost(error) from error
 

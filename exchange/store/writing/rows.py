@@ -7,12 +7,14 @@ from typing import Any
 from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular, Outage
 from exchange.model.commands import LoadChain
+from exchange.model.events import RiskLimitTripped
 from exchange.model.instruments import OptionClass, Series
 from exchange.model.orders import Order, OrderTerms
 from exchange.model.participants import Key, Participant, Session
-from exchange.model.timers import Timer
+from exchange.model.protections import Protections
+from exchange.model.timers import ClassTimer, Timer
 from exchange.model.times import format_time
-from exchange.model.trades import Fill, Package, Trade
+from exchange.model.trades import Fill, Package, PastTrade, Trade
 
 Row = dict[str, Any]
 
@@ -46,6 +48,8 @@ ORDER_STATE = (
     "timer_due_at",
     "timer_rank",
     "updated_at",
+    "filled_cents",
+    "busted_quantity",
 )
 
 
@@ -63,6 +67,10 @@ def order_state(order: Order, time: str) -> Row:
         "priority": order.priority,
         "updated_at": time,
     }
+    if order.filled:
+        row["filled_cents"] = order.filled_cents
+        if order.busted:
+            row["busted_quantity"] = order.busted
     if order.cancel_reason:
         row["cancel_reason"] = order.cancel_reason
     if order.terms.session_id:
@@ -72,6 +80,10 @@ def order_state(order: Order, time: str) -> Row:
         row["exposed_price"], row["routed_price"] = order.as_written(order.exposed_price), order.routed_price
         row["auction_id"], row["paired_order_id"] = order.auction_id, order.paired_order_id
     return row
+
+
+def average(order: Order) -> Row:
+    return {"id": order.id, "filled_cents": order.filled_cents, "busted_quantity": order.busted or None}
 
 
 def new_order(order: Order, time: str) -> Row:
@@ -91,6 +103,8 @@ def new_order(order: Order, time: str) -> Row:
         row["strategy_id"], row["reversed"] = order.instrument, order.orientation < 0
     else:
         row["symbol"] = order.instrument
+    if order.band_end is not None:
+        row["band_end"] = order.band_end
     if terms.client_order_id:
         row["client_order_id"], row["fingerprint"] = terms.client_order_id, order.fingerprint
     if (rare := _rare_terms(terms)) != _USUAL:
@@ -102,7 +116,7 @@ def legs(order: Order) -> list[Row]:
     return [{"order_id": order.id, "position": at, **leg._asdict()} for at, leg in enumerate(order.terms.legs or ())]
 
 
-def timer(timer: Timer | None) -> Row:
+def timer(timer: Timer | ClassTimer | None) -> Row:
     return {"timer_due_at": format_time(timer.due_at), "timer_rank": timer.rank} if timer else {}
 
 
@@ -126,11 +140,12 @@ def trade(trade: Trade, sequence: int) -> Row:
 
 
 def fill(fill: Fill) -> Row:
-    return {
+    order = fill.order
+    row = {
         "id": fill.id,
         "trade_id": fill.trade_id,
-        "order_id": fill.order.id,
-        "participant_id": fill.order.participant,
+        "order_id": order.id,
+        "participant_id": order.participant,
         "time": format_time(fill.time),
         "symbol": fill.symbol,
         "side": fill.side,
@@ -140,6 +155,27 @@ def fill(fill: Fill) -> Row:
         "liquidity": fill.liquidity,
         "package_id": fill.package_id,
         "venue": fill.venue,
+    }
+    if order.price is not None and (limit := order.price * order.orientation) != order.terms.price:
+        row["amended_limit"] = limit
+    return row
+
+
+def as_corrected(past: PastTrade) -> Row:
+    """What changes in the rows of a trade and of its fills."""
+    trade = past.trade
+    return {"status": trade.status, "adjusted_price": None if trade.price == past.original_price else trade.price}
+
+
+def risk_trip(trip: RiskLimitTripped) -> Row:
+    window_ms, *figures = trip.limit
+    return {
+        **_attributes(trip, "kind", "class_symbol", "last_fill_id"),
+        **dict(zip(("limit_trades", "limit_contracts", "limit_premium"), figures, strict=True)),
+        **trip.totals._asdict(),
+        "premium": str(trip.totals.premium),  # it can pass 64 bits
+        "participant_id": trip.participant,
+        "window_ms": window_ms,
     }
 
 
@@ -183,6 +219,11 @@ def option_class(option_class: OptionClass) -> Row:
         ),
         "limit_percent_bp": percent_bp,
         "limit_amount": amount,
+        "schedule": option_class.schedule,
+        **(option_class.protections or Protections())._asdict(),
+        **timer(option_class.timer),
+        "timer_kind": option_class.timer and option_class.timer.kind,
+        "timer_state": option_class.timer and option_class.timer.state,
     }
 
 
@@ -231,7 +272,7 @@ def outage(outage: Outage) -> Row:
 def fields_of(source: Any) -> Row:
     """A command's or an event's own fields, less what is secret or bulky."""
     if isinstance(source, LoadChain):
-        return {"series": len(source.quotes), "ticks": source.ticks, "underlying": source.underlying}
+        return {"series": len(source.quotes), **_attributes(source, "ticks", "underlying", "schedule", "protections")}
     return _attributes(source, *(field.name for field in fields(source) if field.name not in ("digest", "fingerprint")))
 
 

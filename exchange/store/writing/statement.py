@@ -36,11 +36,11 @@ def insert(table: Table) -> str:
     return f"INSERT INTO {table.name} ({names}) SELECT {values} FROM {_source(table)}"
 
 
-def upsert(table: Table, keep: Sequence[str] = ()) -> str:
-    """`keep` names the columns that only the first write sets."""
+def upsert(table: Table, keep: Sequence[str] = (), **otherwise: str) -> str:
+    """`keep` names the columns that only the first write sets. `otherwise` gives what later writes set others to."""
     key = ", ".join(column.name for column in table.primary_key)
     changing = [column.name for column in table.columns if not column.primary_key and column.name not in keep]
-    assignments = ", ".join(f'"{name}" = excluded."{name}"' for name in changing)
+    assignments = ", ".join(f'"{name}" = ' + otherwise.get(name, f'excluded."{name}"') for name in changing)
     return f"{insert(table)} ON CONFLICT ({key}) DO UPDATE SET {assignments}"
 
 

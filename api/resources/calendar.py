@@ -1,0 +1,107 @@
+"""The calendar of trading days, and the MOC's overrides of it."""
+
+import re
+from datetime import date, time, timedelta
+from typing import ClassVar
+
+from api.http import fields
+from api.http.fields import Flag, Parsed, Text
+from api.http.forms import Form
+from api.http.routing import ANY_KEY, MOC, Call, Resource
+from exchange.feeds import messages
+from exchange.feeds.messages import Json
+from exchange.model.calendar import Override
+from exchange.model.commands import SetCalendar
+from exchange.model.errors import invalid
+from exchange.model.limits import MAX_CALENDAR_DAYS, MAX_REASON_LENGTH
+from exchange.model.times import parse_day, trading_day
+from exchange.store.reading import directory, queries
+
+resource = Resource("Calendar")
+
+USUAL_DAYS = 30
+
+
+def _clock_time(text: str) -> time:
+    if not re.fullmatch(r"([01][0-9]|2[0-3]):[0-5][0-9](:00)?", text.strip()):
+        raise ValueError("Must be a New York time such as 14:00.")
+    return time.fromisoformat(text.strip())
+
+
+class CalendarReason(Form):
+    reason = Text("Participants can read it.", MAX_REASON_LENGTH)
+
+
+class NewOverride(CalendarReason):
+    closed = Flag("True makes it a closed day.")
+    closes_at = Parsed(_clock_time, "14:00", "In New York. It makes any date a trading day.")
+
+    example: ClassVar = {"closes_at": "14:00", "reason": "A storm."}
+
+
+class CalendarQuery(Form):
+    first = fields.day("The exchange's date, if not given.", data_key="from")
+    last = fields.day(f"Included. {USUAL_DAYS} days after `from`, if not given.", data_key="to")
+
+
+@resource.on("GET", "/calendar", ANY_KEY, "Calendar", query=CalendarQuery)
+def get_calendar(call: Call) -> Json:
+    """List the trading days, with a `regular` class's times, and the MOC's overrides among those dates."""
+    first = call.query.get("first") or _today(call)
+    last = call.query.get("last", first + timedelta(USUAL_DAYS))
+    if not 0 <= (last - first).days < MAX_CALENDAR_DAYS:
+        raise invalid("to", f"Must be {first} or later, and span at most {MAX_CALENDAR_DAYS:,} days.")
+    with call.database() as connection:
+        overrides = directory.overrides(connection)
+    dates = call.paced(first + timedelta(ahead) for ahead in range((last - first).days + 1))
+    days = (messages.calendar_day(day, overrides) for day in dates)
+    return {
+        "items": [day for day in days if day["opens_at"]],
+        "next": None,
+        "overrides": [_shown(each) for each in overrides.values() if first <= each.day <= last],
+    }
+
+
+@resource.on("PUT", "/calendar/<date>", MOC, "CalendarDay", body=NewOverride)
+def override_day(call: Call, date: str) -> Json:
+    """Make a date a closed day, or give it another closing time."""
+    day, closes_at, reason = _day(date), call.body.get("closes_at"), call.body.get("reason")
+    if call.body.get("closed", False) == (closes_at is not None):
+        raise invalid("closes_at", 'Give either closes_at or "closed": true.')
+    return _set(call, SetCalendar(day, Override(day, closes_at, reason), reason))
+
+
+@resource.on("DELETE", "/calendar/<date>", MOC, "CalendarDay", body=CalendarReason, query=CalendarReason)
+def restore_day(call: Call, date: str) -> Json:
+    """Remove a date's override, if it has one, so that it follows the New York Stock Exchange again."""
+    return _set(call, SetCalendar(_day(date), None, **call.query | call.body))
+
+
+def _set(call: Call, command: SetCalendar) -> Json:
+    shown = call.run(command, lambda _, market: messages.calendar_day(command.day, market.overrides))
+    call.await_openings()
+    return shown
+
+
+def _day(text: str) -> date:
+    try:
+        return parse_day(text)
+    except ValueError as error:
+        raise invalid("date", str(error)) from None
+
+
+def _today(call: Call) -> date:
+    if not call.services.read_only:
+        return trading_day(call.services.sequencer.clock.now())
+    with call.database() as connection:
+        return trading_day(queries.last_command_at(connection))
+
+
+def _shown(override: Override) -> Json:
+    closes_at = override.closes_at and f"{override.closes_at:%H:%M}"
+    return {
+        "date": override.day.isoformat(),
+        "closed": not closes_at,
+        "closes_at": closes_at,
+        "reason": override.reason,
+    }

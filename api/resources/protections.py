@@ -1,0 +1,91 @@
+"""Rule 12's settings: the form of a class's protections, and a firm's risk limits."""
+
+from typing import Any, ClassVar
+
+from marshmallow import ValidationError
+
+from api.http.fields import Choice, Price, Value, Whole
+from api.http.forms import Data, Form, Reasoned, nested
+from api.http.routing import Call, Resource
+from exchange.feeds import messages
+from exchange.feeds.messages import Json
+from exchange.model.commands import SetRiskLimits
+from exchange.model.errors import invalid, unknown_participant
+from exchange.model.limits import MAX_QUANTITY, MAX_RISK_FIGURE, MAX_RISK_WINDOW_MS
+from exchange.model.protections import STANDARD, Protections, RiskLimit, RiskLimits
+from exchange.store.reading import directory
+
+resource = Resource("Risk limits")
+
+NAMED = {"standard": STANDARD, "none": Protections()}
+
+
+class NewProtections(Form):
+    max_quantity = Whole(1, MAX_QUANTITY, about="The largest order, quote side or response.")
+    band_percent_bp = Price("Of the NBBO, such as 50.", lowest=0, data_key="band_percent")  # hundredths, like a price
+    band_amount = Price("The band is the greater of this and the percentage.", lowest=0)
+    max_spread = Price("The widest NBBO in which a market order is taken.", lowest=0)
+
+
+class ProtectionsField(Value):
+    """`standard`, `none`, or the figures. Its value has every figure None where there are to be none."""
+
+    def __init__(self) -> None:
+        self._word, self._form = Choice(tuple(NAMED), required=True), NewProtections()
+        kinds = [self._word.metadata, {"$ref": "#/components/schemas/NewProtections"}, {"type": "null"}]
+        super().__init__({"anyOf": kinds}, "Set as a whole: `standard`, `none`, or any of the four figures.")
+
+    def convert(self, value: Any) -> Protections:
+        if type(value) is dict:
+            return Protections(**self._form.convert(value))
+        try:
+            return NAMED[self._word.convert(value)]
+        except ValueError:
+            raise ValueError('Must be "standard", "none" or an object of figures.') from None
+
+    def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> Any:
+        if type(value) is dict and (faults := self._form.validate(value)):
+            raise ValidationError(faults)
+        return super()._deserialize(value, attr, data)
+
+
+def or_none(protections: Protections) -> Protections | None:
+    return None if protections == Protections() else protections
+
+
+class NewRiskLimit(Form):
+    window_ms = Whole(1, MAX_RISK_WINDOW_MS, required=True)
+    trades = Whole(1, MAX_RISK_FIGURE, about="A count of fills.")
+    contracts = Whole(1, MAX_RISK_FIGURE)
+    premium = Price("Dollars of price x contracts x 100.", lowest=1, most=100 * MAX_RISK_FIGURE)
+
+
+class NewRiskLimits(Reasoned):
+    quotes = nested(NewRiskLimit)
+    activity = nested(NewRiskLimit)
+
+    example: ClassVar = {"quotes": {"window_ms": 1_000, "contracts": 500}, "activity": None}
+
+
+@resource.on("PUT", "/participants/<name:id>/risk-limits", ("participant", "moc"), "RiskLimits", body=NewRiskLimits)
+def set_risk_limits(call: Call, id: str) -> Json:
+    """Replace both of a firm's risk limits. One that is null or left out is removed. Only later fills count."""
+    call.check_acts_for(id)
+    limits = RiskLimits(*(_limit(kind, call.body.get(kind)) for kind in RiskLimits._fields))
+    return call.run(SetRiskLimits(id, limits, call.body.get("reason")), lambda new, _: messages.risk_limits(new))
+
+
+@resource.on("GET", "/participants/<name:id>/risk-limits", ("participant", "moc"), "RiskLimits")
+def get_risk_limits(call: Call, id: str) -> Json:
+    """Read a firm's risk limits. A firm may read its own."""
+    call.check_acts_for(id)
+    with call.database() as connection:
+        for firm in directory.participants(connection, id=id):
+            return messages.risk_limits(firm.risk_limits or RiskLimits())
+    raise unknown_participant(id, field=None)
+
+
+def _limit(kind: str, figures: Data | None) -> RiskLimit | None:
+    if figures and figures.keys() == {"window_ms"}:
+        raise invalid(kind, "Give one or more of trades, contracts and premium.")
+    return RiskLimit(**figures) if figures else None

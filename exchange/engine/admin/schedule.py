@@ -1,0 +1,141 @@
+"""Rules 10.5 and 10.6, house rules: classes that open and close by themselves, and the MOC's calendar."""
+
+from dataclasses import replace
+
+from exchange.engine.admin import trading_day
+from exchange.engine.auctions import auction_end
+from exchange.engine.core import lifecycle
+from exchange.engine.core.market import Market
+from exchange.model import times
+from exchange.model.calendar import Override
+from exchange.model.commands import SetCalendar
+from exchange.model.errors import invalid
+from exchange.model.events import CalendarChanged, ClassChanged, ParameterChanged, TimerMoved
+from exchange.model.instruments import ClassState, OptionClass
+from exchange.model.timers import ClassTimer
+from exchange.rules import schedule as rule
+from exchange.rules.schedule import Change
+
+SERIES_AT_ONCE = 2_000
+
+
+class Rotation:
+    """One command opens only so many series. It leaves other classes to timers, between which orders are taken."""
+
+    def __init__(self, market: Market) -> None:
+        self._market, self._opened = market, 0
+
+    def defers(self, option_class: OptionClass, state: ClassState) -> bool:
+        if state != "open" or option_class.state == "open":
+            return False
+        series = self._market.listed[option_class.symbol].count
+        if not self._opened or self._opened + series <= SERIES_AT_ONCE:
+            self._opened += series
+            return False
+        self._market.set_class_timer(option_class, "open_class", self._market.now, "open")
+        self._market.events.append(TimerMoved(option_class))
+        return True
+
+
+def due(market: Market, option_class: OptionClass, now: int) -> Change:
+    """The last change of a class's schedule, whose state is due."""
+    return next(rule.past_changes(now, option_class.schedule, market.overrides))
+
+
+def await_next(market: Market, option_class: OptionClass, after: int) -> None:
+    if option_class.schedule == "manual":
+        market.clear_class_timer(option_class)
+    else:
+        change = rule.next_change(after, option_class.schedule, market.overrides)
+        market.set_class_timer(option_class, "follow_schedule", *change)
+    market.events.append(TimerMoved(option_class))
+
+
+def fire(market: Market, timer: ClassTimer) -> None:
+    option_class = market.classes[timer.class_symbol]
+    if close := _close_since(market, option_class, timer.due_at):
+        # 10.6: if the exchange was down over a close, it does that close, and nothing that was due before it.
+        await_next(market, option_class, close.at)
+        _take(market, option_class, close, since=timer.due_at)
+        return
+    await_next(market, option_class, timer.due_at)
+    if timer.kind == "open_class":  # the command that set it has audited it
+        market.events.append(ClassChanged(replace(option_class, state="open"), state_changed=True))
+        trading_day.set_state(market, option_class, "open")
+    else:
+        _take(market, option_class, Change(timer.due_at, rule.state_after(option_class.state, timer.state)))
+
+
+def abandon(market: Market, timer: ClassTimer) -> None:
+    """Firing it raised an error. The class is halted without any matching, and waits for the MOC or the next close."""
+    option_class = market.classes[timer.class_symbol]
+    await_next(market, option_class, timer.due_at)
+    for auction in trading_day.auctions_in(market, option_class):
+        auction_end.close(market, auction, "system_error")
+    for order in trading_day.exposed_in(market, option_class):
+        lifecycle.cancel(market, order, "system_error")
+    _take(market, option_class, Change(market.now, "halted"), reason="system_error")
+
+
+def set_calendar(market: Market, command: SetCalendar) -> None:
+    """Where this changes the state that is due, a class takes the new one."""
+    day, override = command.day, command.override
+    if override and override.closes_at and not rule.OPENS_AT < override.closes_at <= rule.LATEST_CLOSE:
+        raise invalid("closes_at", f"Must be after {rule.OPENS_AT:%H:%M}, and {rule.LATEST_CLOSE:%H:%M} at the latest.")
+    # As of just before each timer, which may have fallen due since this command arrived.
+    scheduled = [
+        (market.classes[timer.class_symbol], min(market.now, timer.due_at - 1))
+        for timer in market.class_timers
+        if timer.kind == "follow_schedule"
+    ]
+    was_due = [due(market, option_class, now) for option_class, now in scheduled]
+
+    old = market.overrides.pop(day, None)
+    if override:
+        market.overrides[day] = override
+    elif not old:
+        return
+    change = f"calendar.{day}", _describe(old), _describe(override)
+    market.events += [ParameterChanged("exchange", None, *change, command.reason), CalendarChanged(day, override)]
+
+    rotation = Rotation(market)
+    for (option_class, now), before in zip(scheduled, was_due, strict=True):
+        await_next(market, option_class, now)
+        if (now_due := due(market, option_class, now)).state != before.state:
+            state = rule.state_after(option_class.state, now_due.state)
+            _take(market, option_class, Change(now_due.at, state), rotation=rotation)
+
+
+def _close_since(market: Market, option_class: OptionClass, since: int) -> Change | None:
+    if option_class.schedule == "manual":
+        return None
+    past = rule.past_changes(market.now, option_class.schedule, market.overrides)
+    close = next(change for change in past if change.state == "closed")
+    return close if close.at >= since else None
+
+
+def _take(
+    market: Market,
+    option_class: OptionClass,
+    change: Change,
+    since: int | None = None,
+    reason: str = "schedule",
+    rotation: Rotation | None = None,
+) -> None:
+    old, new = option_class.state, change.state
+    if new != old:
+        market.events.append(
+            ParameterChanged("class", option_class.symbol, "state", old, new, reason, by_exchange=True)
+        )
+        if rotation and rotation.defers(option_class, new):
+            return
+        # A copy, since one command may take a class through several states.
+        market.events.append(ClassChanged(replace(option_class, state=new), state_changed=True, since=since))
+    if new != old or new == "closed":
+        trading_day.set_state(market, option_class, new, closing=times.trading_day(change.at))
+
+
+def _describe(override: Override | None) -> str:
+    if override is None:
+        return "usual"
+    return "closed" if override.closes_at is None else f"closes_at={override.closes_at:%H:%M}"

@@ -1,0 +1,60 @@
+"""Rules 13.1 and 13.2, house rules: the MOC busts a trade or adjusts its price. Nothing is matched again."""
+
+from collections import Counter
+
+from exchange.engine.core import execution
+from exchange.engine.core.market import Market
+from exchange.model.commands import AdjustTrade, BustTrade
+from exchange.model.errors import Rejected, not_found
+from exchange.model.events import TradeCorrected
+from exchange.model.orders import Order
+from exchange.model.prices import to_dollars
+from exchange.model.sides import reaches
+from exchange.model.trades import PastTrade, TradeStatus
+
+
+def bust(market: Market, command: BustTrade) -> PastTrade:
+    """Busting one leg busts its whole package."""
+    named = _not_yet_busted(market, command.trade_id)
+    contracts: Counter[Order] = Counter()
+    for past in named.package or [named]:
+        _correct(market, past, "busted", past.trade.price, command.reason)
+        for fill in past.fills:
+            contracts[fill.order] += fill.quantity
+    for order, busted in contracts.items():
+        order.busted += busted // sum(leg.ratio for leg in order.terms.legs) if order.terms.legs else busted
+    return named
+
+
+def adjust(market: Market, command: AdjustTrade) -> PastTrade:
+    past = _not_yet_busted(market, command.trade_id)
+    if past.package:
+        detail = f"Trade {past.trade.id} is a leg of package {past.trade.package_id}, which can only be busted."
+        raise Rejected("bad_price", detail, "price")
+    for fill, limit in zip(past.fills, past.limits, strict=True):
+        if fill.order.terms.account_type == "customer" and not reaches(fill.side, limit, command.price):
+            detail = f"Order {fill.order.id} is a customer's, and traded with a limit of {to_dollars(limit or 0)}."
+            raise Rejected("bad_price", detail, "price")
+    if command.price != past.trade.price:  # so that a retry changes nothing
+        _correct(market, past, "adjusted", command.price, command.reason)
+    return past
+
+
+def _not_yet_busted(market: Market, trade_id: int) -> PastTrade:
+    past = market.past_trades.get(trade_id)
+    if past is None:
+        raise not_found(f"trade {trade_id}")
+    if past.trade.status == "busted":
+        raise Rejected("trade_busted", f"Trade {trade_id} has been busted, which is final.")
+    return past
+
+
+def _correct(market: Market, past: PastTrade, status: TradeStatus, price: int, reason: str) -> None:
+    """An order's quantities and status stay as they were. Only its average price follows."""
+    trade, old_price = past.trade, past.trade.price
+    for fill in past.fills:
+        counted_at = 0 if status == "busted" else price
+        execution.add_to_average(fill.order, fill.side, counted_at - old_price, fill.quantity)
+        fill.status, fill.price = status, price
+    trade.status, trade.price = status, price
+    market.events.append(TradeCorrected(past, old_price, reason))

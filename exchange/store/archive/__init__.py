@@ -1,0 +1,1 @@
+"""Moves the bulk of past days out of PostgreSQL, into compressed CSV."""

@@ -1,0 +1,162 @@
+"""What is archived, and what stays. Each kind has a query for a day's rows, and deletes rows as a file gives them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from psycopg.sql import SQL, Composable, Identifier
+from sqlalchemy import Connection, TextClause, func, select, text
+
+from exchange.feeds.publisher import MARKET_DATA
+from exchange.model.times import format_time, to_datetime
+from exchange.store.reading import csv_text
+from exchange.store.reading.bisecting import first_key
+from exchange.store.schema import tables
+
+Rows = list[list[str]]
+
+
+class Contents(NamedTuple):
+    name: str
+    query: Callable[[Connection, int, int], Composable]  # from the start of a day to its end
+    delete: Callable[[Connection, Rows], tuple[int, int]]  # gives how many went, and the highest number among them
+
+
+def _time(column: str) -> Composable:
+    return SQL("""to_char({} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"')""").format(SQL(column))
+
+
+# Events: all of them. A line is {"sequence":1,"time":"...","type":"...","data":{...}}.
+
+_EVENTS = SQL("""
+    SELECT page.stream, page.first_sequence + line.place - 1 AS sequence,
+        split_part(line.text, '"', 6) AS time, split_part(line.text, '"', 10) AS type,
+        left(substr(line.text, strpos(line.text, '"data":') + 7), -1) AS data
+    FROM unnest({streams}::text[], {bounds}::bigint[]) bound (stream, last_sequence), LATERAL (
+        SELECT * FROM event_pages WHERE stream = bound.stream COLLATE "C" AND last_sequence < bound.last_sequence
+        ORDER BY last_sequence
+    ) page, string_to_table(page.events, E'\\n') WITH ORDINALITY line (text, place)
+    WHERE split_part(line.text, '"', 6) COLLATE "C" < {end}
+""")
+_DELETE_EVENTS = text("""
+    WITH gone AS (
+        DELETE FROM event_pages WHERE stream = :stream AND last_sequence BETWEEN :first AND :last
+    ), trimmed AS (
+        UPDATE event_pages SET first_sequence = :last + 1,
+            events = array_to_string((string_to_array(events, E'\\n'))[(:last - first_sequence + 2) : ], E'\\n')
+        WHERE stream = :stream AND first_sequence <= :last AND last_sequence = (
+            SELECT min(last_sequence) FROM event_pages WHERE stream = :stream AND last_sequence > :last
+        )
+    )
+    INSERT INTO archived_streams VALUES (:stream, :last)
+    ON CONFLICT (stream) DO UPDATE SET last_event = greatest(archived_streams.last_event, excluded.last_event)
+""")
+
+
+def _events(connection: Connection, start: int, end: int) -> Composable:
+    """Those of earlier days have gone already."""
+    page = tables.event_pages.c
+    streams = [MARKET_DATA, *connection.scalars(select(tables.participants.c.id).order_by("id"))]
+    begins_later = func.split_part(page.events, '"', 6).collate("C") >= format_time(end)
+    bounds = [first_key(connection, page.last_sequence, begins_later, page.stream == stream) for stream in streams]
+    return _EVENTS.format(streams=streams, bounds=bounds, end=format_time(end))
+
+
+def _delete_events(connection: Connection, rows: Rows) -> tuple[int, int]:
+    spans: dict[str, tuple[int, int]] = {}
+    for stream, number, *_ in rows:
+        spans[stream] = spans[stream][0] if stream in spans else int(number), int(number)
+    for stream, (first, last) in spans.items():
+        connection.execute(_DELETE_EVENTS, {"stream": stream, "first": first, "last": last})
+    return 0, 0  # each stream keeps its own count
+
+
+# Orders: those that finished that day without a fill, unless they have a client_order_id or another row names them.
+
+_NAMING_ORDERS = {
+    "auction_allocations": ["order_id"],
+    "preferenced_allocations": ["order_id", "quote_order_id"],
+    "route_reports": ["order_id"],
+    "self_trade_preventions": ["incoming_order_id", "resting_order_id"],
+}
+_ORDERS = SQL("""
+    SELECT o.id, {received} AS time, {updated} AS updated_at, participant_id AS participant, {account} AS account,
+        account_type, kind, class_symbol AS class, symbol, strategy_id AS strategy, reversed::text,
+        (SELECT json_agg(json_build_object(
+            'symbol', l.symbol, 'side', l.side, 'ratio', l.ratio, 'position_effect', l.position_effect
+        ) ORDER BY position) FROM order_legs l WHERE o.strategy_id IS NOT NULL AND l.order_id = o.id) AS legs,
+        side, type, time_in_force, price * 0.01 AS price, quantity, status, cancel_reason,
+        entered_price * 0.01 AS entered_price, entered_quantity, band_end * 0.01 AS band_end, position_effect,
+        {clearing_firm} AS clearing_firm, preferred_market_maker, directed_to,
+        expose::text, route::text, iso::text, session_id, priority
+    FROM orders o
+    WHERE o.id < {beyond} AND updated_at >= {start} AND updated_at < {end} AND status = 'cancelled'
+        AND filled_quantity = 0 AND client_order_id IS NULL AND kind IN ('order', 'quote') AND {unnamed}
+    ORDER BY o.id
+""")
+_DELETE_ORDERS = text("""
+    WITH legs AS (DELETE FROM order_legs WHERE order_id = ANY (CAST(:ids AS bigint[])))
+    DELETE FROM orders WHERE id = ANY (CAST(:ids AS bigint[]))
+""")
+
+
+def _orders(connection: Connection, start: int, end: int) -> Composable:
+    order = tables.orders.c
+    return _ORDERS.format(
+        received=_time("received_at"),
+        updated=_time("updated_at"),
+        account=csv_text.guarded(Identifier("account"), reversibly=True),
+        clearing_firm=csv_text.guarded(Identifier("clearing_firm"), reversibly=True),
+        beyond=first_key(connection, order.id, order.received_at >= to_datetime(end)),
+        start=to_datetime(start),
+        end=to_datetime(end),
+        unnamed=_not_in(_NAMING_ORDERS, SQL("o.id")),
+    )
+
+
+# Commands: all but those that a row which stays was caused by.
+
+_NAMING_COMMANDS = {
+    table.name: names
+    for table in tables.metadata.sorted_tables
+    if table not in (tables.commands, tables.event_pages)
+    and (names := [column.name for column in table.columns if column.name.endswith("sequence")])
+}
+_COMMANDS = SQL("""
+    SELECT sequence, {time} AS time, kind, key_id, participant_id AS participant, outcome, order_id, request
+    FROM commands c WHERE sequence >= {first} AND sequence < {beyond} AND {unnamed} ORDER BY sequence
+""")
+_DELETE_COMMANDS = text("DELETE FROM commands WHERE sequence = ANY (CAST(:ids AS bigint[]))")
+
+
+def first_command_from(connection: Connection, time: int) -> int:
+    command = tables.commands.c
+    return first_key(connection, command.sequence, command.time >= to_datetime(time))
+
+
+def _commands(connection: Connection, start: int, end: int) -> Composable:
+    first, beyond = (first_command_from(connection, time) for time in (start, end))
+    unnamed = _not_in(_NAMING_COMMANDS, SQL("c.sequence"))
+    return _COMMANDS.format(time=_time("time"), first=first, beyond=beyond, unnamed=unnamed)
+
+
+def _not_in(naming: dict[str, list[str]], value: Composable) -> Composable:
+    absent = SQL("NOT EXISTS (SELECT FROM {} n WHERE n.{} = {})")
+    return SQL(" AND ").join(
+        absent.format(Identifier(table), Identifier(column), value) for table in naming for column in naming[table]
+    )
+
+
+def _deleting_by_id(statement: TextClause) -> Callable[[Connection, Rows], tuple[int, int]]:
+    def delete(connection: Connection, rows: Rows) -> tuple[int, int]:
+        ids = [int(row[0]) for row in rows]
+        return connection.execute(statement, {"ids": ids}).rowcount, max(ids)
+
+    return delete
+
+
+# Commands go last, since they are how a later run finds the days that are not done.
+CONTENTS = (
+    Contents("events", _events, _delete_events),
+    Contents("orders", _orders, _deleting_by_id(_DELETE_ORDERS)),
+    Contents("commands", _commands, _deleting_by_id(_DELETE_COMMANDS)),
+)
