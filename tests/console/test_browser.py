@@ -5,34 +5,8 @@ from datetime import date, timedelta
 
 from playwright.sync_api import expect
 
+from tests.console.steps import HOSTILE, list_class, look_up, panel, press, row
 from tests.support.client import MOC_KEY, Client, legs
-
-HOSTILE = """<img src=x onerror="document.title='hit'"><b>&amp;</b>"""
-
-
-def press(scope, name):
-    scope.get_by_role("button", name=name).click()
-
-
-def panel(page, name):
-    return page.get_by_role("group", name=name, exact=True)
-
-
-def row(scope, text):
-    return scope.get_by_role("row").filter(has_text=text)
-
-
-def list_class(moc, symbol, **settings):
-    """Gives its 10 and 20 calls."""
-    series = [f"{symbol}270115C000{strike}000" for strike in (10, 20)]
-    moc.post("/classes", {"symbol": symbol, "ticks": "all_penny", **settings})
-    moc.post("/series", {"symbols": series})
-    return series
-
-
-def look_up(page, text):
-    page.get_by_role("searchbox").fill(str(text))
-    page.get_by_role("searchbox").press("Enter")
 
 
 def test_only_a_moc_key_signs_in_and_only_until_it_is_revoked(demo, visit):
@@ -60,13 +34,13 @@ def test_only_a_moc_key_signs_in_and_only_until_it_is_revoked(demo, visit):
 
 def test_a_firm_is_locked_out_and_re_enabled_by_keyboard_alone(demo, visit):
     with visit(demo) as page:
-        keys, firm = page.keyboard, row(page, "CEDAR")
+        keys, firm = page.keyboard, row(panel(page, "Participants"), "CEDAR")
         keys.press("2")
         expect(firm).to_contain_text("164")
         panel(page, "Participants").focus()
         for _ in range(1 + [each["id"] for each in demo.moc.all("/participants")].index("CEDAR")):
             keys.press("ArrowDown")
-        for key in ("ArrowRight", "ArrowRight", "ArrowRight", "Enter"):
+        for key in (*["ArrowRight"] * 4, "Enter"):
             keys.press(key)
         expect(page.get_by_role("dialog")).to_contain_text("Lock out CEDAR?")
         keys.press("Escape")
@@ -106,7 +80,7 @@ def test_a_firm_is_admitted_and_its_elections_orders_and_keys_are_managed(demo, 
         dialog.get_by_label("Preferred in").fill("firm")
         moc.patch("/participants/YEW", {"stp_mode": "cancel_both"})  # by someone else, meanwhile
         press(dialog, "Confirm change")
-        expect(row(page, "YEW")).to_contain_text("Market MakerFIRMCancel both")
+        expect(row(panel(page, "Participants"), "YEW")).to_contain_text("Market MakerFIRMCancel both")
 
         press(page, "Kill Switch YEW")
         dialog.get_by_label("Class").select_option("FIRM")

@@ -6,8 +6,10 @@ import { clockIsManual, feed, follow, now, readClock } from "./lib/feed.js";
 import { dateTime, timeOfDay } from "./lib/format.js";
 import { keepCurrent } from "./lib/live.js";
 import { badge, button, muted } from "./lib/parts.js";
+import { calendarPage } from "./pages/calendar.js";
 import { classesPage } from "./pages/classes.js";
 import { compliancePage } from "./pages/compliance.js";
+import { errorsPage } from "./pages/errors.js";
 import { marketPage } from "./pages/market.js";
 import { participantsPage } from "./pages/participants.js";
 
@@ -17,6 +19,8 @@ const PAGES = [
   { name: "Participants", hash: "#participants", open: participantsPage },
   { name: "Classes", hash: "#classes", open: classesPage },
   { name: "Compliance", hash: "#compliance", open: compliancePage },
+  { name: "Calendar", hash: "#calendar", open: calendarPage },
+  { name: "Trade errors", hash: "#errors", open: errorsPage },
 ];
 const CONNECTION = { connecting: ["Connecting"], live: ["Live", "good"], lost: ["Not connected", "bad"] };
 

@@ -23,14 +23,24 @@ export const REASON = { name: "reason", label: "Reason", hint: "For the audit tr
 
 /**
  * A form. Each field has a `name` and a `label`, and may have a `hint`, `choices`, a `value` and any attribute of an
- * input. `submit` gets the values, with null for a blank, and may return a notice.
+ * input. A `section` is a heading and a sentence to go above it, and with `onlyIf: [name, value]` it shows only while
+ * that field has that value. `submit` gets the values, with null for a blank, and may return a notice.
  */
 export function ask({ title, intro, fields = [], confirm, danger = false, submit }) {
   const fault = h("p", { class: "fault", role: "alert" });
   const cancel = button("Cancel", close, { autofocus: !fields.length });
   const footer = h("footer", null, cancel, h("button", { class: danger ? "danger" : "primary" }, confirm));
   const form = h("form", { autocomplete: "off", onsubmit }, h("p", null, intro), fields.map(field), fault, footer);
+  form.addEventListener("change", reveal);
+  reveal();
   const dialog = openDialog(title, form);
+
+  function reveal() {
+    for (const { name, onlyIf } of fields.filter((each) => each.onlyIf)) {
+      const input = form.elements[name];
+      input.disabled = input.parentElement.hidden = form.elements[onlyIf[0]].value !== onlyIf[1];
+    }
+  }
 
   async function onsubmit(event) {
     event.preventDefault();
@@ -51,11 +61,14 @@ export function ask({ title, intro, fields = [], confirm, danger = false, submit
   }
 }
 
-function field({ label, hint, choices, value, ...attributes }) {
+function field({ label, hint, choices, value, section, onlyIf, ...attributes }) {
   const input = choices
     ? h("select", attributes, options(choices, value))
     : h("input", { spellcheck: "false", ...attributes, [attributes.type === "checkbox" ? "checked" : "value"]: value });
-  return h("label", { class: "field" }, h("span", null, label), input, hint && h("small", null, hint));
+  return [
+    section && h("h3", null, section[0], h("small", null, section[1])),
+    h("label", { class: "field" }, h("span", null, label), input, hint && h("small", null, hint)),
+  ];
 }
 
 function valueOf(input) {
@@ -66,8 +79,9 @@ function valueOf(input) {
 
 /** The API names a field by its JSON name, and the person knows it by its label. */
 function explain(problem, fields, form) {
+  const owner = (path) => (fields.some(({ name }) => name === path) ? path : path.split(".")[0]);
   const saidOf = ({ name }) =>
-    Object.entries(problem.fields ?? {}).flatMap(([path, said]) => (path.split(".")[0] === name ? said : []));
+    Object.entries(problem.fields ?? {}).flatMap(([path, said]) => (owner(path) === name ? said : []));
   const faulty = fields.filter((each) => saidOf(each).length);
   for (const each of fields) form.elements[each.name].ariaInvalid = faulty.includes(each) ? "true" : null;
   if (!faulty.length) return problem.message;
@@ -84,4 +98,8 @@ export function changes(values, before) {
   return { ...Object.fromEntries(changed), reason: values.reason };
 }
 
+/** A count as the API takes it. Other text is sent as it is, for the exchange to say what is wrong with it. */
+export const whole = (text) => (/^(\d+|\d{1,3}(,\d{3})+)$/.test(text) ? Number(text.replaceAll(",", "")) : text);
+
+export const DATE_FIELD = { type: "date", min: "1970-01-02", max: "2199-12-31" };
 export const TIME_FIELD = { type: "datetime-local", step: 1, min: "1970-01-02T00:00", max: "2199-12-31T00:00" };

@@ -36,6 +36,7 @@ async function listen(stop) {
   const silence = new AbortController();
   const signal = AbortSignal.any([stop, silence.signal]);
   let timer = setTimeout(() => silence.abort(), SILENCE_MS);
+  // Always from the newest number, since one kept from before a gap may have been archived.
   const { sequence } = await (await send("GET", "/market-data", { query: { limit: 1 }, signal })).json();
   const headers = { Accept: "text/event-stream" };
   const { body } = await send("GET", "/market-data", { query: { after: sequence }, headers, signal });

@@ -9,6 +9,7 @@ export const sum = (numbers) => numbers.reduce((total, each) => total + each, 0)
 /** The API's prices always have two decimals, so this is exact. */
 export const cents = (price) => Number(price.replace(".", ""));
 export const range = ({ bid, ask }) => `${bid ?? NONE} / ${ask ?? NONE}`;
+export const sizeAt = ({ quantity, price }) => `${count(quantity)} at ${price}`;
 export const limit = ({ percent, amount }) => `${Number(percent)}% or $${amount}`;
 
 const ACRONYMS = { pip: "PIP", copip: "COPIP", moc: "MOC", pre_open: "Pre-open", broker_dealer: "Broker-dealer" };
@@ -21,6 +22,12 @@ const NEW_YORK = new Intl.DateTimeFormat("sv-SE", {
 });
 export const dateTime = (time) => NEW_YORK.format(new Date(time));
 export const timeOfDay = (time) => dateTime(time).slice(11);
+export const dateOf = (time) => dateTime(time).slice(0, 10);
+
+// A bare date is read as UTC, where every day is as long as the next.
+const WEEKDAY = new Intl.DateTimeFormat("en-US", { weekday: "short", timeZone: "UTC" });
+export const weekday = (date) => WEEKDAY.format(new Date(date));
+export const addDays = (date, days) => new Date(Date.parse(date) + days * 86_400_000).toISOString().slice(0, 10);
 
 /** From what a datetime-local field holds. The second pass corrects a guess made across a change of the clocks. */
 export function fromNewYork(local) {

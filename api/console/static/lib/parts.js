@@ -13,6 +13,8 @@ export const button = (text, onclick, more) => h("button", { type: "button", onc
 const STATE_TONES = { open: "good", pre_open: "warn", halted: "bad" };
 export const stateBadge = (state) => badge(words(state), STATE_TONES[state]);
 
+export const named = (names) => names.map((name) => [name, words(name)]);
+
 /** `choices` are pairs of a value and its name. */
 export const options = (choices, chosen) =>
   choices.map(([value, name]) => h("option", { value, selected: value === chosen, "data-key": value }, name));

@@ -2,7 +2,7 @@
 
 import { all, get } from "../lib/api.js";
 import { h, show } from "../lib/dom.js";
-import { count, instrument, NONE, range } from "../lib/format.js";
+import { count, instrument, NONE, range, sizeAt } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
 import { button, empty, panel, select, stateBadge } from "../lib/parts.js";
 
@@ -46,7 +46,8 @@ export function chainPanel(signal, choice, { onSeries, onClass }) {
         ),
       stateBadge(chosen.state),
     );
-    show(body, symbols.size ? chainTable(chain.series) : empty(`${chosen.symbol} has no series.`));
+    const beforeOpening = chosen.state !== "open";
+    show(body, symbols.size ? chainTable(chain.series, beforeOpening) : empty(`${chosen.symbol} has no series.`));
     if (centredOn !== choice.series) centre();
   }
 
@@ -83,23 +84,24 @@ export function chainPanel(signal, choice, { onSeries, onClass }) {
     onSeries();
   }
 
-  function chainTable(series) {
+  function chainTable(series, beforeOpening) {
+    const names = beforeOpening ? [...HEADINGS, "Opening"] : HEADINGS;
     // A real expiry has hundreds of rows, so only those that have changed are built.
     const drawn = new Set([...body.querySelectorAll("tbody tr")].map((row) => row.dataset.version));
+    const versionOf = (each) =>
+      each && [each.symbol, each.symbol === choice.series, each.bid, each.ask, each.nbbo, each.opening];
     const rows = byStrike(series).map(([strike, { call, put }]) => {
-      const version = JSON.stringify(
-        [call, put].map((each) => each && [each.symbol, each.symbol === choice.series, each.bid, each.ask, each.nbbo]),
-      );
-      const cells = !drawn.has(version) && [half(call), h("th", { scope: "row" }, strike), half(put)];
+      const version = JSON.stringify([beforeOpening, versionOf(call), versionOf(put)]);
+      const cells = !drawn.has(version) && [half(call, names), h("th", { scope: "row" }, strike), half(put, names)];
       return h("tr", { "data-key": strike, "data-version": version }, cells);
     });
-    const headings = () => HEADINGS.map((text) => h("th", { scope: "col" }, text));
-    const sides = [h("th", { colspan: 5 }, "Calls"), h("th"), h("th", { colspan: 5 }, "Puts")];
+    const headings = () => names.map((text) => h("th", { scope: "col" }, text));
+    const sides = [h("th", { colspan: names.length }, "Calls"), h("th"), h("th", { colspan: names.length }, "Puts")];
     const columns = h("tr", null, headings(), h("th", { scope: "col", class: "strike" }, "Strike"), headings());
     const widths = h(
       "colgroup",
       null,
-      [...HEADINGS, "Strike", ...HEADINGS].map((text) => h("col", { class: text.toLowerCase() })),
+      [...names, "Strike", ...names].map((text) => h("col", { class: text.toLowerCase() })),
     );
     return h(
       "table",
@@ -110,9 +112,9 @@ export function chainPanel(signal, choice, { onSeries, onClass }) {
     );
   }
 
-  function half(series) {
-    if (!series) return h("td", { colspan: HEADINGS.length });
-    const { symbol, bid, ask, nbbo } = series;
+  function half(series, names) {
+    if (!series) return h("td", { colspan: names.length });
+    const { symbol, bid, ask, nbbo, opening } = series;
     const chosen = symbol === choice.series;
     const onclick = () => chooseSeries(symbol);
     const cell = (kind, content) => h("td", { class: `${kind} pick${chosen ? " chosen" : ""}`, onclick }, content);
@@ -131,6 +133,7 @@ export function chainPanel(signal, choice, { onSeries, onClass }) {
       cell("bid", bid?.price ?? NONE),
       cell("ask", ask?.price ?? NONE),
       cell("", ask && count(ask.quantity)),
+      names.includes("Opening") && cell("warn", opening && sizeAt(opening)),
     ];
   }
 

@@ -2,7 +2,7 @@
 
 import { get } from "../lib/api.js";
 import { show } from "../lib/dom.js";
-import { instrument, range } from "../lib/format.js";
+import { instrument, range, sizeAt } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
 import { empty, facts, panel } from "../lib/parts.js";
 import { DEPTH, ladder } from "./ladder.js";
@@ -19,6 +19,7 @@ export function depthPanel(signal, choice) {
       facts([
         ["Symbol", book.instrument],
         ["NBBO", range(book.nbbo)],
+        ...(book.opening ? [["Would open", sizeAt(book.opening)]] : []),
       ]),
       ladder(book),
     );

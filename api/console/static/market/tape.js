@@ -1,7 +1,9 @@
 // The latest trades in every class, newest first.
 
+import { isCorrection, standingPrice, statusBadge } from "../errors/correct.js";
 import { get } from "../lib/api.js";
 import { show } from "../lib/dom.js";
+import { feed } from "../lib/feed.js";
 import { count, instrument, timeOfDay, words } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
 import { button, empty, muted, panel, table } from "../lib/parts.js";
@@ -12,16 +14,22 @@ const LENGTH = 100;
 export function tapePanel(signal) {
   const { element, tools, body } = panel("Trades", "tape");
   let [trades, held] = [[], false];
+  // A correction, or a gap that may have hidden one, puts the rows on show in doubt until they are read again.
+  let [doubts, settled] = [0, 0];
 
   // Market data hides a trade's step, so its events only say when to read.
   async function load() {
-    const page = await get("/trades", { after: trades[0]?.id, limit: LENGTH });
-    return page.next === null ? page.items : latestTrades(page.next);
+    const asOf = doubts;
+    const after = asOf > settled && trades.length ? trades.at(-1).id - 1 : trades[0]?.id;
+    const page = await get("/trades", { after, limit: LENGTH });
+    return { asOf, read: page.next === null ? page.items : await latestTrades(page.next) };
   }
 
-  function add(newer) {
+  function add({ asOf, read }) {
+    settled = asOf;
     const focused = Number(document.activeElement.closest(".tape tr")?.dataset.key);
-    trades = [...newer.reverse(), ...trades].filter(({ id }, at) => at < LENGTH || id === focused);
+    const byId = new Map([...trades, ...read].map((trade) => [trade.id, trade]));
+    trades = [...byId.values()].sort((a, b) => b.id - a.id).filter(({ id }, at) => at < LENGTH || id === focused);
     if (!held || !body.querySelector("table")) draw();
   }
 
@@ -41,11 +49,17 @@ export function tapePanel(signal) {
 
   body.addEventListener("mouseenter", () => hold(true));
   body.addEventListener("mouseleave", () => hold(false));
-  keepCurrent(signal, { load, draw: add, into: body, when: ({ type }) => type === "trade", restMs: 300 });
+  feed.addEventListener("state", () => doubts++, { signal });
+  feed.addEventListener("events", ({ detail }) => detail.some(isCorrection) && doubts++, { signal });
+  const when = (event) => event.type === "trade" || isCorrection(event);
+  keepCurrent(signal, { load, draw: add, into: body, when, restMs: 300 });
   return { element };
 }
 
-/** The list runs oldest first, so its end is found by halving. Each trade is an event, which bounds their number. */
+/**
+ * The list runs oldest first, so its end is found by halving. Each trade is an event, which bounds their number.
+ * No event is asked for by number, since it may have been archived.
+ */
 async function latestTrades(known) {
   let [low, high] = [known, (await get("/market-data", { limit: 1 })).sequence];
   while (high - low > LENGTH) {
@@ -58,6 +72,7 @@ async function latestTrades(known) {
 
 function row(trade) {
   const label = `Trade ${trade.id}: ${trade.quantity} ${instrument(trade.symbol)} at ${trade.price}`;
+  const corrected = trade.status !== "good";
   const note = trade.package_id ? (trade.auction_id ? " COPIP" : " leg") : trade.auction_id && " auction";
   return {
     key: trade.id,
@@ -65,10 +80,14 @@ function row(trade) {
     onclick: () => explainTrade(trade.id),
     cells: [
       muted(timeOfDay(trade.time)),
-      button(instrument(trade.symbol), null, { class: "plain", tabindex: -1, "aria-label": label }),
+      button(instrument(trade.symbol), null, {
+        class: "plain",
+        tabindex: -1,
+        "aria-label": corrected ? `${label}, ${trade.status}` : label,
+      }),
       count(trade.quantity),
-      trade.price,
-      [words(trade.step), note && muted(note)],
+      standingPrice(trade),
+      corrected ? statusBadge(trade) : [words(trade.step), note && muted(note)],
     ],
   };
 }

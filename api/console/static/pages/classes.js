@@ -1,7 +1,9 @@
-// Classes: their state, and their Extended cNBBO Limits with the circulars that change them.
+// Classes: their state, schedule and protections, and their Extended cNBBO Limits with the circulars that change them.
 
-import { all, change, get, Problem } from "../lib/api.js";
-import { ask, changes, REASON, TIME_FIELD } from "../lib/dialog.js";
+import { scheduleLimit, withdraw } from "../classes/limits.js";
+import { changeMany, changeSettings, changeState } from "../classes/operation.js";
+import { inWords, kindOf } from "../classes/protections.js";
+import { all, get } from "../lib/api.js";
 import { h, show } from "../lib/dom.js";
 import { count, dateTime, limit, NONE, words } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
@@ -10,22 +12,16 @@ import { badge, button, empty, muted, panel, stateBadge, table } from "../lib/pa
 const CLASS_HEADINGS = [
   "Class",
   "State",
+  "Schedule",
+  "Protections",
   "Underlying",
   "Ticks",
-  ">Auction",
-  ">Exposure",
-  ">Directed",
+  ">Auction / exposure / directed",
   "Extended cNBBO Limit",
   "Pending",
   ">Actions",
 ];
 const CIRCULAR_HEADINGS = ["No.", "Status", "Applies to", "Limit", "Announced", "Takes effect", "Reason", ">Actions"];
-const STATES = [
-  ["open", "Open: trades, starting with an opening"],
-  ["halted", "Halted: collects orders and quotes"],
-  ["pre_open", "Pre-open: collects orders and quotes"],
-  ["closed", "Closed: cancels all but GTC orders"],
-];
 const MOST_PAST_CIRCULARS = 100;
 
 export function classesPage(signal) {
@@ -47,6 +43,7 @@ export function classesPage(signal) {
       muted("Default Extended cNBBO Limit"),
       limit(standard),
       button("Schedule default…", () => scheduleLimit(null, standard)),
+      listed.length > 0 && button("Halt or change many…", () => changeMany(listed), { class: "primary" }),
     );
     show(
       classes.body,
@@ -88,19 +85,27 @@ function classRow(optionClass, pending) {
     cells: [
       h("strong", null, symbol),
       stateBadge(optionClass.state),
+      optionClass.schedule === "manual" ? muted("Manual") : words(optionClass.schedule),
+      protectionsCell(optionClass.protections),
       optionClass.underlying,
       words(optionClass.ticks),
-      ...[optionClass.auction_ms, optionClass.exposure_ms, optionClass.directed_ms].map((ms) => `${count(ms)} ms`),
+      `${[optionClass.auction_ms, optionClass.exposure_ms, optionClass.directed_ms].map(count).join(" / ")} ms`,
       [limit(optionClass.extended_cnbbo), usesDefault && muted(" default")],
       next ? [limit(next), muted(` from ${dateTime(next.effective_at).slice(0, 10)}`)] : muted(NONE),
       [
         button("Change state…", () => changeState(optionClass), { "aria-label": `Change state of ${symbol}` }),
+        button("Settings…", () => changeSettings(optionClass), { "aria-label": `Settings of ${symbol}` }),
         button("Schedule limit…", () => scheduleLimit(symbol, optionClass.extended_cnbbo), {
           "aria-label": `Schedule limit for ${symbol}`,
         }),
       ],
     ],
   };
+}
+
+function protectionsCell(protections) {
+  if (!protections) return muted("None");
+  return kindOf(protections) === "standard" ? "Standard" : h("span", { class: "wrap" }, inWords(protections));
 }
 
 function circularRow(circular) {
@@ -118,83 +123,4 @@ function circularRow(circular) {
       isPending && button("Withdraw…", () => withdraw(circular), { "aria-label": `Withdraw circular ${circular.id}` }),
     ],
   };
-}
-
-function changeState(optionClass) {
-  const { symbol, state } = optionClass;
-  ask({
-    title: `Change the state of ${symbol}?`,
-    intro: `It is ${words(state).toLowerCase()} now. Leaving open ends its running auctions. Closing also delists series that expire today.`,
-    fields: [{ name: "state", label: "New state", choices: STATES.filter(([each]) => each !== state) }, REASON],
-    confirm: "Change state",
-    danger: state === "open",
-    async submit(values) {
-      const changed = await change("PATCH", `/classes/${symbol}`, changes(values, optionClass));
-      return `${symbol} is ${words(changed.state).toLowerCase()}.`;
-    },
-  });
-}
-
-function scheduleLimit(symbol, current) {
-  ask({
-    title: symbol ? `Schedule a limit for ${symbol}` : "Schedule the default limit",
-    intro: `The Extended cNBBO is the cNBBO widened by the percentage or the amount, whichever is wider. It is ${limit(current)} now. All participants get the circular.`,
-    fields: [
-      {
-        name: "percent",
-        label: "Percentage",
-        value: current.percent,
-        required: true,
-        inputmode: "decimal",
-        hint: "From 3 to 50.",
-      },
-      {
-        name: "amount",
-        label: "Amount",
-        value: current.amount,
-        required: true,
-        inputmode: "decimal",
-        hint: "From 0.00 to 1.00.",
-      },
-      {
-        name: "effective_at",
-        label: "Takes effect",
-        ...TIME_FIELD,
-        hint: "New York time. If blank, in two weeks, or at once with a waiver.",
-      },
-      {
-        name: "waive_notice",
-        label: "Waive the notice",
-        type: "checkbox",
-        hint: "A house rule: the filing always requires two weeks. It needs a reason.",
-      },
-      { ...REASON, hint: "Participants can read it." },
-    ],
-    confirm: "Announce circular",
-    async submit(values) {
-      const circular = await change("PUT", `${symbol ? `/classes/${symbol}` : ""}/extended-cnbbo`, values).catch(
-        inOurWords,
-      );
-      return `Circular ${circular.id}: ${limit(circular)} from ${dateTime(circular.effective_at)}.`;
-    },
-  });
-}
-
-function inOurWords(problem) {
-  if (problem.code !== "notice_too_short") throw problem;
-  const advice = "That is less than two weeks' notice. Choose a later time, or waive the notice and give a reason.";
-  throw new Problem(advice, { fields: { effective_at: [advice] } });
-}
-
-function withdraw(circular) {
-  ask({
-    title: `Withdraw circular ${circular.id}?`,
-    intro: `${limit(circular)} will not take effect for ${circular.class ?? "the default"}. Announcing it again starts a new notice.`,
-    confirm: "Withdraw",
-    danger: true,
-    async submit() {
-      await change("DELETE", `/circulars/${circular.id}`);
-      return `Circular ${circular.id} is withdrawn.`;
-    },
-  });
 }

@@ -1,11 +1,11 @@
-// Each Preferred Market Maker against its obligation to quote for 99% of the time, and the outages that excuse it.
+// Each Preferred Market Maker against its obligation to quote for 99% of the time, and how all Market Makers quote.
 
-import { all, change, get } from "../lib/api.js";
-import { ask, REASON, TIME_FIELD } from "../lib/dialog.js";
+import { all, get } from "../lib/api.js";
 import { h, show } from "../lib/dom.js";
 import { count, dateTime, timeOfDay } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
 import { badge, button, empty, muted, panel, table } from "../lib/parts.js";
+import { outageTable, recordOutage } from "./outages.js";
 import { dayChart, floorOf, monthMark } from "./quoting-charts.js";
 
 const POLL_MS = 60_000; // the report reads every quote of the month
@@ -13,16 +13,25 @@ const MONTH_NAME = new Intl.DateTimeFormat("en-US", { month: "long", year: "nume
 const FIGURES = [">Quoted", "Verdict", ">Series-seconds owed", ">Missed"];
 
 const nameOf = (row) => `${row.participant} in ${row.class}`;
+const seconds = (row) => [row.seconds_owed, row.seconds_owed - row.seconds_quoted].map(Math.round).map(count);
 const isoDay = (date) => date.toISOString().slice(0, 10);
 
 function figures(row) {
   const verdict = row.meets_obligation ? badge("Meets 99%", "good") : badge("Falls short", "bad");
-  const seconds = [row.seconds_owed, row.seconds_owed - row.seconds_quoted].map((each) => count(Math.round(each)));
-  return [`${row.percent_quoted}%`, verdict, ...seconds];
+  return [`${row.percent_quoted}%`, verdict, ...seconds(row)];
+}
+
+function makersTable(monthly) {
+  const rows = monthly.map((row) => ({
+    key: nameOf(row),
+    cells: [row.participant, row.class, `${row.percent_quoted}%`, ...seconds(row), count(row.kill_switches)],
+  }));
+  return table(["Firm", "Class", ">Quoted", ">Series-seconds", ">Missed", ">Kill Switches"], rows);
 }
 
 export function compliancePage(signal) {
-  const [months, days, outages] = [panel("Quoting obligation", "months"), panel("By day"), panel("Outages")];
+  const [months, days, outages] = [panel("Quoting obligation", "months"), panel("By day", "by-day"), panel("Outages")];
+  const makers = panel("All Market Makers");
   let [monthsBack, chosen] = [0, null];
   const refresh = keepCurrent(signal, { load, draw, into: months.body, everyMs: POLL_MS });
 
@@ -32,11 +41,13 @@ export function compliancePage(signal) {
     const [first, last] = [Date.UTC(year, month - 1 - monthsBack, 1), Date.UTC(year, month - monthsBack, 0)].map(
       (ms) => new Date(ms),
     );
-    const [rows, recorded] = await Promise.all([
-      all("/reports/preferred_quoting", { from: isoDay(first), to: isoDay(last) }),
+    const dates = { from: isoDay(first), to: isoDay(last) };
+    const [rows, everyMaker, recorded] = await Promise.all([
+      all("/reports/preferred_quoting", dates),
+      all("/reports/market_maker_quoting", { ...dates, period: "month" }),
       all("/outages"),
     ]);
-    return { now, last, rows, recorded };
+    return { now, last, rows, everyMaker, recorded };
   }
 
   function step(back) {
@@ -45,7 +56,7 @@ export function compliancePage(signal) {
   }
 
   function draw(loaded) {
-    const { now, last, rows, recorded } = loaded;
+    const { now, last, rows, everyMaker, recorded } = loaded;
     const monthly = rows.filter(({ period }) => period === "month");
     if (!monthly.some((row) => nameOf(row) === chosen)) {
       chosen = monthly.length ? nameOf(monthly.find((row) => !row.meets_obligation) ?? monthly[0]) : null;
@@ -63,6 +74,8 @@ export function compliancePage(signal) {
       rows.filter((row) => row.period === "day" && nameOf(row) === chosen),
       last.getUTCDate(),
     );
+    show(makers.tools, muted("In every class, for the same month"));
+    show(makers.body, everyMaker.length ? makersTable(everyMaker) : empty("No Market Maker had a class to quote."));
     show(
       outages.tools,
       button("Record an outage…", () => recordOutage(refresh)),
@@ -108,39 +121,5 @@ export function compliancePage(signal) {
     show(days.body, dayChart(daily, daysInMonth, `${chosen}, by day`), table(["Day", ...FIGURES], rows));
   }
 
-  return [months.element, days.element, outages.element];
-}
-
-function outageTable(recorded) {
-  const rows = recorded.toReversed().map((outage) => ({
-    key: outage.id,
-    cells: [
-      [dateTime(outage.starts_at), h("br"), dateTime(outage.ends_at)],
-      outage.class ?? muted("All"),
-      outage.participant ?? muted("All"),
-      h("span", { class: "wrap" }, outage.reason),
-    ],
-  }));
-  return table(["From, until", "Class", "Firm", "Reason"], rows);
-}
-
-function recordOutage(refresh) {
-  ask({
-    title: "Record an outage",
-    intro:
-      "This time will not count toward the quoting obligation. It cannot be taken back. Using the Kill Switch is no excuse.",
-    fields: [
-      { name: "starts_at", label: "From", ...TIME_FIELD, required: true, hint: "New York time." },
-      { name: "ends_at", label: "Until", ...TIME_FIELD, required: true },
-      { name: "class", label: "Class", placeholder: "All" },
-      { name: "participant", label: "Firm", placeholder: "All" },
-      { ...REASON, required: true },
-    ],
-    confirm: "Record outage",
-    async submit(values) {
-      await change("POST", "/outages", values);
-      refresh();
-      return "The outage is recorded.";
-    },
-  });
+  return [months.element, days.element, makers.element, outages.element];
 }

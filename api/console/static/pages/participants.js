@@ -1,11 +1,14 @@
-// Participants: their elections, and the Kill Switch.
+// Participants: their elections, their risk limits, and the Kill Switch.
 
+import { killSwitch, lockOut, reEnable } from "../firms/kill-switch.js";
+import { killSwitchPanel, tripsPanel } from "../firms/logs.js";
+import { editRiskLimits } from "../firms/risk-limits.js";
 import { all, change } from "../lib/api.js";
 import { ask, changes, REASON } from "../lib/dialog.js";
 import { h, show } from "../lib/dom.js";
 import { count, NONE, plural, words } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
-import { badge, button, empty, muted, panel, table } from "../lib/parts.js";
+import { badge, button, empty, muted, named, panel, table } from "../lib/parts.js";
 import { manageKeys, showNewKey } from "./keys.js";
 
 const HEADINGS = [
@@ -18,17 +21,10 @@ const HEADINGS = [
   ">Open orders and quotes",
   ">Actions",
 ];
-const named = (names) => names.map((name) => [name, words(name)]);
 const STP_MODES = named(["none", "cancel_newest", "cancel_oldest", "cancel_both"]);
-const ACCOUNT_TYPES = [["", "Any"], ...named(["customer", "professional", "broker_dealer", "market_maker"])];
-const SCOPES = [
-  ["all", "Orders and quotes"],
-  ["orders", "Orders only"],
-  ["quotes", "Quotes only"],
-];
 
 export function participantsPage(signal) {
-  const { element, tools, body } = panel("Participants");
+  const { element, tools, body } = panel("Participants", "firms");
   const search = h("input", { type: "search", "aria-label": "Find a firm", placeholder: "Find a firm  /" });
   let firms = [];
   let classes = [];
@@ -60,6 +56,7 @@ export function participantsPage(signal) {
     const actions = [
       action("Elections", asking(elections)),
       action("Keys", () => manageKeys(firm.id)),
+      action("Risk limits", () => editRiskLimits(firm.id)),
       action("Kill Switch", asking(killSwitch)),
       firm.locked_out
         ? action("Re-enable", asking(reEnable), "last primary")
@@ -87,7 +84,7 @@ export function participantsPage(signal) {
     button("Other keys…", () => manageKeys(null)),
     button("Admit a firm…", () => askThenRefresh(admission()), { class: "primary" }),
   );
-  return [element];
+  return [element, tripsPanel(signal).element, killSwitchPanel(signal).element];
 }
 
 const electionFields = (firm) => [
@@ -136,52 +133,5 @@ const elections = (firm) => ({
   async submit(values) {
     await change("PATCH", `/participants/${firm.id}`, changes(withClassList(values), firm));
     return `The elections of ${firm.id} are changed.`;
-  },
-});
-
-async function pull(firm, request) {
-  const path = `/participants/${firm.id}/kill-switch`;
-  const { cancelled, pending, not_cancelled, warnings } = await change("POST", path, request);
-  const away = pending.length ? ` Routed, and cancelled on return: ${count(pending.length)}.` : "";
-  const auctioned = not_cancelled.length
-    ? ` In a running auction, and not cancelled: ${count(not_cancelled.length)}.`
-    : "";
-  return [`Orders and quote sides cancelled: ${count(cancelled)}.${away}${auctioned}`, ...warnings].join(" ");
-}
-
-const anyOf = (names) => [["", "Any"], ...[...new Set(names)].sort().map((name) => [name, name])];
-
-const killSwitch = (firm, classes) => ({
-  title: `Pull the Kill Switch for ${firm.id}?`,
-  intro: "This cancels what matches below. The firm can enter new orders straight away.",
-  fields: [
-    { name: "scope", label: "Remove", choices: SCOPES },
-    { name: "underlying", label: "Underlying", choices: anyOf(classes.map((each) => each.underlying)) },
-    { name: "class", label: "Class", choices: anyOf(classes.map((each) => each.symbol)) },
-    { name: "account_type", label: "Account type", choices: ACCOUNT_TYPES },
-    REASON,
-  ],
-  confirm: "Pull Kill Switch",
-  danger: true,
-  submit: async (values) => `Kill Switch pulled for ${firm.id}. ${await pull(firm, values)}`,
-});
-
-const lockOut = (firm) => ({
-  title: `Lock out ${firm.id}?`,
-  intro: `This cancels all its orders and quotes (${count(firm.open_orders)} just now). It can enter nothing until the MOC re-enables it.`,
-  fields: [REASON],
-  confirm: "Lock out",
-  danger: true,
-  submit: async (values) => `${firm.id} is locked out. ${await pull(firm, { ...values, lock_out: true })}`,
-});
-
-const reEnable = (firm) => ({
-  title: `Re-enable ${firm.id}?`,
-  intro: "It can enter orders and quotes again. What was cancelled does not come back.",
-  fields: [REASON],
-  confirm: "Re-enable",
-  async submit(values) {
-    await change("DELETE", `/participants/${firm.id}/lock-out`, values);
-    return `${firm.id} is re-enabled.`;
   },
 });

@@ -1,5 +1,6 @@
 // An auction's allocation, level by level (Rules 7150 and 7245).
 
+import { correctionsTable } from "../errors/correct.js";
 import { h } from "../lib/dom.js";
 import { count, instrument, range, sum, words } from "../lib/format.js";
 import { facts, table } from "../lib/parts.js";
@@ -11,6 +12,7 @@ const ENDINGS = {
   filled: "Early, once it was filled",
   class_not_open: "Early, by a halt or close",
   expired: "Early, as its series expired",
+  delisted: "Early, as its series was delisted",
   system_error: "By a system error",
 };
 
@@ -25,7 +27,7 @@ export function auctionSection({ auction, trade, package: executed }) {
     gain && ["Improved", `${count(gain.quantity_improved)} of ${count(auction.quantity)}, over ${gain.over}`],
   ];
   const isThisTrade = (level, { step: name }) =>
-    level.price === (executed?.net_price ?? trade.price) && name === trade.step;
+    level.price === (executed?.net_price ?? trade.original_price) && name === trade.step;
   const levels = auction.levels.map((level) => [
     h("h3", null, `At ${level.price}${level.final ? ", the final level" : ""}`),
     h(
@@ -34,7 +36,11 @@ export function auctionSection({ auction, trade, package: executed }) {
       level.steps.map((each) => step(words(each.step), isThisTrade(level, each), working(each, auction))),
     ),
   ]);
-  return [h("h3", null, `${words(auction.kind)} #${auction.id}`), facts(terms.filter(Boolean)), levels];
+  const corrections = auction.corrections?.length > 0 && [
+    h("h3", null, "Corrections in this auction"),
+    correctionsTable(auction.corrections),
+  ];
+  return [h("h3", null, `${words(auction.kind)} #${auction.id}`), facts(terms.filter(Boolean)), levels, corrections];
 }
 
 function primaryTerms({ auto_match, auto_match_limit, surrender_quantity }) {

@@ -7,7 +7,7 @@ import { arithmetic, MEANINGS, share, step } from "./steps.js";
 export function preferenceSection({ preference, trade, trades }) {
   const { order_id, price, quantity, customer_quantity, preferred_market_maker } = preference;
   const here = trades.filter(
-    (each) => each.price === price && [each.buy_order_id, each.sell_order_id].includes(order_id),
+    (each) => each.original_price === price && [each.buy_order_id, each.sell_order_id].includes(order_id),
   );
   const filled = (name) => sum(here.filter((each) => each.step === name).map((each) => each.quantity));
   const part = (name, title, ...content) => step(title, trade.step === name, content);

@@ -1,32 +1,45 @@
 // "Why this fill?": a trade's allocation, in words and arithmetic.
 
+import { correctionButtons, correctionsTable, isCorrection, standingPrice, statusBadge } from "../errors/correct.js";
 import { get } from "../lib/api.js";
 import { closingRow, openDialog } from "../lib/dialog.js";
 import { h, show } from "../lib/dom.js";
 import { count, dateTime, instrument, plural, range, words } from "../lib/format.js";
+import { keepCurrent } from "../lib/live.js";
 import { empty, facts, table } from "../lib/parts.js";
 import { auctionSection } from "./auction.js";
 import { preferenceSection } from "./preference.js";
 import { arithmetic, MEANINGS, party } from "./steps.js";
 
-export async function explainTrade(id) {
+export function explainTrade(id) {
   const body = h("div", { class: "body", tabindex: 0, role: "group", "aria-label": "Explanation" }, empty("Loading…"));
-  openDialog("Why this fill?", [body, closingRow()], "why");
-  const fault = (problem) => h("p", { class: "fault", role: "alert" }, problem.message);
-  show(body, await get(`/trades/${id}`).then(explanation, fault));
+  const actions = h("div", { class: "tools" });
+  const dialog = openDialog("Why this fill?", [body, closingRow(actions)], "why");
+  const visit = new AbortController();
+  dialog.addEventListener("close", () => visit.abort());
+  const load = () => get(`/trades/${id}`);
+  const refresh = keepCurrent(visit.signal, { load, draw, into: body, when: isCorrection, restMs: 100 });
+
+  function draw(explained) {
+    show(body, explanation(explained));
+    show(actions, correctionButtons(explained.trade, refresh));
+  }
 }
 
 function explanation(explained) {
-  const { trade, trades, command } = explained;
+  const { trade, trades, command, corrections } = explained;
   const { buyer, seller } = trades.find(({ id }) => id === trade.id);
   return [
-    h("p", { class: "headline" }, `${count(trade.quantity)} ${instrument(trade.symbol)} at ${trade.price}`),
+    h("p", { class: "headline" }, `${count(trade.quantity)} ${instrument(trade.symbol)} at `, standingPrice(trade)),
     facts([
       [`Trade ${trade.id}`, dateTime(trade.time)],
       ["Buyer", party(buyer)],
       ["Seller", party(seller)],
       ["NBBO just before", range(trade.nbbo)],
+      ["Status", statusBadge(trade)],
+      ...(corrections.length ? [["Original price", trade.original_price]] : []),
     ]),
+    corrections.length > 0 && correctionsTable(corrections),
     h("p", { class: "verdict" }, h("strong", null, `${words(trade.step)}. `), MEANINGS[trade.step]),
     explained.preference && preferenceSection(explained),
     explained.package && packageSection(explained),
@@ -46,8 +59,8 @@ const row = (each, trade) => ({
     party(each.buyer),
     party(each.seller),
     count(each.quantity),
-    each.price,
-    words(each.step),
+    standingPrice(each),
+    [words(each.step), each.status !== "good" && [" ", statusBadge(each)]],
   ],
 });
 

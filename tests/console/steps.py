@@ -1,0 +1,28 @@
+"""What the console's tests share."""
+
+HOSTILE = """<img src=x onerror="document.title='hit'"><b>&amp;</b>"""
+
+
+def press(scope, name):
+    scope.get_by_role("button", name=name).click()
+
+
+def panel(page, name):
+    return page.get_by_role("group", name=name, exact=True)
+
+
+def row(scope, text):
+    return scope.get_by_role("row").filter(has_text=text)
+
+
+def list_class(moc, symbol, **settings):
+    """Gives its 10 and 20 calls."""
+    series = [f"{symbol}270115C000{strike}000" for strike in (10, 20)]
+    moc.post("/classes", {"symbol": symbol, "ticks": "all_penny", **settings})
+    moc.post("/series", {"symbols": series})
+    return series
+
+
+def look_up(page, text):
+    page.get_by_role("searchbox").fill(str(text))
+    page.get_by_role("searchbox").press("Enter")
