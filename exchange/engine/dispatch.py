@@ -76,6 +76,8 @@ def _recover(market: Market, _: commands.Recover) -> None:
     """Before anything can trade, every session ends (7.4). Then come the expiries and closes missed (10.4, 10.6)."""
     sessions.end_all(market)
     while (timer := market.first_timer(among=market.calendar)) and timer.due_at <= market.now:
+        if timer.kind == "open_class" and market.calendar and market.calendar[0].due_at <= market.now:
+            timer = market.calendar[0]  # the opening trades now, so what has expired since it was due goes first
         _fire_timer(market, commands.FireTimer(timer))
 
 

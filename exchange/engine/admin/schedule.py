@@ -32,7 +32,10 @@ class Rotation:
         if not self._opened or self._opened + series <= SERIES_AT_ONCE:
             self._opened += series
             return False
-        self._market.set_class_timer(option_class, "open_class", self._market.now, "open")
+        # Ahead of the timer that it replaces, which may have fallen due since this command arrived.
+        now, replaced = self._market.now, option_class.timer
+        due_at = min(now, replaced.due_at - 1) if replaced else now
+        self._market.set_class_timer(option_class, "open_class", due_at, "open")
         self._market.events.append(TimerMoved(option_class))
         return True
 
@@ -53,7 +56,8 @@ def await_next(market: Market, option_class: OptionClass, after: int) -> None:
 
 def fire(market: Market, timer: ClassTimer) -> None:
     option_class = market.classes[timer.class_symbol]
-    if close := _close_since(market, option_class, timer.due_at):
+    # A close at the very time of a deferred opening was done before the command that deferred it.
+    if close := _close_since(market, option_class, timer.due_at + (timer.kind == "open_class")):
         # 10.6: if the exchange was down over a close, it does that close, and nothing that was due before it.
         await_next(market, option_class, close.at)
         _take(market, option_class, close, since=timer.due_at)
