@@ -6,6 +6,7 @@ from exchange.engine.dispatch import HANDLERS
 from exchange.model.auctions import AuctionEnd, AuctionKind
 from exchange.model.orders import CancelReason
 from exchange.model.trades import Step
+from tests.simulator.archiving import VIEWS
 from tests.simulator.generator import MODES
 
 EXPECTED = [
@@ -16,7 +17,29 @@ EXPECTED = [
     *(("auction ended", reason) for reason in get_args(AuctionEnd) if reason != "system_error"),
     *(("self-trade", book, mode, False) for book in ("single", "complex") for mode in MODES[1:]),
     *(("self-trade", "single", mode, True) for mode in MODES[1:]),
-    ("rejected", "locked_out"),
+    *(("rejected", code) for code in ("locked_out", "too_large", "price_protection")),
+    *(("class timer", "follow_schedule", state) for state in ("pre_open", "open", "closed")),
+    ("class timer", "open_class", "open"),
+    "class timer abandoned",
+    "a halt outlasted a bell",
+    "the calendar changed a state",
+    "down over a close",
+    "reloaded with an opening deferred",
+    "reloaded with a tally",
+    "relisted",
+    "openings shown",
+    "too wide a market",
+    "at the very end of a band",
+    *(("tripped", kind) for kind in ("quotes", "activity")),
+    "a fill exactly a window old",
+    *(("correction", "BustTrade", refusal) for refusal in (None, "not_found", "trade_busted")),
+    *(("correction", "AdjustTrade", refusal) for refusal in (None, "not_found", "trade_busted", "bad_price")),
+    "a package was busted",
+    "corrected an open order",
+    "obvious errors",
+    *(("archived", contents) for contents in ("events", "orders", "commands")),
+    *(("reported", view) for view in VIEWS if view != "professional_candidates"),
+    "archived midway",
     "retries",
     "reloads",
 ]

@@ -3,6 +3,7 @@
 from collections import deque
 from dataclasses import replace
 from datetime import timedelta
+from typing import ClassVar
 
 from exchange.model import commands as c
 from exchange.model.instruments import ExtendedCnbboLimit, Leg, OptionClass, parse_series
@@ -32,9 +33,11 @@ WEIGHTS = {
 class Generator:
     """It looks at the market only to aim: at an order that is open, say, or an auction that is running."""
 
+    WEIGHTS: ClassVar = WEIGHTS
+
     def __init__(self, chance):
         self.chance, self.pick, self.between = chance, chance.choice, chance.randint
-        self.weights = [weight * self.pick([0.4, 1, 1, 2]) for weight in WEIGHTS.values()]
+        self.weights = [weight * self.pick([0.4, 1, 1, 2]) for weight in self.WEIGHTS.values()]
         self.strategies = [self._strategy() for _ in range(4)]
         self.named, self.serial = deque(maxlen=60), 0
 
@@ -51,7 +54,7 @@ class Generator:
         self.live = [order for firm in market.participants.values() for order in firm.orders]
         command = self._upkeep()
         while command is None:
-            command = getattr(self, self.chance.choices(list(WEIGHTS), self.weights)[0])()
+            command = getattr(self, self.chance.choices(list(self.WEIGHTS), self.weights)[0])()
         locked_out = [firm.id for firm in market.participants.values() if firm.locked_out]
         if locked_out and isinstance(command, c.EntryCommand) and self.one_in(3):
             command = replace(command, participant=locked_out[0])

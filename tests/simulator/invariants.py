@@ -45,11 +45,9 @@ def _executions(event):
     return []
 
 
-def check_outcomes(market, caused):
+def check_outcomes(caused):
     for event in caused:
-        if isinstance(event, events.OrderAccepted):
-            assert not market.participants[event.order.participant].locked_out, "7.2: entered while locked out"
-        elif isinstance(event, events.AuctionEnded) and event.auction.end_reason != "system_error":
+        if isinstance(event, events.AuctionEnded) and event.auction.end_reason != "system_error":
             agency = event.auction.agency
             all_or_none = event.auction.kind == "solicitation"
             assert agency.filled == agency.quantity or (all_or_none and not agency.filled), "8.4: not filled exactly"

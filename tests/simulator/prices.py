@@ -6,6 +6,7 @@ from typing import NamedTuple
 SIGN = {"buy": 1, "sell": -1}
 OTHER = {"buy": "sell", "sell": "buy"}
 BEST = {"buy": max, "sell": min}
+STEPS = {"all_penny": (1, 1), "penny": (1, 5), "standard": (5, 10)}  # ticks below 3.00, and from it
 
 
 class Legging(NamedTuple):
@@ -74,6 +75,21 @@ class Prices:
             }
         return self._nbbos[symbol]
 
+    def opening(self, symbol):
+        """10.2, by trying every price: the price and the quantity, or None."""
+        book = self.market.series[symbol]
+        collected = [order for order in self.orders if order.instrument == symbol and order.status == "open"]
+        limits = [order.price for order in collected if order.price]
+        low, high = book.away["buy"] or min(limits, default=None), book.away["sell"] or max(limits, default=None)
+        tried = []
+        for price in range(low, high + 1) if low and high and collected else ():
+            if price % STEPS[book.option_class.ticks][price >= 300] == 0:
+                willing = [order for order in collected if within(order.side, order.price, price)]
+                buys, sells = (sum(order.remaining for order in willing if order.side == side) for side in SIGN)
+                tried.append((-min(buys, sells), abs(buys - sells), abs(2 * price - low - high), price))
+        fewest, *_, price = min(tried, default=(0, None))
+        return (price, -fewest) if fewest else None
+
     def cnbbo(self, strategy):
         """6.2."""
         bid = offer = 0
@@ -140,7 +156,7 @@ class Prices:
             return None
         other_part = other_weight * other_level[0].price
         price = (parent.price - other_part) * weight
-        while price % {"all_penny": (1, 1), "penny": (1, 5), "standard": (5, 10)}[option_class.ticks][price >= 300]:
+        while price % STEPS[option_class.ticks][price >= 300]:
             price -= SIGN[side]
         local, opposite = self.local(symbol, side), self.nbbo(symbol)[OTHER[side]]
         elects = self.market.participants[parent.participant].stp_mode != "none"

@@ -29,7 +29,9 @@ def snapshots(market, prices):
 
 
 def _of_series(symbol, prices, legging):
+    opening = prices.market.series[symbol].option_class.state != "open" and prices.opening(symbol)
     return {
+        "opening": _levels([opening], True)[0] if opening else None,
         "legging": _sides(lambda side: [(each.price, each.size) for each in legging if each.side == side]),
         "nbbo": _pair(prices.nbbo(symbol).values()),
     }
@@ -73,7 +75,7 @@ def _dollars(cents):
 class Reader:
     def __init__(self):
         self.books, self.states = {}, {}
-        self.sequences = Counter()
+        self.sequences, self.corrections, self.openings = Counter(), Counter(), 0
         self.checkpoints = deque()
 
     def expect(self, sequence, shown, command):
@@ -88,6 +90,8 @@ class Reader:
             for event in map(orjson.loads, page.lines.splitlines()):
                 self.sequences[page.stream] += 1
                 assert event["sequence"] == self.sequences[page.stream], "a gap between events"
+                if event["type"].endswith((".busted", ".adjusted")):
+                    self.corrections[None if page.stream == MARKET_DATA else page.stream, event["type"]] += 1
                 if page.stream == MARKET_DATA:
                     self._apply(event["type"], event["data"])
                     self._compare()
@@ -104,6 +108,7 @@ class Reader:
             name = data["instrument"]
             book = self.books.get(name) or self.books.setdefault(name, _empty(name, data["class"]))
             book.update({part: value for part, value in data.items() if part not in ("bids", "asks", "exposed")})
+            self.openings += bool(data.get("opening"))
             _merge(book, data)
             _merge(book["exposed"], data.get("exposed", {}))
 
@@ -118,7 +123,7 @@ class Reader:
                 assert not any(sides[side] for sides in (book, book["exposed"]) for side in NAMES.values())
 
 
-_UNQUOTED = {"legging": {"bids": [], "asks": []}, "nbbo": {"bid": None, "ask": None}}
+_UNQUOTED = {"legging": {"bids": [], "asks": []}, "nbbo": {"bid": None, "ask": None}, "opening": None}
 
 
 def _empty(name, class_symbol):

@@ -5,25 +5,35 @@ from collections import Counter, deque
 from contextlib import closing
 from itertools import zip_longest
 from traceback import format_exc
+from unittest.mock import patch
 
+from exchange.engine.admin import precedence, schedule
 from exchange.feeds.publisher import MARKET_DATA
 from exchange.model import commands, events
 from exchange.model.errors import Rejected
+from exchange.model.timers import ClassTimer
 from exchange.model.times import MILLISECOND, parse_time
 from exchange.sequencer.group import GroupBuilder
 from exchange.sequencer.inbox import Job
 from exchange.store.writing.link import Link
-from tests.simulator import invariants, reader
-from tests.simulator.generator import Generator
+from tests.simulator import archiving, invariants, reader
+from tests.simulator.generator import DAY_MS
 from tests.simulator.prices import Prices
+from tests.simulator.protection_checks import ProtectionChecks, RiskChecks
+from tests.simulator.record import Record
+from tests.simulator.schedule_checks import ScheduleChecks, date_of
 from tests.simulator.seeds import replayable
 from tests.simulator.state import assert_same, picture
 from tests.simulator.trade_checks import TradeChecks
+from tests.simulator.venue_generator import Downtime, VenueGenerator
 from tests.support.postgres import Cluster
 
-START = parse_time("2027-01-04T15:00:00Z")
+# Just before a holiday, each change of the clocks, and a half day.
+STARTS = [parse_time(f"{day}T15:00:00Z") for day in ("2027-01-14", "2027-03-11", "2027-11-24", "2027-11-04")]
+SERIES_AT_ONCE = 3  # so that opening the larger class leaves the others to timers
 GROUP_COMMANDS = 40  # on average, as is the next
 RELOAD_GROUPS = 15
+AFTER_THE_ARCHIVE = 60  # commands
 
 
 def simulate(conninfo, seed, length, stride=1):
@@ -32,11 +42,12 @@ def simulate(conninfo, seed, length, stride=1):
     Two checks take the whole market and most of the time: the reader's books, and that a rejection changed nothing.
     They follow every `stride`th command. All others follow each one.
     """
-    with closing(Link(conninfo)) as link:
-        simulation = Simulation(link, seed, stride)
+    with closing(Link(conninfo)) as link, patch.object(schedule, "SERIES_AT_ONCE", SERIES_AT_ONCE):
+        simulation = Simulation(conninfo, link, seed, stride)
         with replayable(seed, simulation.history):
-            simulation.run(length)
-    return simulation.seen + simulation.trades.seen
+            simulation.run(length, archives_midway=seed % 4 == 1)
+    counting = (simulation.trades, simulation.schedules, *simulation.checks)
+    return sum((each.seen for each in counting), simulation.seen)
 
 
 def simulate_on(cluster_conninfo, seed, length, stride):
@@ -49,47 +60,102 @@ def simulate_on(cluster_conninfo, seed, length, stride):
 
 
 class Simulation:
-    def __init__(self, link, seed, stride):
+    def __init__(self, conninfo, link, seed, stride):
         self.link, self.chance, self.stride = link, random.Random(seed), stride
-        self.generator = Generator(self.chance)
-        self.builder, self.now = GroupBuilder(link), START
+        self.conninfo, self.record, self.schedules = conninfo, Record(), ScheduleChecks()
+        self.checks = (self.record, ProtectionChecks(), RiskChecks())
+        self.generator = VenueGenerator(self.chance, self.record.trades)
+        self.builder, self.now = GroupBuilder(link), STARTS[seed % len(STARTS)]
+        self.sealed_trades, self.delisted = 0, set()
         self.veteran = None  # the writer from before the last load, which runs the same commands for a while
         self.in_flight = None  # a group that is sealed, and commits while later commands run
-        self.trades, self.ledger, self.reader = TradeChecks(), invariants.Ledger(), reader.Reader()
+        self.trades, self.ledger, self.reader = TradeChecks(self.checks), invariants.Ledger(), reader.Reader()
         self.trades.watch(self.builder.market)
         self.seen, self.history = Counter(), deque(maxlen=50)
 
-    def run(self, length):
+    def run(self, length, archives_midway):
         for command in self.generator.opening_commands():
             self._step(command)
-        while self.seen["commands"] < length:
-            command = self.generator.next(self.builder.market)
-            if isinstance(command, commands.AdvanceClock):
-                self._advance(self.now + command.advance_ms * MILLISECOND)
-            self._step(command)
+        if archives_midway:
+            self._play(length // 2)
+            self._archive()  # with one group in flight, and another under way
+            self.seen["archived midway"] += 1
+        self._play(length)
+
+        # A day later, so that the highest numbers of all can go to the archive, and must still not be used again.
+        self._do(commands.AdvanceClock(DAY_MS))
+        self._seal()
+        self._commit()
+        self._archive()
+        self._restart()
+        self._play(self.seen["commands"] + AFTER_THE_ARCHIVE)
+        self._restart()
+        self._check_the_end()
+
+    def _play(self, until):
+        while self.seen["commands"] < until:
+            if self.generator.one_in(5):
+                self._advance(self.now)  # an opening that was deferred
+            self._do(self.generator.next(self.builder.market))
             if self.generator.one_in(GROUP_COMMANDS):
                 self._seal()
                 if self.generator.one_in(RELOAD_GROUPS):
                     self._reload()
-        self._seal()
-        self._reload()
-        assert not self.reader.checkpoints
+
+    def _do(self, command):
+        """As the sequencer would."""
+        if isinstance(command, Downtime):
+            self._restart()
+            self.now += command.length_ms * MILLISECOND
+            self._step(commands.Recover())
+            self._advance(self.now)
+            return
+        market = self.builder.market
+        if isinstance(command, commands.AdvanceClock):
+            self._advance(self.now + command.advance_ms * MILLISECOND)
+        about = list(precedence.classes_of(market, command))
+        while (timer := precedence.first_timer_of(market, about)) and timer.due_at <= self.now:
+            self._step(commands.FireTimer(timer))
+        self._step(command)
 
     def _advance(self, until):
-        timers = self.builder.market.timers
-        while timers and (timer := timers[0]).due_at <= until:
-            self.now = timer.due_at
-            self._step(commands.FireTimer(timer))
+        market = self.builder.market
+        while (timer := market.first_timer()) and timer.due_at <= until:
+            self.now = max(self.now, timer.due_at)
+            broke = isinstance(timer, ClassTimer) and self.generator.one_in(20)
+            self._step((commands.AbandonTimer if broke else commands.FireTimer)(timer))
         self.now = until
+
+    def _restart(self):
+        self._seal()
+        self._reload()
+
+    def _archive(self):
+        self.veteran = None  # it never lets go of finished orders, so it would still know those that are archived
+        self.seen += archiving.archive_and_compare(self.conninfo, date_of(self.now))
+
+    def _check_the_end(self):
+        assert not self.reader.checkpoints
+        assert self.reader.corrections == self.record.told, "13.2: both firms and market data are told"
+        stored = self.link.recall(list(self.record.by_order), []).orders
+        assert len(stored) == len(self.record.by_order), "an order with fills has left the database"
+        for order in stored:
+            self.record.check_order(order)
+        self.seen["obvious errors"] += archiving.check_reports(self.conninfo, self.record)
+        self.seen["openings shown"] += self.reader.openings
 
     def _step(self, command):
         builder, market = self.builder, self.builder.market
         self.history.append((self.seen["commands"], command))
         told = builder.publisher.last_sequences[MARKET_DATA]
         before = picture(market) if self.seen["commands"] % self.stride == 0 else None
-        self.trades.begin_command()
+        self.trades.begin_command(after_downtime=isinstance(command, commands.Recover) and self.now > market.now)
+        for check in self.checks:
+            check.begin(market, command)
         result = self._run(builder, command)
         self.trades.end_command()
+        for check in self.checks:
+            check.end(result)
         if self.veteran:
             self._run(self.veteran, command)
 
@@ -100,6 +166,7 @@ class Simulation:
         else:
             if getattr(result, "kind", None) == "improvement":
                 assert builder.publisher.last_sequences[MARKET_DATA] == told, "8.3: an Improvement Order was shown"
+            self.schedules.check(market, command)
             self._check(market, with_books=bool(before))
         self._count(command, result, market.events)
 
@@ -112,7 +179,7 @@ class Simulation:
     def _check(self, market, with_books):
         prices = Prices(market)
         self.ledger.check(market.events, prices.orders)
-        invariants.check_outcomes(market, market.events)
+        invariants.check_outcomes(market.events)
         invariants.check_open_orders(market, prices.orders)
         invariants.check_nothing_can_trade(market, prices)
         if with_books:
@@ -122,6 +189,7 @@ class Simulation:
     def _seal(self):
         self._commit()
         self.in_flight = self.builder.seal()
+        self.sealed_trades = self.builder.market.last.trade
         pages = self.in_flight.publication.pages
         self.reader.read(pages)
         if self.veteran:
@@ -135,7 +203,7 @@ class Simulation:
         if self.in_flight and self.in_flight.statement:  # the last group of a run may be empty
             self.builder.commit(self.in_flight)
             self.builder.committed(self.in_flight)
-            self.in_flight = None
+            self.in_flight, self.record.committed = None, self.sealed_trades
             self.seen["commits"] += 1
 
     def _reload(self):
@@ -144,12 +212,16 @@ class Simulation:
         self.veteran, self.builder = self.builder, GroupBuilder(self.link)
         assert_same(picture(self.builder.market), picture(self.veteran.market), "PostgreSQL and memory differ")
         assert (self.builder.market.now, self.builder.journal.sequence) == (self.now, self.seen["commands"])
-        self.trades.watch(self.builder.market)
+        assert Counter(self.builder.publisher.last_sequences) == self.reader.sequences, "event numbers differ"
+        self.trades.watch(market := self.builder.market)
         self.seen["reloads"] += 1
+        self.seen["reloaded with a tally"] += any(firm.tallies for firm in market.participants.values())
+        self.seen["reloaded with an opening deferred"] += any(each.kind == "open_class" for each in market.class_timers)
 
     def _count(self, command, result, caused):
         seen = self.seen
         seen["commands"] += 1
+        seen["commands while open"] += getattr(self.builder.market.classes.get("XYZ"), "state", None) == "open"
         if isinstance(result, Rejected):
             seen["rejected", result.code] += 1
         elif isinstance(result, commands.Repeated):
@@ -167,6 +239,10 @@ class Simulation:
             elif isinstance(event, events.AuctionEnded):
                 seen["auction", event.auction.kind] += 1
                 seen["auction ended", event.auction.end_reason] += 1
+            elif isinstance(event, events.SeriesChanged):
+                seen["relisted"] += event.listed and event.series.symbol in self.delisted
+                if isinstance(command, commands.DelistSeries):
+                    self.delisted.add(event.series.symbol)
             elif isinstance(event, events.SelfTradePrevented):
                 kind = "complex" if event.incoming.terms.legs else "single"
                 seen["self-trade", kind, event.mode, event.skipped_over] += 1

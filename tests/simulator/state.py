@@ -17,12 +17,12 @@ def _values(kind, *but):
 
 
 # A fingerprint is kept only with a client_order_id, and ranks may be renumbered as long as their order stays.
-_order = _values(Order, "terms", "priority", "timer", "fingerprint", "filed_in")
+_order = _values(Order, "terms", "priority", "timer", "fingerprint", "filed_in", "filled_cents", "busted")
 _terms = _values(OrderTerms)
-_firm = _values(Participant, "orders", "sessions")
+_firm = _values(Participant, "orders", "sessions", "tallies")
 _auction = _values(Auction, "agency", "primary", "timer", "responses", "responses_at")
 _session, _circular = _values(Session, "timer", "orders"), _values(Circular, "timer")
-_class, _key, _last = _values(OptionClass), _values(Key), _values(LastIds, "rank")
+_class, _key, _last = _values(OptionClass, "timer"), _values(Key), _values(LastIds, "rank")
 
 
 def picture(market):
@@ -33,6 +33,12 @@ def picture(market):
             (_order(order), _terms(order.terms), order.terms.client_order_id and order.fingerprint) for order in live
         ],
         "timers in firing order": [(timer.due_at, timer.kind, timer.subject_id) for timer in market.timers],
+        "averages": {order.id: (order.filled_cents, order.busted) for order in live},
+        "class timers in firing order": [_class_timer(timer) for timer in market.class_timers],
+        "each class's timer": {name: each.timer and _class_timer(each.timer) for name, each in market.classes.items()},
+        "all timers in firing order": [timer[2:4] for timer in sorted([*market.timers, *market.class_timers])],
+        "overrides": dict(market.overrides),
+        "tallies": {name: _tallies(firm, market.now) for name, firm in market.participants.items()},
         "books": {name: _book(book) for name, book in books.items()},
         "series": {name: _series(book) for name, book in market.series.items()},
         "classes": {name: _class(each) for name, each in market.classes.items()},
@@ -51,6 +57,21 @@ def picture(market):
         "default limit": market.default_limit,
         "last ids": _last(market.last),
     }
+
+
+def _class_timer(timer):
+    return timer._replace(rank=None)
+
+
+def _tallies(firm, now):
+    """Fills that have left their window are dropped only when the next one comes."""
+    found = {}
+    for class_symbol, tally in firm.tallies.items():
+        assert (tally.contracts, tally.premium) == tuple(sum(fill[at] for fill in tally.fills) for at in (1, 2))
+        limit = firm.risk_limits.quotes if class_symbol else firm.risk_limits.activity
+        if fills := [fill for fill in tally.fills if fill[0] > now - limit.window_ms * 1_000]:
+            found[class_symbol] = fills
+    return found
 
 
 def _book(book):

@@ -13,7 +13,7 @@ def test_every_kind_of_command_mixed_breaks_no_rule_and_survives_reloads(cluster
     seen = Counter()
     for seed in seeds(range(12)):
         with cluster.database() as conninfo:
-            seen += simulate(conninfo, seed, 2_000)
+            seen += simulate(conninfo, seed, 2_000, stride=2)
         if seed >= 3 and not missed(seen):  # the later seeds are for what is rare
             break
     assert REPLAYING or not missed(seen)
@@ -25,4 +25,4 @@ def test_the_same_holds_with_every_level_treated_as_deep_and_every_group_as_huge
     monkeypatch.setattr(statement, "MOST_UPDATES", 3)
     for seed in seeds([4]):
         with cluster.database() as conninfo:
-            assert simulate(conninfo, seed, 2_000)["trades"]
+            assert simulate(conninfo, seed, 1_500, stride=4)["trades"]

@@ -28,7 +28,9 @@ class _Watched(Market):
 
 
 class TradeChecks:
-    def __init__(self):
+    def __init__(self, others):
+        """`others` hear each event at the same instant."""
+        self.others = others
         self.auction_starts = {}  # a COPIP's range and leg bounds at its start
         self.seen = Counter()
 
@@ -39,14 +41,19 @@ class TradeChecks:
     def stop_watching(self):
         self.market.__class__ = Market
 
-    def begin_command(self):
+    def begin_command(self, after_downtime):
+        self.after_downtime, self.opened = after_downtime, set()
         self.ranges = defaultdict(list)  # by order: the range at each instant when a pass may have begun
         self.packages = {}
         self.leg_book_prices = {}  # by auction and net
 
     def _hear(self, event):
+        for other in self.others:
+            other.hear(event)
         if isinstance(event, events.Traded):
             self._trade(event.trade)
+        elif isinstance(event, events.OrderAccepted):  # its own fills may lock the firm out before the command ends
+            assert not self.market.participants[event.order.participant].locked_out, "7.2: entered while locked out"
         elif isinstance(event, events.PackageTraded):
             self._package(event.package)
         elif isinstance(event, events.SelfTradePrevented) and event.incoming.terms.legs:
@@ -62,7 +69,11 @@ class TradeChecks:
         assert trade.quantity > 0 and trade.price > 0
         assert self.market.classes[buy.class_symbol].state == "open", "a trade in a class that is not open"
         expiry = self.market.series[trade.symbol].series.expiry
-        assert trading_day(trade.time - bool(trade.auction_id)) <= expiry, "10.4: a trade after the expiry date"
+        if not (self.after_downtime and self.market.auctions):  # those are allocated late, and stamped so
+            assert trading_day(trade.time - bool(trade.auction_id)) <= expiry, "10.4: a trade after the expiry date"
+        if trade.step == "opening" and trade.symbol not in self.opened:
+            self.opened.add(trade.symbol)
+            assert trade.price == Prices(self.market).opening(trade.symbol)[0], "10.2: not the opening price"
         if buy.participant == sell.participant and self.market.participants[buy.participant].stp_mode != "none":
             assert trade.auction_id or trade.step == "cross", "5.5: a self-trade"
         if trade.package_id:
