@@ -100,15 +100,17 @@ class Exchange(NamedTuple):
         for at in range(0, len(orders), 1_000):
             firm.post("/batch", {"commands": [{"op": "new", **each} for each in orders[at : at + 1_000]]})
 
-    def list_series(self, root: str, count: int, expiries: int = 1) -> list[str]:
-        symbols = [f"{root}35{1 + at % expiries:02d}19C{1 + at // expiries:07d}0" for at in range(count)]
-        self.server.moc.post("/classes", {"symbol": root, "ticks": "all_penny"})
+    def list_series(
+        self, root: str, count: int, expiries: int = 1, year: int = 35, first_month: int = 1, **settings: Any
+    ) -> list[str]:
+        symbols = [f"{root}{year}{first_month + at % expiries:02d}19C{1 + at // expiries:07d}0" for at in range(count)]
+        self.server.moc.post("/classes", {"symbol": root, "ticks": "all_penny", **settings})
         for at in range(0, count, 20_000):
             self.server.moc.post("/series", {"symbols": symbols[at : at + 20_000]})
         return symbols
 
-    def quote(self, firm: Client, symbols: list[str], **more: Any) -> None:
-        sides = {"bid": {"price": "1.00", "quantity": 10}, "ask": {"price": "1.10", "quantity": 10}}
+    def quote(self, firm: Client, symbols: list[str], bid: str = "1.00", ask: str = "1.10", **more: Any) -> None:
+        sides = {"bid": {"price": bid, "quantity": 10}, "ask": {"price": ask, "quantity": 10}}
         for at in range(0, len(symbols), 1_000):
             firm.put(
                 "/quotes", {"quotes": [{"symbol": symbol, **sides} for symbol in symbols[at : at + 1_000]], **more}

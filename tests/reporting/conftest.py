@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.client import A, B, C, legs, order_body
+from tests.support.client import A, B, C, D, legs, order_body
 
 
 @pytest.fixture
@@ -51,4 +51,10 @@ def busy_market(moc, firms, start_auction):
         for account in ("ONE", None):
             order = order_body("buy", 1, "0.01", account=account, time_in_force="ioc")
             broker.post("/batch", {"commands": [{"op": "new", **order}] * 391})
+        other.put("/participants/MM2/risk-limits", {"quotes": {"window_ms": 1, "trades": 1}})
+        other.quote(D, None, ("1.00", 1))
+        preferred.quote(D, None, ("9.00", 1))
+        _, wild = broker.order("buy", 2, None, D)["fills"]
+        moc.post(f"/trades/{wild['trade_id']}/adjust", {"price": "8.00", "reason": "Obvious"})
+        other.put("/participants/MM2/risk-limits", {})
         moc.wait(86_400_000)

@@ -2,7 +2,6 @@
 
 import pytest
 
-from exchange.model.times import MILLISECOND, parse_time
 from tests.support.client import A, B, C
 from tests.support.postgres import sql
 
@@ -32,7 +31,7 @@ class Desk:
         self.moc.wait(round(seconds * 1_000))
 
     def wait_until(self, time):
-        self.moc.wait((parse_time(time) - parse_time(self.moc.get("/clock")["now"])) // MILLISECOND)
+        self.moc.wait_until(time)
 
     def open_for(self, seconds):
         self.state("open")

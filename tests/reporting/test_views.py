@@ -21,7 +21,7 @@ def test_a_trade_is_one_row_of_trades_and_two_of_fills(moc, firms):
     shared = {
         "time": AT_START, "trading_day": "2026-11-02", "class": "XYZ", "symbol": A, "expiry": "2027-01-15",
         "option_type": "call", "strike": "10.000", "price": "2.15", "quantity": 3, "premium": "645.00", "step": "time",
-        "nbbo_bid": "2.00", "nbbo_ask": "2.15", "auction_id": None, "package_id": None,
+        "nbbo_bid": "2.00", "nbbo_ask": "2.15", "auction_id": None, "package_id": None, "status": "good",
     }  # fmt: skip
     assert moc.all("/reports/trades") == [
         shared | {

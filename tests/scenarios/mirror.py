@@ -6,6 +6,7 @@ from decimal import Decimal
 from tests.scenarios.notation import Scenario, weights
 
 OTHER = {"buy": "sell", "sell": "buy", "bid": "ask", "ask": "bid"}
+BY_PRICE_LEVEL = ("standard", "band_percent", "max_spread", "premium")
 PRICED_SETTINGS = ("price", "exposed_price", "auto_match_limit")
 
 
@@ -29,6 +30,9 @@ class _Mirror:
         has_strategies = any(len(line.words[5]) > 1 for line in entries)
         in_pennies = "ticks" not in scenario.having("class")[0].settings
         if not scenario.reflects or scenario.having("range") or (has_strategies and not in_pennies):
+            raise Unsound
+        protections = scenario.having("protect") + scenario.having("risk")
+        if any(name in BY_PRICE_LEVEL for line in protections for name in (*line.words, *line.settings)):
             raise Unsound
         # A price and its image add up to this. Below 3.00 every scheme has one tick.
         self.sums = dict.fromkeys("ABCD", Decimal("500.00" if in_pennies else "3.00"))

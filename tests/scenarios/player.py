@@ -124,6 +124,13 @@ class Player:
     def _limit(self, percent, **more):
         return self.moc.send("PUT", f"/classes/{self.root}/extended-cnbbo", {"percent": str(percent), **more})
 
+    def _protect(self, word=None, **figures):
+        return self.moc.send("PATCH", f"/classes/{self.root}", {"protections": word or figures})
+
+    def _risk(self, firm, kind, by=None, **limit):
+        path = f"/participants/{self._client(firm).id}/risk-limits"
+        return self._client(by or firm).send("PUT", path, self.moc.get(path) | {kind: limit or None})
+
     def _firm(self, name, preferred=None, **elections):
         if preferred is not None:
             elections["preferred_classes"] = [self.root] * preferred

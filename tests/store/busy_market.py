@@ -43,5 +43,14 @@ def trade_everything(moc):
     moc.post("/participants/MAKER/kill-switch", {"scope": "quotes"})
     moc.post("/outages", OUTAGE)
 
+    moc.patch("/classes/XYZ", {"protections": "standard"})
+    moc.put("/participants/MAKER/risk-limits", {"quotes": {"window_ms": 1, "trades": 1}})
+    maker.quote(B, None, ("1.20", 5))
+    broker.order("buy", 1, None, B)
+    moc.post("/trades/1/adjust", {"price": "2.19", "reason": "Obvious"})
+    moc.post(
+        f"/trades/{next(each for each in moc.all('/trades') if each['package_id'])['id']}/bust", {"reason": "Agreed"}
+    )
+
 
 OUTAGE = {"starts_at": "2026-11-02T14:40:00Z", "ends_at": "2026-11-02T14:50:00Z", "reason": "A line was down."}

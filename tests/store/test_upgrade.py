@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from alembic import command
 
+from exchange.model.times import parse_time, trading_day
+from exchange.store.archive import moving
 from exchange.store.database import connected
 from exchange.store.schema import migrating
 from tests.support.client import Client, D, order_body
@@ -55,4 +57,15 @@ def test_trading_goes_on_where_it_stopped(released):
         venue.moc.wait(100)
         assert named(second, "answer")["status"] == "filled"
         assert [row["id"] for row in venue.moc.all("/reports/auctions")] == [1, 2, 3]
+    assert findings(released) == []
+
+
+def test_its_trades_can_be_corrected_and_its_days_archived(released, tmp_path):
+    with InProcess(released) as venue:
+        (trade, *_), quoting = venue.moc.all("/trades"), venue.moc.all("/reports/preferred_quoting", period="day")
+        assert venue.moc.get(f"/orders/{trade['buy_order_id']}")["average_price"]
+        assert venue.moc.post(f"/trades/{trade['id']}/bust", {"reason": "Agreed"})["status"] == "busted"
+        today = trading_day(parse_time(venue.moc.get("/clock")["now"]))
+        moving.archive(released, today, tmp_path, today, print)
+        assert list(tmp_path.glob("events/*")) and venue.moc.all("/reports/preferred_quoting", period="day") == quoting
     assert findings(released) == []

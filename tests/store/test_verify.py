@@ -4,9 +4,11 @@ import pytest
 from sqlalchemy import ARRAY, Text, text
 
 from exchange.store.database import connected
+from exchange.store.postgres.totals import total_finished_days
 from exchange.store.postgres.verify import MOST_EXAMPLES, audit, checks
 from exchange.store.schema import tables
 from tests.store.busy_market import trade_everything
+from tests.support.client import D
 from tests.support.postgres import sql
 from tests.support.venues import InProcess
 
@@ -28,6 +30,11 @@ DAMAGE = {
     "auctions' allocations agree with their trades": "UPDATE auction_allocations SET price = price - 1",
     "no auction trades worse than its start price": "UPDATE auctions SET start_price = start_price - 1",
     "a finished auction has filled its agency order": "UPDATE orders SET filled_quantity = 9 WHERE kind = 'agency'",
+    "trades agree with their corrections": "UPDATE trades SET status = 'good', adjusted_price = NULL WHERE id = 1",
+    "each correction follows from the one before": "UPDATE trade_corrections SET old_price = 1",
+    "a package is busted whole, and never adjusted": "UPDATE packages SET busted = false",
+    "orders' average prices agree with their fills": "UPDATE orders SET busted_quantity = NULL",
+    "no market order trades beyond its band": "UPDATE orders SET band_end = 119 WHERE band_end IS NOT NULL",
     "no order outlives its auction": "UPDATE orders SET status = 'in_auction' WHERE kind = 'primary'",
     "no order outlives its session": "UPDATE sessions SET ended_at = opened_at",
 }
@@ -37,10 +44,10 @@ MORE_DAMAGE = [
     ("each trade has its two fills", "DELETE FROM fills WHERE trade_id = 1"),
     ("commands.sequence has no gaps", "DELETE FROM commands WHERE sequence = 7"),
     ("no order trades through its limit", "UPDATE orders SET entered_price = -1 WHERE reversed"),
-    (
-        "no order trades through its limit",
-        """UPDATE commands SET request = '{"price": 1}' WHERE kind = 'amend_order'""",
-    ),
+    ("no order trades through its limit", "UPDATE fills SET amended_limit = NULL"),
+    ("no order trades through its limit", "UPDATE fills SET adjusted_price = 221 WHERE trade_id = 1"),
+    ("orders' average prices agree with their fills", "UPDATE fills SET adjusted_price = NULL"),
+    ("orders.id has no gaps", "INSERT INTO archive_files VALUES (1, 'orders', now(), '', 1, '', 1, 5, true)"),
 ]
 DROP_CONSTRAINTS = """
     SELECT string_agg('ALTER TABLE ' || CAST(conrelid AS regclass) || ' DROP CONSTRAINT ' || conname, ';') AS statement
@@ -53,6 +60,12 @@ def busy(cluster):
     with cluster.database() as conninfo:
         with InProcess(conninfo) as venue:
             trade_everything(venue.moc)
+            venue.moc.firm("QUOTER", market_maker=True).quote(D, ("0.05", 1), ("5.00", 1))
+            keeper = venue.moc.firm("KEEPER")
+            venue.moc.wait(2 * 86_400_000)
+            session = keeper.post("/sessions", {"timeout_ms": 1_000})["id"]
+            keeper.order("buy", 1, "0.01", D, time_in_force="session", session_id=session)
+        total_finished_days(conninfo)
         sql(conninfo, sql(conninfo, DROP_CONSTRAINTS)[0]["statement"])
         yield conninfo
 

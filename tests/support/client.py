@@ -1,5 +1,7 @@
 """A test's view of the API: one client for each key."""
 
+from exchange.model.times import MILLISECOND, parse_time
+
 MOC_KEY = "test-moc-key-0123456789"
 START = "2026-11-02T15:00:00Z"  # a Monday, 10:00 in New York
 A, B, C, D = (f"XYZ270115C{strike:05d}000" for strike in (10, 20, 30, 40))
@@ -106,3 +108,6 @@ class Client:
 
     def wait(self, milliseconds):
         self.post("/clock", {"advance_ms": milliseconds})
+
+    def wait_until(self, time):
+        self.wait((parse_time(time) - parse_time(self.get("/clock")["now"])) // MILLISECOND)

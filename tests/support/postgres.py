@@ -79,7 +79,7 @@ def sql(conninfo, statement, *parameters):
     """Run one statement, and give its rows as dicts."""
     with psycopg.connect(conninfo, autocommit=True, row_factory=psycopg.rows.dict_row) as connection:
         cursor = connection.execute(statement, parameters or None)
-        return cursor.fetchall() if cursor.description else []
+        return cursor.fetchall() if cursor.description is not None else []
 
 
 def findings(conninfo):

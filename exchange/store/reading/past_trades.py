@@ -70,9 +70,10 @@ def _fills_of(connection: Connection, trade_ids: list[int]) -> Sequence[AnyRow]:
     """Each with the limit that its order had. An auto-match trades up to a limit of its own."""
     fill, order, auction = tables.fills.c, tables.orders.c, tables.auctions.c
     first = first_key(connection, fill.id, fill.trade_id >= trade_ids[0], fill.trade_id.is_not(None))
+    beyond = first_key(connection, fill.id, fill.trade_id > trade_ids[-1], fill.trade_id.is_not(None))
     auto_matches = (order.kind == "primary") & auction.auto_match
     limit = case((auto_matches, auction.auto_match_limit), else_=func.coalesce(fill.amended_limit, order.entered_price))
     query = select(tables.fills, limit.label("limit")).join(tables.orders, order.id == fill.order_id)
     query = query.outerjoin(tables.auctions, auction.id == order.auction_id)
-    query = query.where(fill.id >= first, fill.id < first + 2 * (trade_ids[-1] - trade_ids[0] + 1))
+    query = query.where(fill.id >= first, fill.id < beyond)
     return connection.execute(query.where(among(fill.trade_id, trade_ids)).order_by(fill.id)).all()
