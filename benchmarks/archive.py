@@ -1,11 +1,10 @@
 """Days that are mostly quotes, from 3 firms in 2,000 series: what they take up, with and without a nightly archive."""
 
 import subprocess
-import time
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 
@@ -45,6 +44,9 @@ class Market:
         command = [EXCHANGE, "archive", "--database-url", self.conninfo, "--before", str(day + timedelta(1)), folder]
         subprocess.run(command, check=True, capture_output=True)
 
+    def archive_beside_orders(self, day: date, folder: Path, pause_s: float = 0.005) -> list[float]:
+        return self.ours.waits_ms_during(partial(self.archive, day, folder), pause_s)
+
 
 def measure(rounds: int) -> Iterator[Figure]:
     with _market() as market:
@@ -59,13 +61,8 @@ def measure(rounds: int) -> Iterator[Figure]:
         yield from _quoting(market)
 
     with _market() as market, scratch_folder() as folder:
-        empty = market.size()
-        for day in DAYS[:TEN]:
-            market.trade(day, requotes=2)
-            market.archive(day, folder)
-        yield Figure(
-            "Ten days with one each night, against without", (market.size() - empty) / without, "x", at_most=0.1
-        )
+        grown = _nightly(market, folder, market.archive)
+        yield Figure("Ten days with one each night, against without", 100 * grown / without, "%", at_most=10)
         packed = sum(path.stat().st_size for path in folder.rglob("*.gz"))
         yield Figure("  in its files, for each quote", packed / (TEN * 2 * 3 * SERIES), "bytes")
 
@@ -79,9 +76,24 @@ def measure(rounds: int) -> Iterator[Figure]:
         )
         market.ours.firm.post("/participants/BROKER/kill-switch")
         market.trade(DAYS[TEN], requotes=2)
-        yield from _beside_trading(market, DAYS[TEN], folder)
+        began, waits = perf_counter(), market.archive_beside_orders(DAYS[TEN], folder)
+        yield Figure("Archiving 60,000 orders and 12,000 quotes", perf_counter() - began, "s")
+        yield Figure("  the slowest order meanwhile", max(waits), "ms", at_most=250)
         if found := findings(market.conninfo):
             raise RuntimeError(found)
+
+    with _market() as market, scratch_folder() as folder:
+        grown = _nightly(market, folder, partial(market.archive_beside_orders, pause_s=0.25))
+        yield Figure("Ten days likewise, if orders arrive all night", 100 * grown / without, "%", at_most=10)
+
+
+def _nightly(market: Market, folder: Path, archive: Callable[[date, Path], object]) -> int:
+    """By how many bytes the database grows."""
+    empty = market.size()
+    for day in DAYS[:TEN]:
+        market.trade(day, requotes=2)
+        archive(day, folder)
+    return market.size() - empty
 
 
 @contextmanager
@@ -107,17 +119,3 @@ def _quoting(market: Market) -> Iterator[Figure]:
         yield Figure(f"A month of {name}, with no archive", perf_counter() - began, "s", at_most=1)
         if len(found) < rows * len(DAYS):
             raise RuntimeError(f"{name} has only {len(found)} rows.")
-
-
-def _beside_trading(market: Market, day: date, folder: Path) -> Iterator[Figure]:
-    waits = []
-    with ThreadPoolExecutor(1) as thread:
-        began, archiving = perf_counter(), thread.submit(market.archive, day, folder)
-        while not archiving.done():
-            sent = perf_counter()
-            market.ours.firm.order("buy", 1, "0.01", time_in_force="ioc")
-            waits.append((perf_counter() - sent) * 1_000)
-            time.sleep(0.005)
-        archiving.result()
-    yield Figure("Archiving 60,000 orders and 12,000 quotes", perf_counter() - began, "s")
-    yield Figure("  the slowest order meanwhile", max(waits), "ms", at_most=250)

@@ -6,7 +6,9 @@ import shutil
 import signal
 import subprocess
 import tempfile
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -115,6 +117,19 @@ class Exchange(NamedTuple):
             firm.put(
                 "/quotes", {"quotes": [{"symbol": symbol, **sides} for symbol in symbols[at : at + 1_000]], **more}
             )
+
+    def waits_ms_during(self, action: Callable[[], object], pause_s: float = 0.002) -> list[float]:
+        """How long each of one client's orders takes, for as long as this does."""
+        waits = []
+        with ThreadPoolExecutor(1) as thread:
+            acting = thread.submit(action)
+            while not acting.done():
+                sent = time.perf_counter()
+                self.firm.order("buy", 1, "1.00", time_in_force="ioc")
+                waits.append((time.perf_counter() - sent) * 1_000)
+                time.sleep(pause_s)
+            acting.result()
+        return waits
 
     def check_all_were_accepted(self, at_least: float) -> None:
         """A batch answers 200 even when it refuses every command, so the audit trail is the witness."""

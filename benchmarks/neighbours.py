@@ -31,12 +31,7 @@ def measure(rounds: int) -> Iterator[Figure]:
 
 
 def _latencies_ms(ours: Exchange, seconds: float) -> list[float]:
-    found, until = [], perf_counter() + seconds
-    while (began := perf_counter()) < until:
-        ours.firm.order("buy", 1, "1.00", time_in_force="ioc")
-        found.append((perf_counter() - began) * 1_000)
-        time.sleep(0.002)
-    return found
+    return ours.waits_ms_during(partial(time.sleep, seconds))
 
 
 def _beside_readers(ours: Exchange, greedy: Client, rounds: int) -> Iterator[Figure]:

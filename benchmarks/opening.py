@@ -1,8 +1,6 @@
 """100 classes of 2,000 series open, beside a standby, while another class trades. Each is run once."""
 
-import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from time import perf_counter
 
 from benchmarks.figures import Figure, percentile
@@ -45,15 +43,7 @@ def measure(rounds: int) -> Iterator[Figure]:
 
 
 def _meanwhile(ours: Exchange, name: str, change: Callable[[], object]) -> Iterator[Figure]:
-    waits = []
-    with ThreadPoolExecutor(1) as thread:
-        began, changing = perf_counter(), thread.submit(change)
-        while not changing.done():
-            sent = perf_counter()
-            ours.firm.order("buy", 1, "1.00", time_in_force="ioc")
-            waits.append((perf_counter() - sent) * 1_000)
-            time.sleep(0.002)
-        changing.result()
+    began, waits = perf_counter(), ours.waits_ms_during(change)
     yield Figure(f"100 classes {name}", perf_counter() - began, "s")
     yield Figure("  an order in another class meanwhile, median", percentile(waits, 50), "ms")
     yield Figure("  and at worst", max(waits), "ms", at_most=250)

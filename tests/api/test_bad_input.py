@@ -6,6 +6,8 @@ import pytest
 from marshmallow import fields as containers
 
 from api.http.fields import Choice, Flag, Parsed, Price, Text, Whole
+from api.resources.protections import ProtectionsField
+from exchange.model.limits import MAX_PRICE
 from tests.api.markets import verdict
 from tests.api.samples import FORMS, ROUTES, fields_of, filled_in, good_form, name_of, places, replaced
 from tests.support.client import A, order_body
@@ -22,6 +24,7 @@ NOT_FOR = {
     Choice: ["1", "true", '"other"', '["buy"]', "{}"],
     Text: ["1", "true", r'"a\nb"', '" "', '["a"]'],
     Parsed: ["1", "true", '"\'; --"', r'"\u00df"', "{}"],
+    ProtectionsField: ["1", "true", '"other"', "[]"],
     containers.Nested: ["1", "[]", '"x"'],
     containers.List: ["1", "{}", '"x"'],
 }
@@ -39,6 +42,8 @@ def spoiled(form):
     for path, field in places(form):
         template = json.dumps(replaced(good, path, "<bad>"))
         wrong = next(values for kind, values in NOT_FOR.items() if isinstance(field, kind))
+        if getattr(field, "most", 0) > MAX_PRICE:
+            wrong = [bad.replace("1000000.01", "1000000000000.01") for bad in wrong]
         for bad in NEVER_GOOD + wrong + ["null"] * field.required:
             yield template.replace('"<bad>"', bad), ".".join(map(str, path))
 
@@ -111,10 +116,11 @@ def test_a_body_that_is_no_json_object_is_refused_on_every_route(busy, body):
 
 @pytest.mark.parametrize("part", ["0", "-1", "1.5", "9" * 19, "9" * 5_000, "%00", "%27", "%0A", "B1.%00", "%2F"])
 def test_an_odd_path_is_not_found(busy, part):
-    for route in [route for route in ROUTES if "<" in route.path]:
+    for route in [route for route in ROUTES if "<" in route.path and "<date>" not in route.path]:  # a 422
         before, _, rest = route.path.partition("<")
         path = before + part + rest.partition(">")[2]
-        body = (route.body.example or {"percent": 5, "amount": 1, "filled_quantity": 0}) if route.body else {}
+        usual = {"percent": 5, "amount": 1, "filled_quantity": 0, "reason": "Why", "price": "1.00"}
+        body = (route.body.example or usual) if route.body else {}
         known = {name: value for name, value in body.items() if name in fields_of(route.body)}
         response = client_for(route, busy).send(route.method, path, known or None)
         assert response.status_code == 404, f"{name_of(route)}: {response.text}"

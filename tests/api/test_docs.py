@@ -37,7 +37,7 @@ def test_the_table_of_routes_has_every_route_with_its_roles_fields_and_status():
 
 def test_the_table_of_errors_has_every_code_with_its_status():
     source = "".join(path.read_text() for package in ("api", "exchange") for path in (ROOT / package).rglob("*.py"))
-    raised = {code: STATUSES.get(code, 422) for code in re.findall(r'Rejected\(\s*"(\w+)"', source)}
+    raised = {code: STATUSES.get(code, 422) for code in re.findall(r'(?:Rejected|__init__)\(\s*"(\w+)",', source)}
     assert {code.strip("`"): int(status) for status, code, _ in rows(API, "Errors")} == raised
 
 

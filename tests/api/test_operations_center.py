@@ -15,7 +15,8 @@ def test_a_class_has_the_stated_defaults_and_keeps_its_changes(venue):
     assert made.status_code == 201
     assert made.json() == {
         "symbol": "ABC", "underlying": "ABC", "ticks": "penny", "state": "open", "auction_ms": 100, "exposure_ms": 100,
-        "directed_ms": 3_000, "extended_cnbbo": DEFAULT, "uses_default_limit": True,
+        "directed_ms": 3_000, "extended_cnbbo": DEFAULT, "uses_default_limit": True, "schedule": "manual",
+        "protections": None,
     }  # fmt: skip
     change = {"underlying": "^ABC", "ticks": "standard", "state": "halted", "auction_ms": 5, "directed_ms": 7}
     moc.patch("/classes/abc", change)

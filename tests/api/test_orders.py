@@ -23,7 +23,7 @@ def test_an_order_comes_back_as_it_was_written(cast):
         "id": 1, "participant": "BROKER", "kind": "order", "type": "limit", "status": "open", "filled_quantity": 0,
         "remaining_quantity": 10, "iso": False, "cancel_pending": False, "received_at": NOW, "fills": [],
         **dict.fromkeys(["legs", "strategy", "directed_to", "session_id", "exposed_price", "cancel_reason"]),
-        "auction_id": None,
+        "auction_id": None, "average_price": None,
     }  # fmt: skip
     assert cast.broker.get("/orders/1") == cast.reporter.get("/orders/1") == without_fills(response.json())
 
@@ -90,13 +90,13 @@ def test_a_reply_has_its_own_fills_and_the_record_agrees(cast):
     same = {"id": 1, "time": NOW, "class": "XYZ", "symbol": A, "price": "2.05", "quantity": 4, "step": "time"}
     assert fill == same | {
         "trade_id": 1, "order_id": order["id"], "client_order_id": "b", "side": "buy", "liquidity": "taker",
-        "package_id": None, "venue": None,
+        "package_id": None, "venue": None, "status": "good",
     }  # fmt: skip
     assert cast.broker.all("/fills") == [fill]
     assert [(each["order_id"], each["liquidity"]) for each in cast.other.all("/fills")] == [(resting["id"], "maker")]
     assert cast.reporter.all("/trades") == [
         same | {"buy_order_id": order["id"], "sell_order_id": resting["id"], "auction_id": None, "package_id": None}
-        | {"nbbo": {"bid": "2.00", "ask": "2.05"}}
+        | {"nbbo": {"bid": "2.00", "ask": "2.05"}, "status": "good", "original_price": "2.05"}
     ]  # fmt: skip
     cancelled = cast.broker.delete(f"/orders/{order['id']}")
     state = [cancelled[name] for name in ("status", "cancel_reason", "filled_quantity", "remaining_quantity", "fills")]
