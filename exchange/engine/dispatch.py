@@ -22,16 +22,25 @@ def apply(market: Market, command: commands.Command, now: int) -> Any:
     changes.away.clear()
     changes.opening.clear()
     changes.settled.clear()
-    last_trade, counted = market.last.trade, 0
+    last_trade = market.last.trade
     result = HANDLERS[type(command)](market, command)
+    if changes.stirred:
+        complex_matching.settle(market)
+    if market.last.trade != last_trade:
+        _enforce_risk_limits(market)
+    return result
+
+
+def _enforce_risk_limits(market: Market) -> None:
+    """12.4: a limit acts once the command is done, with 6.7's trades. Then 6.7 applies again, and may trip another."""
+    new = market.events
     while True:
-        if changes.stirred:
-            complex_matching.settle(market)
-        if market.last.trade == last_trade:
-            return result
-        # 12.4: a risk limit acts once the command is done, with 6.7's trades, and then 6.7 applies again.
-        new, last_trade, counted = market.events[counted:], market.last.trade, len(market.events)
+        counted = len(market.events)
         risk_limits.enforce(market, new)
+        if not market.changes.stirred:
+            return
+        complex_matching.settle(market)
+        new = market.events[counted:]
 
 
 def _fire_timer(market: Market, command: commands.FireTimer) -> None:

@@ -32,6 +32,19 @@ lock.STUCK_S = 1
 """
 
 
+SLOW_CLOSES = """
+import time
+from exchange.engine.admin import trading_day
+close = trading_day._close
+def slowly(*arguments):
+    until = time.monotonic() + 0.1
+    while time.monotonic() < until:
+        pass
+    close(*arguments)
+trading_day._close = slowly
+"""
+
+
 def wall_clock_offset_from(path):
     """The wall clock is as many seconds off as the file says."""
     return f"""

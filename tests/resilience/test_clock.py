@@ -85,3 +85,27 @@ def test_on_the_wall_clock_a_series_expires_at_midnight_unaided(database, tmp_pa
         (tmp_path / "next").replace(offset)
         eventually(lambda: firm.get("/orders/1")["cancel_reason"] == "expired")
         assert firm.refused("POST", "/orders", order_body("sell", 1, "1.00"))["code"] == "unknown_series"
+
+
+def test_on_the_wall_clock_many_classes_close_without_holding_up_another_or_a_session(database, tmp_path):
+    def set_wall_clock(to):
+        (tmp_path / "next").symlink_to(str(int(parse_time(to) / SECOND - time.time())))
+        (tmp_path / "next").replace(tmp_path / "offset")
+
+    set_wall_clock("2026-11-02T20:00:00Z")
+    prelude = faults.wall_clock_offset_from(tmp_path / "offset") + faults.SLOW_CLOSES
+    with Served("--database-url", database, prelude=prelude) as server:
+        moc, symbols = server.moc, [f"R{number:02}270115C00010000" for number in range(30)]
+        moc.list_xyz(schedule="late")
+        moc.call("POST", "/chains", "symbol,bid,ask\n" + ",1,2\n".join([*symbols, ""]), schedule="regular")
+        firm = moc.firm("FIRM")
+        set_wall_clock("2026-11-02T21:00:00Z")
+        eventually(lambda: moc.get("/classes/R00")["state"] == "closed")
+        session = firm.post("/sessions", {"timeout_ms": 1_500})["id"]
+        assert firm.refused("POST", "/orders", order_body("buy", 1, "1.00", symbols[-1]))["code"] == "class_not_open"
+        firm.order("buy", 1, "1.00", time_in_force="session", session_id=session)
+        assert moc.get("/classes/R28")["state"] == "open"
+        while moc.get("/classes/R28")["state"] == "open":
+            assert firm.post(f"/sessions/{session}/heartbeat")["status"] == "open"
+            assert firm.get("/clock")["now"] < "2026-11-02T21:01"
+        assert firm.get("/orders/1")["status"] == "open"

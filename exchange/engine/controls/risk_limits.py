@@ -41,6 +41,8 @@ def enforce(market: Market, events: Iterable[Event]) -> None:
                     for class_symbol in tallies_for(limits, order.kind, order.class_symbol):
                         counted[firm, class_symbol] = None
                         count(firm, class_symbol, fill.time, fill.price, fill.quantity)
+    if not counted:
+        return
     tripped = [(firm, class_symbol) for firm, class_symbol in counted if _trips(market, firm, class_symbol)]
     for firm, class_symbol in sorted(tripped, key=lambda each: each[1] is None):
         _act(market, firm, class_symbol)

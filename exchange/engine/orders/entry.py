@@ -1,5 +1,7 @@
 """An order arrives, or becomes incoming again: where it goes depends on its book and the state of its class."""
 
+from typing import cast
+
 from exchange.engine.core import checks, lifecycle, protections
 from exchange.engine.core.book import Book, SeriesBook, StrategyBook
 from exchange.engine.core.market import Market
@@ -19,15 +21,18 @@ def place_order(market: Market, command: PlaceOrder) -> Order | Repeated:
     if book.option_class.state != "open" or terms.type == "market_on_open":
         _check_collectable(book, terms)
     checks.check_terms_for(market, firm, terms)
-    protections.check_size(book, terms.quantity)
     if isinstance(book, StrategyBook):
         side = terms.side if orientation > 0 else OPPOSITE[terms.side]
         complex_matching.check_entry(market, book, side, terms.price and terms.price * orientation)
-        market.keep(book)
     elif terms.price is not None:
         checks.check_tick(book, terms.price)
-    band_end = protections.check_price(book, terms.side, terms.price)
+    band_end = None
+    if book.option_class.protections:
+        protections.check_size(book, terms.quantity)
+        band_end = protections.check_price(book, terms.side, terms.price)
 
+    if terms.legs:
+        market.keep(cast(StrategyBook, book))
     order = lifecycle.accept(market, firm, "order", terms, book, orientation, command.fingerprint)
     order.band_end = band_end
     if terms.directed_to is None:

@@ -37,11 +37,14 @@ def _check_quote(market: Market, book: SeriesBook, command: PutQuote) -> None:
         checks.open_session(firm, command.session_id)
     if command.bid and command.ask and command.bid.price >= command.ask.price:
         raise invalid("bid", "Must be below the ask.")
-    for side, new in zip(SIDES, (command.bid, command.ask), strict=True):
+    for new in (command.bid, command.ask):
         if new:
-            protections.check_size(book, new.quantity)
             checks.check_tick(book, new.price)
-            protections.check_price(book, side, new.price)  # 12.2: by an NBBO that includes the old quote
+    if book.option_class.protections:
+        for side, new in zip(SIDES, (command.bid, command.ask), strict=True):
+            if new:
+                protections.check_size(book, new.quantity)
+                protections.check_price(book, side, new.price)  # 12.2: by an NBBO that includes the old quote
 
 
 def _keep_or_cancel(
