@@ -19,14 +19,13 @@ def apply(market: Market, command: commands.Command, now: int) -> Any:
     changes = market.changes
     market.now, market.events = now, []
     changes.levels.clear()
-    changes.away.clear()
-    changes.opening.clear()
-    changes.settled.clear()
+    if changes.away or changes.opening or changes.settled:
+        changes.away, changes.opening, changes.settled = [], {}, {}
     last_trade = market.last.trade
     result = HANDLERS[type(command)](market, command)
     if changes.stirred:
         complex_matching.settle(market)
-    if market.last.trade != last_trade:
+    if market.last.trade != last_trade and market.with_risk_limits:
         _enforce_risk_limits(market)
     return result
 

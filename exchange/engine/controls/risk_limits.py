@@ -26,6 +26,7 @@ def set_limits(market: Market, command: SetRiskLimits) -> RiskLimits:
             change = f"risk_limits.{kind}", _describe(old), _describe(new)
             market.events.append(ParameterChanged("participant", firm.id, *change, command.reason))
     firm.risk_limits, firm.tallies = command.limits if any(command.limits) else None, {}
+    market.with_risk_limits = {each.id for each in market.participants.values() if each.risk_limits}
     market.events.append(RiskLimitsSet(firm.id, command.limits, market.last.fill))
     return command.limits
 

@@ -23,7 +23,7 @@ def repeat_of(market: Market, command: Command, fingerprint: int | None) -> Repe
 
 
 def entering_firm(market: Market, participant: str) -> Participant:
-    firm = market.firm(participant)
+    firm = market.participants.get(participant) or market.firm(participant)
     if firm.locked_out:
         raise locked_out(firm)
     if firm.orders.count >= MAX_OPEN_ORDERS:
@@ -39,7 +39,8 @@ def book_for(market: Market, terms: OrderTerms) -> tuple[Book, int]:
     """The book that an order names, and the orientation in which it was written."""
     if terms.legs is not None:
         return market.strategy_book(terms.legs)
-    return market.series_book(terms.symbol or ""), 1
+    symbol = terms.symbol or ""
+    return market.series.get(symbol) or market.series_book(symbol), 1
 
 
 def check_terms_for(market: Market, firm: Participant, terms: OrderTerms) -> None:
@@ -67,7 +68,7 @@ def open_session(firm: Participant, session_id: int) -> Session:
 
 def check_tick(book: Book, price: int) -> None:
     ticks = book.option_class.ticks
-    if price % tick_size(ticks, price):
+    if ticks != "all_penny" and price % tick_size(ticks, price):
         nearest = " or ".join(to_dollars(each) for each in (tick_below(ticks, price), tick_above(ticks, price)) if each)
         raise Rejected(
             "bad_tick", f"The price {to_dollars(price)} is not on this class's tick. Try {nearest}.", "price"

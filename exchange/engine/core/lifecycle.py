@@ -36,7 +36,9 @@ def accept(
         last.order, firm.id, kind, terms, book.option_class.symbol, book.instrument, orientation,
         side, price, quantity, quantity, last.rank, market.now, fingerprint,
     )  # fmt: skip
-    market.remember(order)
+    market.orders[order.id] = order
+    if terms.client_order_id:
+        market.remember(order)
     firm.orders.add(order)
     if terms.session_id:
         market.sessions[terms.session_id].orders[order.id] = order

@@ -48,6 +48,7 @@ class Market:
         self.strategies: dict[str, StrategyBook] = {}
         self.listed: defaultdict[str, Listed] = defaultdict(Listed)  # the same books, by class
         self.participants: dict[str, Participant] = {}
+        self.with_risk_limits: set[str] = set()  # those of them that have any
         self.keys: dict[str, Key] = {}  # by digest; revoked ones are gone
         self.auctions: dict[int, Auction] = {}  # running
         self.sessions: dict[int, Session] = {}  # open

@@ -21,7 +21,7 @@ def place_order(market: Market, command: PlaceOrder) -> Order | Repeated:
     if book.option_class.state != "open" or terms.type == "market_on_open":
         _check_collectable(book, terms)
     checks.check_terms_for(market, firm, terms)
-    if isinstance(book, StrategyBook):
+    if terms.legs and isinstance(book, StrategyBook):
         side = terms.side if orientation > 0 else OPPOSITE[terms.side]
         complex_matching.check_entry(market, book, side, terms.price and terms.price * orientation)
     elif terms.price is not None:

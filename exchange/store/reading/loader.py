@@ -118,6 +118,7 @@ def _load_circulars(connection: Connection, market: Market) -> None:
 def _load_tallies(connection: Connection, market: Market) -> None:
     """Rule 12.4: a restart forgets no fill that still counts."""
     limited = {firm.id: firm.risk_limits for firm in market.participants.values() if firm.risk_limits}
+    market.with_risk_limits = set(limited)
     if not limited:
         return
     fill, order, limits, trip = tables.fills.c, tables.orders.c, tables.risk_limits.c, tables.risk_trips.c
