@@ -18,6 +18,7 @@ from gunicorn.glogging import Logger
 from gunicorn.workers.ggevent import GeventWorker
 
 from api.app import create_app
+from api.cors import allow_origins
 from api.http.rate_limit import RateLimit
 from api.http.routing import Services
 from api.room import Room, raise_file_limit, room_for_streams
@@ -40,6 +41,7 @@ class Settings:
     on_ready: Callable[[], None]  # runs beside the server, once it takes orders
     read_only: bool
     writer_url: str | None
+    cors_origins: tuple[str, ...] = ()
 
 
 class Worker(GeventWorker):  # type: ignore[misc]
@@ -153,7 +155,10 @@ class Server(BaseApplication):  # type: ignore[misc]
         source.broadcast.room = room_for_streams(self.cfg.worker_connections)
         reporting = engine_for(settings.reporting_conninfo, writable=False, pool_timeout=5, pool_pre_ping=True)
         gevent.spawn(self._announce, source)
-        return create_app(Services(source, reporting, RateLimit(settings.rate_limit), settings.writer_url))
+        app = create_app(Services(source, reporting, RateLimit(settings.rate_limit), settings.writer_url))
+        if settings.cors_origins:
+            allow_origins(app, settings.cors_origins)
+        return app
 
     def _announce(self, source: Sequencer | Follower) -> None:
         while source.state != "ready":

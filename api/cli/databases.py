@@ -14,11 +14,11 @@ from exchange.store.postgres.urls import describe
 from exchange.store.schema.migrating import SchemaError
 
 
-def start_embedded(running: ExitStack, data_dir: Path) -> EmbeddedPostgres:
+def start_embedded(running: ExitStack, data_dir: Path, sql_port: int | None = None) -> EmbeddedPostgres:
     try:
         if warning := root_warning(data_dir):
             click.echo(f"Warning: {warning}", err=True)
-        return running.enter_context(EmbeddedPostgres(data_dir))
+        return running.enter_context(EmbeddedPostgres(data_dir, sql_port))
     except DataFolderError as error:
         raise click.ClickException(str(error)) from None
 

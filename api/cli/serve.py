@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from api.cli.options import database_options, option
+from api.cors import parse_origin
 from api.http.rate_limit import DEFAULT_RATE
 from exchange.model.times import parse_time
 
@@ -12,6 +13,13 @@ from exchange.model.times import parse_time
 def _start_time(_: click.Context, __: click.Parameter, text: str | None) -> int | None:
     try:
         return parse_time(text) if text else None
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+def _origins(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> tuple[str, ...]:
+    try:
+        return tuple(map(parse_origin, texts))
     except ValueError as error:
         raise click.BadParameter(str(error)) from None
 
@@ -31,6 +39,14 @@ def _start_time(_: click.Context, __: click.Parameter, text: str | None) -> int 
 @option("--demo", is_flag=True, help="Run a small demo market.")
 @option("--read-only", is_flag=True, help="Take no orders, and serve lists, reports and streams from PostgreSQL alone.")
 @option("--writer-url", metavar="URL", help="With --read-only: the address that it names for all else.")
+@option(
+    "--cors-origin",
+    metavar="ORIGIN",
+    multiple=True,
+    callback=_origins,
+    help="Let web pages from this origin, or from any with *, call the API. Repeat it for more.",
+)
+@option("--sql-port", type=click.IntRange(1, 65_535), help="A port on 127.0.0.1 where BI tools can read the views.")
 @option("--rate-limit", type=click.IntRange(1), default=DEFAULT_RATE, help="Requests a second, for each firm.")
 @option(
     "--log-level",
@@ -42,11 +58,16 @@ def serve(clock: str, start_at: int | None, log_level: str, **options: Any) -> N
     """Run the exchange.
 
     EXCHANGE_MOC_KEY sets the first MOC key. Without it one is made, shown once, and kept in the data folder.
+    EXCHANGE_SQL_PASSWORD sets the password for --sql-port. Without it one is made and kept there too.
     """
     if start_at is not None and clock != "manual":
         raise click.UsageError("--start-at sets the manual clock. Add --clock manual.")
     if options["read_only"] and options["demo"]:
         raise click.UsageError("--demo sends orders, which a --read-only server does not take.")
+    if options["sql_port"] and options["database_url"]:
+        raise click.UsageError("--sql-port opens the embedded database. With --database-url, connect to that one.")
+    if options["sql_port"] and options["read_only"]:
+        raise click.UsageError("--sql-port is for the writer, since a --read-only server runs no database.")
 
     # psycopg and ssl decide as they are imported whether to cooperate with gevent.
     from gevent import monkey

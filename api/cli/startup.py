@@ -18,6 +18,8 @@ from sqlalchemy import exc
 
 from api.cli.databases import cannot_use, running_embedded, start_embedded
 from api.cli.options import MOC_KEY_FILE, conninfo_of, saved_moc_key
+from api.cli.secret_files import keep_secret
+from api.cli.sql_port import open_to_analyst
 from api.resources.keys import new_api_key
 from api.server import Server, Settings
 from exchange.model.participants import digest_of
@@ -44,6 +46,8 @@ class Options:
     rate_limit: int
     read_only: bool
     writer_url: str | None
+    cors_origin: tuple[str, ...]
+    sql_port: int | None
 
 
 def run(options: Options, clock: Clock) -> None:
@@ -58,17 +62,19 @@ def run(options: Options, clock: Clock) -> None:
             _first_contact(conninfo, _check_readable)
             on_ready = partial(click.echo, f"Serving reads at {_address(listener)}. Stop it with Ctrl-C.")
         else:
+            embedded = None
             if not conninfo:
-                embedded = start_embedded(running, data_dir)
+                embedded = start_embedded(running, data_dir, options.sql_port)
                 conninfo, revive = embedded.conninfo, embedded.ensure_running
             _first_contact(conninfo, _prepare)
+            sql_login = open_to_analyst(embedded) if embedded and options.sql_port else None
             moc_key = _moc_key(data_dir, conninfo)
             if options.demo and not moc_key:
                 raise click.ClickException("--demo needs a MOC key of this database in EXCHANGE_MOC_KEY.")
-            on_ready = partial(_greet, _address(listener), data_dir, moc_key if options.demo else None)
+            on_ready = partial(_greet, _address(listener), data_dir, sql_login, moc_key if options.demo else None)
         settings = Settings(
             conninfo, reporting or conninfo, clock, moc_key and digest_of(moc_key), options.rate_limit,
-            revive, on_ready, options.read_only, options.writer_url,
+            revive, on_ready, options.read_only, options.writer_url, options.cors_origin,
         )  # fmt: skip
         Server(listener, settings).run()
 
@@ -145,11 +151,7 @@ def _moc_key(data_dir: Path, conninfo: str) -> str | None:
 def _new_moc_key(data_dir: Path) -> str:
     key, path = new_api_key(), data_dir / MOC_KEY_FILE
     try:
-        data_dir.mkdir(0o700, parents=True, exist_ok=True)
-        with open(path, "w", opener=partial(os.open, mode=0o600)) as file:
-            os.fchmod(file.fileno(), 0o600)  # an empty file may have been there
-            print(key, file=file, flush=True)
-            os.fsync(file.fileno())
+        keep_secret(path, key)
     except OSError as error:
         raise click.ClickException(
             f"Cannot keep a new MOC key in {path}: {error.strerror}. Set EXCHANGE_MOC_KEY."
@@ -158,12 +160,14 @@ def _new_moc_key(data_dir: Path) -> str:
     return key
 
 
-def _greet(address: str, data_dir: Path, demo_key: str | None) -> None:
+def _greet(address: str, data_dir: Path, sql_login: str | None, demo_key: str | None) -> None:
     where = "in EXCHANGE_MOC_KEY" if os.environ.get("EXCHANGE_MOC_KEY") else f"in {data_dir / MOC_KEY_FILE}"
     click.echo(
         f"The exchange is open. Stop it with Ctrl-C.\n  Console:  {address}/  (sign in with the MOC key {where})"
     )
     click.echo(f"  API docs: {address}/docs")
+    if sql_login:
+        click.echo(f"  SQL:      {sql_login}")
     if demo_key:
         from api import demo  # only now, since its HTTP client would slow every start
 

@@ -2,14 +2,14 @@
 
 from contextlib import suppress
 
-from psycopg import errors
+from psycopg import errors, sql
 from psycopg.conninfo import make_conninfo
 
 from exchange.store.database import connect
+from exchange.store.postgres.embedded_port import EMBEDDED_LOGIN
 from exchange.store.reading.reports import Session
 
 ROLE = "exchange_reporter"
-EMBEDDED_LOGIN = "analyst"
 
 # The role is set up again because a database restored from a dump has come without it.
 _MAKE_LOGIN = f"""
@@ -34,6 +34,15 @@ def connect_embedded(conninfo: str) -> Session:
         _check_views(superuser)
         _ensure_login(superuser)
     return connect_external(make_conninfo(conninfo, user=EMBEDDED_LOGIN))
+
+
+def set_password(conninfo: str, password: bytes) -> None:
+    """The embedded login's. It is hashed here, so PostgreSQL never sees it."""
+    with connect(conninfo) as superuser:
+        _check_views(superuser)
+        _ensure_login(superuser)
+        hashed = superuser.pgconn.encrypt_password(password, EMBEDDED_LOGIN.encode(), b"scram-sha-256").decode()
+        superuser.execute(sql.SQL("ALTER ROLE {} PASSWORD {}").format(sql.Identifier(EMBEDDED_LOGIN), hashed))
 
 
 def connect_external(conninfo: str) -> Session:
