@@ -1,1 +1,1 @@
-"""The exchange itself: its rules, its state and the one writer. Internal; the public interface is in `api`."""
+"""The exchange itself: its rules, its state and the one writer. Of its modules, `exchange.client` is public."""
