@@ -22,6 +22,7 @@ from api.resources import (
     clock,
     crosses,
     keys,
+    order_records,
     orders,
     participants,
     protections,
@@ -29,6 +30,7 @@ from api.resources import (
     reports,
     sessions,
     streams,
+    sums,
     trades,
 )
 from exchange import metrics
@@ -39,7 +41,7 @@ from exchange.sequencer.leader import Sequencer
 RESOURCES = [
     module.resource
     for module in (
-        orders, quotes, auctions, crosses, sessions, books, streams, trades, reports,
+        orders, order_records, quotes, auctions, crosses, sessions, books, streams, trades, sums, reports,
         away, classes, calendar, chains, circulars, participants, protections, keys, clock,
     )
 ]  # fmt: skip

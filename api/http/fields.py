@@ -12,7 +12,7 @@ from marshmallow import ValidationError, fields
 
 from exchange.model.errors import Rejected
 from exchange.model.instruments import ROOT_PATTERN, name_strategy, parse_legs, parse_series
-from exchange.model.limits import MAX_ID, MAX_PRICE, MAX_TEXT_LENGTH
+from exchange.model.limits import MAX_FILTER_VALUES, MAX_ID, MAX_PRICE, MAX_TEXT_LENGTH
 from exchange.model.participants import PARTICIPANT_PATTERN
 from exchange.model.prices import to_cents, to_dollars
 from exchange.model.times import parse_day, parse_time, start_of_trading_day, to_datetime
@@ -133,6 +133,21 @@ class Parsed(Value):
         if type(value) is not str or len(value) > 2 * MAX_TEXT_LENGTH:
             raise ValueError(f"Must be text such as {self.example}.")
         return self.parse(value)
+
+
+class Several(Value):
+    """In a query string: one or more values of another kind, with commas between."""
+
+    def __init__(self, each: Value, about: str, most: int = MAX_FILTER_VALUES, **options: Any) -> None:
+        self.each, self.most = each, most
+        self.example = next(iter(each.words)) if isinstance(each, Choice) else each.metadata["examples"][0]
+        words = f" The values are {', '.join(each.words)}." if isinstance(each, Choice) else ""
+        super().__init__({"type": "string", "examples": [self.example]}, about + words, **options)
+
+    def convert(self, value: Any) -> frozenset[str]:
+        if type(value) is not str or value.count(",") >= self.most:
+            raise ValueError(f"Must be at most {self.most} values, with commas between.")
+        return frozenset(self.each.convert(part.strip()) for part in value.split(","))
 
 
 @lru_cache(maxsize=65_536)

@@ -10,7 +10,7 @@ import orjson
 from marshmallow import Schema, ValidationError, fields, post_load, pre_load
 from marshmallow.validate import Length
 
-from api.http.fields import Text, Value, Whole
+from api.http.fields import Choice, Text, Value, Whole, period_end, period_start
 from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_PAGE, MAX_REASON_LENGTH, MAX_TEXT_LENGTH
 
@@ -84,6 +84,12 @@ class Form(Schema):
 class PageQuery(Form):
     after = Whole(0, in_query=True, about="The `next` of the page before.")
     limit = Whole(1, MAX_PAGE, in_query=True, about="100 if not given.")
+
+
+class PeriodQuery(PageQuery):
+    since = period_start(data_key="from")
+    until = period_end(data_key="to")
+    sort = Choice(("asc", "desc"), "`desc` gives the newest first. Keep it the same from page to page.")
 
 
 class Reasoned(Form):

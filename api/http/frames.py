@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from api.http.routing import Call
 from exchange.feeds.broadcast import Reader
+from exchange.feeds.filters import EventFilter
 from exchange.feeds.publisher import Page
 from exchange.model.limits import MAX_PAGE
 from exchange.store.database import Unavailable
@@ -12,8 +13,8 @@ from exchange.store.reading import queries
 
 
 class Frames:
-    def __init__(self, call: Call, reader: Reader, after: int) -> None:
-        self.after = after
+    def __init__(self, call: Call, reader: Reader, after: int, wanted: EventFilter) -> None:
+        self.after, self.wanted = after, wanted
         self._call, self._reader, self._broadcast = call, reader, call.services.source.broadcast
 
     def __iter__(self) -> Iterator[bytes | None]:
@@ -48,10 +49,9 @@ class Frames:
 
     def _past(self, pages: list[Page]) -> bytes:
         after, self.after = self.after, pages[-1].last_sequence
-        wanted = self._reader.class_symbol
-        return b"".join([_framed(page, max(after, page.first_sequence - 1), wanted) for page in pages])
+        return b"".join([_framed(page, max(after, page.first_sequence - 1), self.wanted) for page in pages])
 
 
 @lru_cache(maxsize=1_024)  # most readers want the same new page at about the same moment
-def _framed(page: Page, after: int, wanted: str | None) -> bytes:
+def _framed(page: Page, after: int, wanted: EventFilter) -> bytes:
     return b"".join([b"id: %d\ndata: %b\n\n" % event for event in page.events(after, wanted)])

@@ -67,11 +67,13 @@ class LiveConnection:
         """Straight to the socket, which is far cheaper than waking this stream's greenlet to go through gunicorn."""
         if self._unsent or self._reader.cut_off.is_set():
             return False
-        if (after := frames.after) not in relayed:
-            if not (frame := frames.up_to_date()):
+        if (place := (frames.after, frames.wanted)) not in relayed:
+            if (frame := frames.up_to_date()) is None:
                 return False
-            relayed[after] = b"%X\r\n%b\r\n" % (len(frame), frame), frames.after
-        chunk, frames.after = relayed[after]
+            relayed[place] = frame and b"%X\r\n%b\r\n" % (len(frame), frame), frames.after
+        chunk, frames.after = relayed[place]
+        if not chunk:  # its filter passed nothing
+            return True
         try:
             self._unsent = chunk[os.write(connection.fileno(), chunk) :]
         except OSError:  # it is full or broken, which the greenlet will deal with

@@ -88,6 +88,27 @@ ORDER = define(
     paged=True,
 )  # fmt: skip
 define("BatchResults", shape(results=many({"oneOf": [shape(order=ORDER), shape(error=PROBLEM)]})))
+define("Errors", shape(errors=many(shape(index=INT, error=PROBLEM))))
+define("StandingQuote", shape(symbol=TEXT, class_=TEXT, bid=maybe(ORDER), ask=maybe(ORDER)), paged=True)
+define("HistoryEntry", shape(time=TIME, type=TEXT), paged=True)
+define(
+    "Position",
+    shape(
+        participant=TEXT, account=maybe(TEXT), account_type=one_of(AccountType), class_=TEXT, symbol=TEXT, expiry=TEXT,
+        option_type=one_of(OptionType), strike=TEXT, bought=INT, sold=INT, quantity=INT, net_premium=PRICE,
+        expired=FLAG,
+    ),
+    paged=True,
+)  # fmt: skip
+define("Candle", shape(time=TIME, open=PRICE, high=PRICE, low=PRICE, close=PRICE, volume=INT), paged=True)
+define(
+    "PublicTrade",
+    shape(
+        id=INT, time=TIME, class_=TEXT, symbol=TEXT, price=PRICE, quantity=INT, auction_id=maybe(INT),
+        package_id=maybe(INT), status=one_of(TradeStatus),
+    ),
+    paged=True,
+)  # fmt: skip
 define(
     "QuoteResults", shape(results=many({"oneOf": [shape(bid=maybe(ORDER), ask=maybe(ORDER)), shape(error=PROBLEM)]}))
 )
@@ -255,12 +276,13 @@ define(
         id=INT, timeout_ms=INT, status=one_of(("open", "ended")), expires_at=maybe(TIME),
         end_reason=maybe(one_of(SessionEnd)),
     ),
+    paged=True,
 )  # fmt: skip
 define(
     "AuditEntry",
     shape(
         sequence=INT, time=TIME, kind=TEXT, key_id=maybe(INT), participant=maybe(TEXT), outcome=TEXT,
-        order_id=maybe(INT),
+        order_id=maybe(INT), request=maybe(OBJECT),
     ),
     paged=True,
 )  # fmt: skip

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
 from socket import socket
 from time import monotonic
@@ -28,11 +29,13 @@ from exchange.model.commands import Command
 from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_BODY_BYTES
 from exchange.model.participants import Key, Role, digest_of
+from exchange.model.times import trading_day
 from exchange.seats import Seats, seats
 from exchange.sequencer.inbox import Render
 from exchange.sequencer.leader import Sequencer
 from exchange.store.database import Unavailable, reading
-from exchange.store.reading.queries import Window
+from exchange.store.reading.paging import Window
+from exchange.store.reading.queries import last_command_at
 
 T = TypeVar("T")
 View = Callable[..., Json | tuple[Json, int] | Response]
@@ -40,6 +43,7 @@ View = Callable[..., Json | tuple[Json, int] | Response]
 PARTICIPANT: tuple[Role, ...] = ("participant",)
 MOC: tuple[Role, ...] = ("moc",)
 READERS: tuple[Role, ...] = ("moc", "reporter")
+FIRMS_AND_READERS: tuple[Role, ...] = ("participant", "moc", "reporter")
 ANY_KEY: tuple[Role, ...] = ("participant", "moc", "feed", "reporter")
 
 DEFAULT_PAGE = 100
@@ -152,11 +156,28 @@ class Call:
         self, fetch: Callable[..., Sequence[T]], show: Callable[[T], Json], cursor: str = "id", **fixed: Any
     ) -> Json:
         """A list, from a function in `queries`. The rest of the query string gives its filters."""
-        filters = dict(self.query)
-        limit = filters.pop("limit", DEFAULT_PAGE)
+        window, filters = self.window()
         with self.database() as connection:
-            found = fetch(connection, Window(filters.pop("after", 0), limit + 1), **filters, **fixed)
-        return page_of([show(each) for each in self.paced(found)], limit, cursor)
+            found = fetch(connection, window, **filters, **fixed)
+        return page_of([show(each) for each in self.paced(found)], window.limit - 1, cursor)
+
+    def window(self) -> tuple[Window, Data]:
+        """The page that the query string asks for, with room for one more item, and the rest of the query."""
+        rest = dict(self.query)
+        after, limit, sort = rest.pop("after", None), rest.pop("limit", DEFAULT_PAGE), rest.pop("sort", "asc")
+        return Window(after, limit + 1, sort == "desc", rest.pop("since", None), rest.pop("until", None)), rest
+
+    def whose(self) -> str | None:
+        """The firm to which a list is confined: a firm's own, or else the one that the query names, if any."""
+        if named := self.query.get("participant"):
+            self.check_acts_for(named)
+        return self.key.participant or named
+
+    def today(self) -> date:
+        if not self.services.read_only:
+            return trading_day(self.services.sequencer.clock.now())
+        with self.database() as connection:
+            return trading_day(last_command_at(connection))
 
 
 def page_of(items: list[Json], limit: int, cursor: str) -> Json:
@@ -165,9 +186,10 @@ def page_of(items: list[Json], limit: int, cursor: str) -> Json:
 
 
 class Resource(Blueprint):
-    def __init__(self, name: str) -> None:
-        super().__init__(name.lower().replace(" ", "_"), __name__, url_prefix="/v1")
-        self.title = name
+    def __init__(self, title: str, name: str | None = None) -> None:
+        """Two that share a title in the OpenAPI document need a name as well."""
+        super().__init__(name or title.lower().replace(" ", "_"), __name__, url_prefix="/v1")
+        self.title = title
         self.routes: list[Route] = []
         self.record(self._add_routes)
 

@@ -13,7 +13,7 @@ from exchange.model.limits import MAX_QUANTITY, MAX_SYMBOLS
 from exchange.model.orders import Order
 from exchange.model.participants import Role
 from exchange.model.prices import BidAsk
-from exchange.store.reading import queries
+from exchange.store.reading import order_lists
 
 resource = Resource("Away markets")
 
@@ -49,7 +49,7 @@ def set_away_quotes(call: Call) -> Json:
 @resource.on("GET", "/routed-orders", FEED, "OrderPage", query=PageQuery)
 def list_routed_orders(call: Call) -> Json:
     """List the orders that await a router's report, each with the away price that it was routed to."""
-    return call.page(queries.orders, _routed, status="routed")
+    return call.page(order_lists.orders, _routed, filters=order_lists.OrderFilters(status=["routed"]))
 
 
 @resource.on("POST", "/orders/<id:id>/route-reports", FEED, "Order", body=RouteReport)

@@ -82,6 +82,7 @@ def get_chain(call: Call, symbol: str) -> Json:
 
     def look(publisher: Publisher, market: Market, last_try: bool) -> Json | Stale:
         by_expiry, rows = market.listed[market.option_class(symbol).symbol].by_expiry, publisher.chain_rows
+        rows.drop_if_of_another_day()
         expiries = sorted(by_expiry)
         expiry = call.query.get("expiry") or next(iter(expiries), None)
         chain = by_expiry.get(expiry, {}) if expiry else {}

@@ -14,8 +14,8 @@ from exchange.model.calendar import Override
 from exchange.model.commands import SetCalendar
 from exchange.model.errors import invalid
 from exchange.model.limits import MAX_CALENDAR_DAYS, MAX_REASON_LENGTH
-from exchange.model.times import parse_day, trading_day
-from exchange.store.reading import directory, queries
+from exchange.model.times import parse_day
+from exchange.store.reading import directory
 
 resource = Resource("Calendar")
 
@@ -47,7 +47,7 @@ class CalendarQuery(Form):
 @resource.on("GET", "/calendar", ANY_KEY, "Calendar", query=CalendarQuery)
 def get_calendar(call: Call) -> Json:
     """List the trading days, with a `regular` class's times, and the MOC's overrides among those dates."""
-    first = call.query.get("first") or _today(call)
+    first = call.query.get("first") or call.today()
     last = call.query.get("last", first + timedelta(USUAL_DAYS))
     if not 0 <= (last - first).days < MAX_CALENDAR_DAYS:
         raise invalid("to", f"Must be {first} or later, and span at most {MAX_CALENDAR_DAYS:,} days.")
@@ -88,13 +88,6 @@ def _day(text: str) -> date:
         return parse_day(text)
     except ValueError as error:
         raise invalid("date", str(error)) from None
-
-
-def _today(call: Call) -> date:
-    if not call.services.read_only:
-        return trading_day(call.services.sequencer.clock.now())
-    with call.database() as connection:
-        return trading_day(queries.last_command_at(connection))
 
 
 def _shown(override: Override) -> Json:

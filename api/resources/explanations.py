@@ -35,6 +35,13 @@ def trade(row: AnyRow) -> Json:
     }
 
 
+def fill(row: AnyRow) -> Json:
+    names = "id trade_id order_id client_order_id symbol side quantity step liquidity package_id venue status"
+    price = dollars(row.adjusted_price or row.price)
+    shown = {"time": format_time(from_datetime(row.time)), "class": row.class_symbol, "price": price}
+    return {name: getattr(row, name) for name in names.split()} | shown
+
+
 def explain_trade(connection: Connection, row: AnyRow, key: Key) -> Json:
     command, made = queries.command(connection, row.sequence), queries.trades_beside(connection, row)
     orders = queries.orders_by_id(connection, [id for each in made for id in (each.buy_order_id, each.sell_order_id)])

@@ -2,11 +2,11 @@
 
 from typing import Any, ClassVar
 
-from sqlalchemy import Connection
+from flask import Response
 
-from api.http import fields
+from api.http import fields, minimal
 from api.http.fields import Choice, Flag, Price, Text, Whole
-from api.http.forms import Data, Form, PageQuery, each_on_its_merits, fingerprint, list_of, nested
+from api.http.forms import Data, Form, each_on_its_merits, fingerprint, list_of, nested
 from api.http.problems import problem
 from api.http.routing import PARTICIPANT, Call, Resource
 from exchange.engine.core.market import Market
@@ -22,12 +22,11 @@ from exchange.model.commands import (
     ReleaseOrder,
     Repeated,
 )
-from exchange.model.errors import Rejected, invalid, not_found
+from exchange.model.errors import Rejected, invalid
 from exchange.model.instruments import Leg, PositionEffect
 from exchange.model.limits import MAX_BATCH, MAX_QUANTITY, MAX_REASON_LENGTH
-from exchange.model.orders import AccountType, Order, OrderTerms, OrderType, Status, TimeInForce, check_terms
+from exchange.model.orders import AccountType, Order, OrderTerms, OrderType, TimeInForce, check_terms
 from exchange.model.sides import Side
-from exchange.store.reading import queries
 
 resource = Resource("Orders")
 
@@ -95,10 +94,8 @@ class Batch(Form):
     example: ClassVar = {"commands": [{"op": "new", **AN_ORDER}, {"op": "cancel", "id": 1}]}
 
 
-class OrderQuery(PageQuery):
-    status = Choice(Status)
-    symbol = fields.instrument()
-    client_order_id = Text()
+class NameQuery(Form):
+    client_order_id = Text("The name that you gave the order.", required=True)
 
 
 class CancelQuery(Form):
@@ -112,30 +109,6 @@ BATCH_FORMS: dict[str, Form] = {"new": BatchNew(), "amend": BatchAmend(), "cance
 def place_order(call: Call) -> tuple[Json, int]:
     """Enter an order in one series, or a Complex Order."""
     return call.run(_placing(call.firm, call.body), created)
-
-
-@resource.on("GET", "/orders", PARTICIPANT, "OrderPage", query=OrderQuery)
-def list_orders(call: Call) -> Json:
-    """List the firm's orders."""
-    return call.page(queries.orders, messages.order_in_full, participant=call.firm)
-
-
-@resource.on("GET", "/orders/<id:id>", ("participant", "moc", "reporter"), "Order")
-def get_order(call: Call, id: int) -> Json:
-    """Read an order.
-
-    A firm sees its own, and a Directed Order while it is held for that firm. A reporter sees an Improvement Order
-    only once its auction has ended.
-    """
-    with call.database() as connection:
-        order = queries.order(connection, id)
-        if order and (call.key.participant == order.participant or call.key.role == "moc"):
-            return messages.order_in_full(order)
-        if order and call.key.role == "reporter" and not _is_unseen(connection, order):
-            return messages.order_in_full(order)
-    if order and order.status == "directed" and order.terms.directed_to == call.key.participant:
-        return messages.order_for_another_firm(order)
-    raise not_found(f"order {id} that this key may see")
 
 
 @resource.on("PATCH", "/orders/<id:id>", PARTICIPANT, "Order", body=Amendment)
@@ -153,17 +126,32 @@ def cancel_order(call: Call, id: int) -> Json:
     return call.run(CancelByMoc(id, reason) if reason else CancelOrder(call.firm, id), with_fills)
 
 
+@resource.on("PATCH", "/orders", PARTICIPANT, "Order", body=Amendment, query=NameQuery)
+def amend_order_by_name(call: Call) -> Json:
+    """Change the order that has this `client_order_id`, as by its id."""
+    return call.run(_amending(call.firm, (call.firm, call.query["client_order_id"]), call.body), with_fills)
+
+
+@resource.on("DELETE", "/orders", PARTICIPANT, "Order", query=NameQuery)
+def cancel_order_by_name(call: Call) -> Json:
+    """Cancel the order that has this `client_order_id`, as by its id."""
+    return call.run(CancelOrder(call.firm, (call.firm, call.query["client_order_id"])), with_fills)
+
+
 @resource.on("POST", "/orders/<id:id>/release", PARTICIPANT, "Order")
 def release_order(call: Call, id: int) -> Json:
     """Release a Directed Order that is held for you to the book."""
     return call.run(ReleaseOrder(call.firm, id), lambda order, market: seen_by(call.firm, order, market))
 
 
-@resource.on("POST", "/batch", PARTICIPANT, "BatchResults", body=Batch)
-def run_batch(call: Call) -> Json:
+@resource.on("POST", "/batch", PARTICIPANT, "BatchResults", body=Batch, also=minimal.OFFERED)
+def run_batch(call: Call) -> Json | Response:
     """Run up to 1,000 commands in order, each on its own merits, and commit them together."""
     firm = call.firm
-    replies = call.run_each([_batch_command(firm, item) for item in call.body["commands"]], with_fills)
+    commands = [_batch_command(firm, item) for item in call.body["commands"]]
+    if minimal.is_preferred():
+        return minimal.run(call, commands)
+    replies = call.run_each(commands, with_fills)
     return {
         "results": [{"error": problem(each)} if isinstance(each, Rejected) else {"order": each} for each in replies]
     }
@@ -190,11 +178,6 @@ def seen_by(firm: str, order: Order, market: Market) -> Json:
     if order.participant == firm:
         return with_fills(order, market)
     return messages.order_for_another_firm(order) | {"fills": []}
-
-
-def _is_unseen(connection: Connection, order: Order) -> bool:
-    """Rule 8.3, which holds for a cancelled Improvement Order too."""
-    return order.kind == "improvement" and queries.auction_is_running(connection, order.auction_id)
 
 
 def _placing(firm: str, loaded: Data) -> PlaceOrder:

@@ -2,17 +2,20 @@
 
 from typing import Any, ClassVar
 
-from api.http import fields
+from flask import Response
+
+from api.http import fields, minimal
 from api.http.fields import Price, Whole
-from api.http.forms import Form, each_on_its_merits, list_of, nested
+from api.http.forms import Form, PageQuery, each_on_its_merits, list_of, nested
 from api.http.problems import problem
-from api.http.routing import PARTICIPANT, Call, Resource
+from api.http.routing import PARTICIPANT, Call, Resource, page_of
 from exchange.engine.core.market import Market
-from exchange.feeds.messages import Json, order_with_fills
+from exchange.feeds.messages import Json, order_in_full, order_with_fills
 from exchange.model.commands import PutQuote, QuoteSide
 from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_BATCH, MAX_QUANTITY
 from exchange.model.orders import Order
+from exchange.store.reading import order_lists
 
 resource = Resource("Quotes")
 
@@ -35,15 +38,37 @@ class NewQuotes(Form):
     example: ClassVar = {"quotes": [{"symbol": fields.A_SYMBOL, "bid": {"price": "2.00", "quantity": 10}, "ask": None}]}
 
 
+class QuoteQuery(PageQuery):
+    after = fields.symbol("The `next` of the page before.")  # type: ignore[assignment]
+    class_symbol = fields.class_symbol("Only this class's.", data_key="class")
+    symbol = fields.symbol("Only the quote in this series.")
+
+
 _QUOTE = NewQuote()
 
 
-@resource.on("PUT", "/quotes", PARTICIPANT, "QuoteResults", body=NewQuotes)
-def put_quotes(call: Call) -> Json:
+@resource.on("PUT", "/quotes", PARTICIPANT, "QuoteResults", body=NewQuotes, also=minimal.OFFERED)
+def put_quotes(call: Call) -> Json | Response:
     """Replace the firm's quote in up to 1,000 series. A side that is null is withdrawn."""
     firm, session_id = call.firm, call.body.get("session_id")
-    replies = call.run_each([_command(firm, item, session_id) for item in call.body["quotes"]], _sides)
+    commands = [_command(firm, item, session_id) for item in call.body["quotes"]]
+    if minimal.is_preferred():
+        return minimal.run(call, commands)
+    replies = call.run_each(commands, _sides)
     return {"results": [{"error": problem(each)} if isinstance(each, Rejected) else each for each in replies]}
+
+
+@resource.on("GET", "/quotes", PARTICIPANT, "StandingQuotePage", query=QuoteQuery)
+def list_quotes(call: Call) -> Json:
+    """List the firm's standing quotes, by symbol."""
+    window, filters = call.window()
+    with call.database() as connection:
+        sides = order_lists.quote_sides(connection, call.firm, call.query.get("after", ""), window.limit, **filters)
+    quotes: dict[str, Json] = {}
+    for order in call.paced(sides):
+        blank = {"symbol": order.instrument, "class": order.class_symbol, "bid": None, "ask": None}
+        quotes.setdefault(order.instrument, blank)["bid" if order.side == "buy" else "ask"] = order_in_full(order)
+    return page_of(list(quotes.values()), window.limit - 1, "symbol")
 
 
 def _command(firm: str, item: Any, session_id: int | None) -> PutQuote | Rejected:

@@ -1,7 +1,7 @@
 """Sessions: over HTTP, the connection that a Session Order depends on."""
 
 from api.http.fields import Whole
-from api.http.forms import Form
+from api.http.forms import Form, PageQuery
 from api.http.routing import PARTICIPANT, Call, Resource
 from exchange.engine.core.market import Market
 from exchange.feeds import messages
@@ -9,6 +9,7 @@ from exchange.feeds.messages import Json
 from exchange.model.commands import EndSession, Heartbeat, OpenSession
 from exchange.model.limits import MAX_DURATION_MS
 from exchange.model.participants import Session
+from exchange.store.reading import queries
 
 resource = Resource("Sessions")
 
@@ -23,6 +24,12 @@ class NewSession(Form):
 def open_session(call: Call) -> Json:
     """Open a session. Keep it alive with heartbeats, or with an event stream that names it."""
     return call.run(OpenSession(call.firm, call.body.get("timeout_ms", DEFAULT_TIMEOUT_MS)), _shown)
+
+
+@resource.on("GET", "/sessions", PARTICIPANT, "SessionPage", query=PageQuery)
+def list_sessions(call: Call) -> Json:
+    """List the firm's open sessions."""
+    return call.page(queries.sessions, messages.session, participant=call.firm)
 
 
 @resource.on("POST", "/sessions/<id:id>/heartbeat", PARTICIPANT, "Session")

@@ -1,19 +1,21 @@
 """Market data and each firm's own events: as pages, or live as server-sent events."""
 
 from contextlib import suppress
+from itertools import islice
 
 import orjson
 from flask import Response, request
 from sqlalchemy import Connection
 
 from api.http import fields
-from api.http.fields import Whole
+from api.http.fields import Choice, Several, Whole
 from api.http.forms import PageQuery
 from api.http.frames import Frames
 from api.http.live import LiveConnection
 from api.http.problems import EventsArchived, forbidden
 from api.http.routing import ANY_KEY, DEFAULT_PAGE, Call, Resource
-from exchange.feeds.publisher import MARKET_DATA
+from exchange.feeds.filters import EventFilter, PrivateType, PublicType
+from exchange.feeds.publisher import MARKET_DATA, PAGE_EVENTS
 from exchange.model.commands import EndSession, Heartbeat
 from exchange.model.errors import Rejected, invalid, unknown_participant
 from exchange.model.participants import SessionEnd
@@ -26,18 +28,25 @@ resource = Resource("Streams")
 LIVE = {"content": {"text/event-stream": {"schema": {"type": "string"}}}}
 LIVE_HEADERS = {"Content-Type": "text/event-stream", "Cache-Control": "no-store", "X-Accel-Buffering": "no"}
 MOST_SCANNED = 10_000  # events, for one filtered page
+MOST_SEARCHED = 100_000  # where PostgreSQL can do the looking
 
 
 class StreamQuery(PageQuery):
     class_symbol = fields.class_symbol("Only this class's events, and those that concern no class.", data_key="class")
+    instrument = Several(fields.instrument(), "Only events that name one of these series or strategies, with commas.")
     session_id = Whole(in_query=True, about="A live stream is then this session's heartbeat, and ends it by closing.")
 
 
+class MarketDataQuery(StreamQuery):
+    type = Several(Choice(PublicType), "Only events of these types, with commas.")
+
+
 class EventQuery(StreamQuery):
+    type = Several(Choice(PrivateType), "Only events of these types, with commas.")
     participant = fields.firm("For the MOC: whose events.")
 
 
-@resource.on("GET", "/market-data", ANY_KEY, "EventPage", query=StreamQuery, also=LIVE)
+@resource.on("GET", "/market-data", ANY_KEY, "EventPage", query=MarketDataQuery, also=LIVE)
 def read_market_data(call: Call) -> Response:
     """Read public events: a page, or with `Accept: text/event-stream` a stream that resumes from `Last-Event-ID`."""
     return _read(call, MARKET_DATA)
@@ -65,22 +74,34 @@ def _read(call: Call, stream: str) -> Response:
     return _live(call, stream) if live else _page(call, stream)
 
 
+def _filter(call: Call) -> EventFilter:
+    query = call.query
+    return EventFilter(query.get("class_symbol"), query.get("instrument", frozenset()), query.get("type", frozenset()))
+
+
 def _page(call: Call, stream: str) -> Response:
     asked, limit = call.query.get("after"), call.query.get("limit", DEFAULT_PAGE)
-    last, wanted = call.services.source.last_event(stream), call.query.get("class_symbol")
+    last, wanted = call.services.source.last_event(stream), _filter(call)
+    marks, most_pages = wanted.marks, None
+    span = MOST_SCANNED if any(wanted) else limit
+    if marks:
+        span, most_pages = max(MOST_SEARCHED // len(marks), MOST_SCANNED // 2), MOST_SCANNED // PAGE_EVENTS
     with call.database(only_confirmed=True) as connection:
         after = asked or 0
         while True:
-            end = min(last, after + (MOST_SCANNED if wanted else limit))
-            pages = queries.event_pages(connection, stream, after, end - after) if after < end else []
+            end = min(last, after + span)
+            pages = (
+                queries.event_pages(connection, stream, after, end - after, marks, most_pages) if after < end else []
+            )
             if after >= end or (pages and pages[0].first_sequence <= after + 1):
                 break
             if (start := _start(connection, stream, asked)) == after:
                 break
             after = start
-    found = [
-        (number, line) for page in call.paced(pages) for number, line in page.events(after, wanted) if number <= end
-    ][:limit]
+    if len(pages) == most_pages:
+        end = min(end, pages[-1].last_sequence)
+    passing = (event for page in call.paced(pages) for event in page.events(after, wanted) if event[0] <= end)
+    found = list(islice(passing, limit))
     reached = found[-1][0] if len(found) == limit else end
     items = [orjson.Fragment(line) for _, line in found]
     body = {"items": items, "next": reached if reached < last else None, "sequence": last}
@@ -114,7 +135,7 @@ def _live(call: Call, stream: str) -> Response:
                 reason: SessionEnd = "disconnected" if source.key_for(call.key.digest) else "key_revoked"
                 call.services.sequencer.submit([EndSession(call.firm, session_id, reason)], no_reply, vital=True)
 
-    response = Response(connection.send(Frames(call, reader, after)), headers=LIVE_HEADERS)
+    response = Response(connection.send(Frames(call, reader, after, _filter(call))), headers=LIVE_HEADERS)
     response.call_on_close(finish)
     return response
 

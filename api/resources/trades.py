@@ -1,9 +1,13 @@
 """The record: trades and their corrections, a firm's fills, and the audit trail."""
 
+import re
+
+import orjson
+
 from api.http import fields
-from api.http.fields import Price, Text, Whole
-from api.http.forms import Form, PageQuery
-from api.http.routing import MOC, PARTICIPANT, READERS, Call, Resource
+from api.http.fields import Parsed, Price, Text, Whole
+from api.http.forms import Form, PeriodQuery
+from api.http.routing import ANY_KEY, MOC, PARTICIPANT, READERS, Call, Resource
 from api.resources import explanations
 from exchange.engine.core.market import Market
 from exchange.feeds import messages
@@ -19,20 +23,21 @@ from exchange.store.reading.records import AnyRow
 
 resource = Resource("Trades")
 
-
-class PeriodQuery(PageQuery):
-    symbol = fields.symbol()
-    since = fields.period_start(data_key="from")
-    until = fields.period_end(data_key="to")
+PUBLIC_FIELDS = ("id", "time", "class", "symbol", "price", "quantity", "auction_id", "package_id", "status")
 
 
-class TradeQuery(PeriodQuery):
-    class_symbol = fields.class_symbol(data_key="class")
-    participant = fields.firm()
+class TapeQuery(PeriodQuery):
+    class_symbol = fields.class_symbol("Only this class's.", data_key="class")
+    symbol = fields.symbol("Only this series'.")
+
+
+class TradeQuery(TapeQuery):
+    participant = fields.firm("Only those in which this firm bought or sold.")
 
 
 class FillQuery(PeriodQuery):
-    order_id = Whole(in_query=True)
+    symbol = fields.symbol("Only this series'.")
+    order_id = Whole(in_query=True, about="Only this order's.")
 
 
 class Bust(Form):
@@ -43,14 +48,27 @@ class Adjustment(Bust):
     price = Price("The new price, in pennies.", lowest=1, required=True)
 
 
-class AuditQuery(PageQuery):
+def _outcome(text: str) -> str:
+    if not re.fullmatch(r"[a-z_]+", word := text.strip().lower()):
+        raise ValueError("Must be accepted, repeated, rejected, or an error's code such as bad_tick.")
+    return word
+
+
+class AuditQuery(PeriodQuery):
+    outcome = Parsed(_outcome, "rejected", "`accepted`, `repeated`, an error's code, or `rejected` for any code.")
     participant = fields.firm("The firm whose key sent the command.")
 
 
 @resource.on("GET", "/trades", READERS, "TradePage", query=TradeQuery)
 def list_trades(call: Call) -> Json:
     """List trades."""
-    return call.page(queries.trades, explanations.trade)
+    return call.page(queries.trades, _with_firms)
+
+
+@resource.on("GET", "/tape", ANY_KEY, "PublicTradePage", query=TapeQuery)
+def list_public_trades(call: Call) -> Json:
+    """List trades as market data shows them, without firms or orders."""
+    return call.page(queries.tape, _public)
 
 
 @resource.on("GET", "/trades/<id:id>", READERS, "ExplainedTrade")
@@ -77,12 +95,12 @@ def adjust_trade(call: Call, id: int) -> Json:
 @resource.on("GET", "/fills", PARTICIPANT, "FillPage", query=FillQuery)
 def list_fills(call: Call) -> Json:
     """List the firm's fills, here and away."""
-    return call.page(queries.fills, _fill, participant=call.firm)
+    return call.page(queries.fills, explanations.fill, participant=call.firm)
 
 
 @resource.on("GET", "/audit-trail", READERS, "AuditEntryPage", query=AuditQuery)
 def list_commands(call: Call) -> Json:
-    """List every command: who sent it, when, and what came of it."""
+    """List every command: who sent it, when, what it asked and what came of it."""
     return call.page(queries.commands, _audit_entry, cursor="sequence", hide_running_auctions=call.key.role != "moc")
 
 
@@ -99,13 +117,16 @@ def _corrected(past: PastTrade, _: Market) -> Json:
     }
 
 
-def _fill(row: AnyRow) -> Json:
-    names = "id trade_id order_id client_order_id symbol side quantity step liquidity package_id venue status"
-    price = to_dollars(row.adjusted_price or row.price)
-    shown = {"time": format_time(from_datetime(row.time)), "class": row.class_symbol, "price": price}
-    return {name: getattr(row, name) for name in names.split()} | shown
+def _with_firms(row: AnyRow) -> Json:
+    return explanations.trade(row) | {"buy_participant": row.buy_participant, "sell_participant": row.sell_participant}
+
+
+def _public(row: AnyRow) -> Json:
+    shown = explanations.trade(row)
+    return {name: shown[name] for name in PUBLIC_FIELDS}
 
 
 def _audit_entry(row: AnyRow) -> Json:
     shown = {"time": format_time(from_datetime(row.time)), "participant": row.participant_id}
+    shown["request"] = row.asked and orjson.Fragment(row.asked)
     return {name: getattr(row, name) for name in ("sequence", "kind", "key_id", "outcome", "order_id")} | shown

@@ -32,7 +32,13 @@ def snapshot(market: Market, book: Book, depth: int | None = None, show: ShowLev
         return shown | _from_the_legs(market, book)
     assert isinstance(book, SeriesBook)
     orders = [each for side in SIDES for each in legging.legging_orders(market, book, side)]
-    return shown | {"legging": _legging_levels(orders), "nbbo": bid_ask(book.nbbo()), "opening": opening(book)}
+    shown |= {"legging": _legging_levels(orders), "nbbo": bid_ask(book.nbbo()), "opening": opening(book)}
+    return shown | sales(market, book)
+
+
+def sales(market: Market, book: SeriesBook) -> Json:
+    last = market.sales.last.get(book.instrument)
+    return {"last": last and to_dollars(last.price), "volume": market.sales.volume_of(book.instrument, market.now)}
 
 
 def opening(book: SeriesBook) -> Json | None:

@@ -10,7 +10,8 @@ from time import monotonic
 import gevent
 from gevent.event import Event
 
-from exchange.feeds.publisher import Page, Publication, class_mark
+from exchange.feeds.filters import EventFilter, class_mark
+from exchange.feeds.publisher import Page, Publication
 from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_STREAMS
 from exchange.model.participants import Key, Owner
@@ -28,7 +29,8 @@ LONGEST_PAUSE_S = 0.05
 
 FEW_STREAMS = 4
 
-Relayed = dict[int, tuple[bytes, int]]  # in one round, by the number that a reader had reached: what followed, to where
+# In one round, by the number that a reader had reached and its filter: what followed, and to which number.
+Relayed = dict[tuple[int, EventFilter], tuple[bytes, int]]
 
 
 @dataclass(slots=True, eq=False)

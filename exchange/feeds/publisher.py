@@ -11,6 +11,7 @@ from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.books import BookChanges
 from exchange.feeds.chains import ChainRows
+from exchange.feeds.filters import ANY_CLASS, EventFilter
 from exchange.feeds.messages import Json
 from exchange.model import events
 from exchange.model.commands import Command, EntryCommand
@@ -19,7 +20,6 @@ from exchange.model.times import format_time
 from exchange.model.trades import Fill
 
 MARKET_DATA = "market-data"  # in lower case, so it is no participant's id
-_ANY_CLASS = b'"class":"'
 PAGE_EVENTS = 24  # about as many as PostgreSQL keeps in one row without a TOAST table
 
 
@@ -31,21 +31,14 @@ class Page(NamedTuple):
     last_sequence: int
     lines: bytes
 
-    def events(self, after: int, class_symbol: str | None) -> Iterator[tuple[int, bytes]]:
-        """Those after this number. With a class: only its own, and those that concern no class."""
-        mark = class_mark(class_symbol) if class_symbol else b""
-        for number, line in enumerate(self.lines.split(b"\n"), start=self.first_sequence):
-            if number > after and (mark in line or _ANY_CLASS not in line):
-                yield number, line
+    def events(self, after: int, wanted: EventFilter) -> Iterator[tuple[int, bytes]]:
+        """Those after this number that pass the filter."""
+        numbered = enumerate(self.lines.split(b"\n"), start=self.first_sequence)
+        return ((number, line) for number, line in numbered if number > after and wanted.passes(line))
 
     @property
     def concerns_every_class(self) -> bool:
-        return any(_ANY_CLASS not in line for line in self.lines.split(b"\n"))
-
-
-def class_mark(class_symbol: str) -> bytes:
-    """What an event of this class holds. In JSON a quote within text is escaped, so no user's text can look like it."""
-    return _ANY_CLASS + class_symbol.encode() + b'"'
+        return any(ANY_CLASS not in line for line in self.lines.split(b"\n"))
 
 
 @dataclass(slots=True)
@@ -61,7 +54,7 @@ class Publication:
 class Publisher:
     def __init__(self, market: Market, last_sequences: dict[str, int]) -> None:
         self.last_sequences = defaultdict(int, last_sequences)
-        self.chain_rows = ChainRows()
+        self.chain_rows = ChainRows(market)
         self._market = market
         self._books = BookChanges(market)
         self._open_pages: defaultdict[str, bytearray] = defaultdict(bytearray)
@@ -141,6 +134,7 @@ class Publisher:
 
     def _traded(self, event: events.Traded) -> None:
         self._emit(MARKET_DATA, "trade", messages.public_trade(event.trade))
+        self.chain_rows.pop(event.trade.symbol, None)
         self._filled(event.buy)
         self._filled(event.sell)
 
@@ -148,6 +142,7 @@ class Publisher:
         """The reason is left out, since it is the MOC's own text and may name a firm."""
         trade, was = event.past.trade, {"old_price": messages.dollars(event.old_price)}
         self._emit(MARKET_DATA, f"trade.{trade.status}", messages.public_trade(trade) | {"status": trade.status} | was)
+        self.chain_rows.pop(trade.symbol, None)
         for fill in event.past.fills:
             data = messages.fill(fill) | was | {"average_price": messages.average_price(fill.order)}
             self._emit(fill.order.participant, f"fill.{trade.status}", data)

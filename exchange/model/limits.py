@@ -13,6 +13,7 @@ MAX_INDICATED_LEVELS = 1_000
 MAX_BATCH = 1_000
 MAX_SYMBOLS = 50_000
 MAX_PAGE = 1_000
+MAX_FILTER_VALUES = 100
 MAX_ID = 2**63 - 1
 MAX_BODY_BYTES = 4 * 2**20
 MAX_NESTING = 32  # objects and lists within each other; no good request has more than five

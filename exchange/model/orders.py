@@ -34,6 +34,7 @@ CancelReason = Literal[
 ]
 
 FINISHED: tuple[Status, ...] = ("filled", "cancelled")
+LIVE: tuple[Status, ...] = ("open", "exposed", "directed", "routed", "in_auction")
 IN_TRANSIT: tuple[Status, ...] = ("exposed", "directed", "routed")
 IMMEDIATE: tuple[TimeInForce, ...] = ("ioc", "fok")
 

@@ -5,6 +5,7 @@ from typing import Literal
 
 from exchange.model.orders import Order
 from exchange.model.prices import BidAsk, PriceRange
+from exchange.model.sales import Sale
 from exchange.model.sides import Side
 
 Step = Literal[
@@ -75,6 +76,7 @@ class PastTrade:
     fills: tuple[Fill, ...]  # the buyer's, then the seller's
     limits: tuple[int | None, ...]  # that those two orders had when they traded
     package: "list[PastTrade]"  # all the trades of its package, itself included
+    previous: Sale | None = None  # in its series, of the trades that stood when it was fetched
 
 
 @dataclass(slots=True)

@@ -45,7 +45,7 @@ class GroupBuilder:
 
     def __init__(self, link: Link) -> None:
         self.market, last_sequence, stream_sequences = link.load()
-        self.journal = Journal(last_sequence)
+        self.journal = Journal(last_sequence, self.market.last.fill)
         self.publisher = Publisher(self.market, stream_sequences)
         self.jobs: list[Job] = []  # run, but not yet sealed
         self.careful = False  # write the next group a command at a time, to see whose rows PostgreSQL refuses

@@ -5,7 +5,7 @@ import re
 from marshmallow import fields as containers
 
 from api.app import ITEM_FORMS, RESOURCES
-from api.http.fields import Choice, Flag, Parsed, Price, Text, Whole
+from api.http.fields import Choice, Flag, Parsed, Price, Several, Text, Whole
 from api.resources.protections import ProtectionsField
 from exchange.store.reading.reports import REPORTS
 from tests.support.client import A
@@ -50,7 +50,7 @@ def good_value(field):
             return str(field.lowest) if field.in_query else field.lowest
         case Choice():
             return next(iter(field.words))
-        case Parsed():
+        case Parsed() | Several():
             return field.example
         case ProtectionsField():
             return "standard"

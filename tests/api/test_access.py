@@ -10,17 +10,21 @@ PUBLIC = "no key"
 ANY = "participant moc feed reporter"
 ALLOWED = {
     "participant": """
-        POST /v1/orders, GET /v1/orders, PATCH /v1/orders/<id:id>, POST /v1/batch,
+        POST /v1/orders, PATCH /v1/orders, DELETE /v1/orders, GET /v1/quotes, GET /v1/sessions,
+        PATCH /v1/orders/<id:id>, POST /v1/batch,
         POST /v1/orders/<id:id>/release, PUT /v1/quotes, POST /v1/auctions, POST /v1/auctions/<id:id>/responses,
         POST /v1/sessions, POST /v1/sessions/<id:id>/heartbeat, DELETE /v1/sessions/<id:id>, GET /v1/fills""",
     "participant moc": """
         POST /v1/crosses, GET /v1/events, POST /v1/participants/<name:id>/kill-switch, DELETE /v1/orders/<id:id>,
         PUT /v1/participants/<name:id>/risk-limits, GET /v1/participants/<name:id>/risk-limits""",
-    "participant moc reporter": "GET /v1/orders/<id:id>, GET /v1/participants/<name:id>",
+    "participant moc reporter": """
+        GET /v1/orders, GET /v1/orders/<id:id>, GET /v1/orders/<id:id>/history, GET /v1/positions,
+        GET /v1/participants/<name:id>""",
     ANY: """
         GET /v1/auctions, GET /v1/auctions/<id:id>, GET /v1/books/<instrument>, GET /v1/strategies, GET /v1/market-data,
         GET /v1/classes, GET /v1/classes/<name:symbol>, GET /v1/classes/<name:symbol>/chain, GET /v1/series,
-        GET /v1/extended-cnbbo, GET /v1/circulars, GET /v1/me, GET /v1/clock, GET /v1/calendar""",
+        GET /v1/extended-cnbbo, GET /v1/circulars, GET /v1/me, GET /v1/clock, GET /v1/calendar, GET /v1/tape,
+        GET /v1/candles/<symbol>""",
     "feed moc": "PUT /v1/away-quotes, GET /v1/routed-orders, POST /v1/orders/<id:id>/route-reports",
     "moc": """
         POST /v1/classes, PATCH /v1/classes/<name:symbol>, POST /v1/series, POST /v1/chains, PUT /v1/extended-cnbbo,

@@ -35,6 +35,7 @@ def busy_market(moc, firms, start_auction):
     """Two days that put at least two rows in every view."""
     broker, preferred, other = firms
     moc.patch("/participants/MM2", {"stp_mode": "cancel_newest"})
+    moc.post("/classes", {"symbol": "OTHER"})
     spread = legs((1, B), (-1, C))
     for symbol, bid, ask in ((A, "2.00", "2.10"), (B, "1.00", "1.10"), (C, "1.30", "1.40")):
         moc.away(symbol, bid, ask)
@@ -43,6 +44,7 @@ def busy_market(moc, firms, start_auction):
         for maker in (other, preferred):
             maker.quote(A, ("2.00", 50), ("2.10", 50))
         other.order("buy", 1, "2.10", account_type="market_maker")
+        broker.refused("DELETE", "/orders/999999")
         broker.order("buy", 10, "2.10", preferred_market_maker="MM1", account="ONE")
         preferred.order("sell", 2, "-0.30", spread, "market_maker")
         broker.order("buy", 2, "-0.30", spread)

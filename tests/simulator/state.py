@@ -54,6 +54,9 @@ def picture(market):
         "calendar": list(market.calendar),
         "circulars": {number: _circular(each) for number, each in market.circulars.items()},
         "keys": {digest: _key(key) for digest, key in market.keys.items()},
+        "sales": {
+            name: (market.sales.last.get(name), market.sales.volume_of(name, market.now)) for name in market.series
+        },
         "default limit": market.default_limit,
         "last ids": _last(market.last),
     }

@@ -35,6 +35,8 @@ DAMAGE = {
     "a package is busted whole, and never adjusted": "UPDATE packages SET busted = false",
     "orders' average prices agree with their fills": "UPDATE orders SET busted_quantity = NULL",
     "no market order trades beyond its band": "UPDATE orders SET band_end = 119 WHERE band_end IS NOT NULL",
+    "positions agree with the fills": "UPDATE holdings SET net_cents = net_cents + 1",
+    "candles agree with the trades": "UPDATE minute_bars SET high = high + 1",
     "no order outlives its auction": "UPDATE orders SET status = 'in_auction' WHERE kind = 'primary'",
     "no order outlives its session": "UPDATE sessions SET ended_at = opened_at",
 }

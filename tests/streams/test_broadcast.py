@@ -5,6 +5,7 @@ import time
 import gevent
 
 from exchange.feeds.broadcast import CATCH_UP_EVENTS_PER_S, PAGES_AT_ONCE, TAIL_PAGES, Broadcast
+from exchange.feeds.filters import EventFilter
 from exchange.feeds.publisher import Page, Publication
 from exchange.model.participants import Key
 
@@ -46,7 +47,7 @@ def test_a_reader_of_one_class_is_woken_only_by_pages_that_concern_it():
     broadcast.deliver(Publication(pages, urgent=True))
     gevent.sleep(0)
     assert reader.news.is_set() and broadcast.recent(reader, 0) == pages
-    assert [number for page in pages for number, _ in page.events(0, "SPY")] == [4, 5]
+    assert [number for page in pages for number, _ in page.events(0, EventFilter("SPY"))] == [4, 5]
 
 
 def test_a_firm_that_replays_three_hundred_streams_has_one_place_in_the_line():

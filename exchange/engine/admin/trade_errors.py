@@ -9,6 +9,7 @@ from exchange.model.errors import Rejected, not_found
 from exchange.model.events import TradeCorrected
 from exchange.model.orders import Order
 from exchange.model.prices import to_dollars
+from exchange.model.sales import Sale
 from exchange.model.sides import reaches
 from exchange.model.trades import PastTrade, TradeStatus
 
@@ -57,4 +58,19 @@ def _correct(market: Market, past: PastTrade, status: TradeStatus, price: int, r
         execution.add_to_average(fill.order, fill.side, counted_at - old_price, fill.quantity)
         fill.status, fill.price = status, price
     trade.status, trade.price = status, price
+    _correct_sales(market, past)
     market.events.append(TradeCorrected(past, old_price, reason))
+
+
+def _correct_sales(market: Market, past: PastTrade) -> None:
+    sales, trade = market.sales, past.trade
+    if trade.status == "busted" and trade.time >= sales.day_began and trade.symbol in sales.volume:
+        sales.volume[trade.symbol] -= trade.quantity
+    sale = sales.last.pop(trade.symbol, None)
+    while sale and (corrected := market.past_trades.get(sale.trade_id)):
+        if corrected.trade.status != "busted":
+            sale = Sale(sale.trade_id, corrected.trade.price)
+            break
+        sale = corrected.previous
+    if sale:
+        sales.last[trade.symbol] = sale

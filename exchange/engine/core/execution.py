@@ -101,6 +101,7 @@ def record(
     sold = Fill(last.fill, made.id, sell, now, symbol, "sell", price, quantity, step, selling, package_id)
     add_to_average(buy, "buy", price, quantity)
     add_to_average(sell, "sell", price, quantity)
+    market.sales.record(symbol, made.id, price, quantity, now)
     market.events.append(Traded(made, bought, sold))
 
 

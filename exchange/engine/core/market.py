@@ -18,6 +18,7 @@ from exchange.model.events import Event
 from exchange.model.instruments import Leg, OptionClass, Series, name_strategy
 from exchange.model.orders import Order
 from exchange.model.participants import Key, Participant, Session
+from exchange.model.sales import Sales
 from exchange.model.timers import ClassState, ClassTimer, ClassTimerKind, Timer, TimerKind
 from exchange.model.times import start_of_trading_day
 from exchange.model.trades import PastTrade
@@ -57,6 +58,7 @@ class Market:
         self.calendar: SortedList[Timer] = SortedList()  # those of them that mark the end of a day
         self.class_timers: SortedList[ClassTimer] = SortedList()  # apart, since other classes need not wait for them
         self.overrides: dict[date, Override] = {}
+        self.sales = Sales()
 
         # Every live order, and each finished one until the sequencer knows that PostgreSQL has it.
         self.orders: dict[OrderRef, Order] = {}

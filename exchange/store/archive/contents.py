@@ -94,7 +94,8 @@ _ORDERS = SQL("""
     ORDER BY o.id
 """)
 _DELETE_ORDERS = text("""
-    WITH legs AS (DELETE FROM order_legs WHERE order_id = ANY (CAST(:ids AS bigint[])))
+    WITH legs AS (DELETE FROM order_legs WHERE order_id = ANY (CAST(:ids AS bigint[]))),
+        changes AS (DELETE FROM order_changes WHERE order_id = ANY (CAST(:ids AS bigint[])))  -- its events tell of them
     DELETE FROM orders WHERE id = ANY (CAST(:ids AS bigint[]))
 """)
 

@@ -202,3 +202,16 @@ WHERE o.status = 'in_auction' AND a.id IS NULL;
 SELECT format('Order %s is %s, but its session %s has ended.', o.id, o.status, s.id)
 FROM orders o JOIN sessions s ON s.id = o.session_id
 WHERE s.ended_at IS NOT NULL AND o.status IN ('open', 'exposed', 'directed');
+
+-- check: positions agree with the fills
+SELECT format('The position of %s in %s is not the sum of its fills.', participant_id, symbol)
+FROM (SELECT * FROM holdings WHERE bought + sold <> 0 OR net_cents <> 0) kept
+FULL JOIN reporting_internal.holdings_from_fills summed USING (participant_id, symbol, account_type, account)
+WHERE (kept.bought, kept.sold, kept.net_cents) IS DISTINCT FROM (summed.bought, summed.sold, summed.net_cents);
+
+-- check: candles agree with the trades
+SELECT format('The candle of %s at %s does not agree with its trades.', symbol, minute)
+FROM (SELECT * FROM minute_bars WHERE volume <> 0) kept
+FULL JOIN reporting_internal.bars_from_trades drawn USING (symbol, minute)
+WHERE (kept.open, kept.high, kept.low, kept.close, kept.volume)
+    IS DISTINCT FROM (drawn.open, drawn.high, drawn.low, drawn.close, drawn.volume);

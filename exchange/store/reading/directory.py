@@ -6,6 +6,7 @@ from sqlalchemy import Connection, func, select
 
 from exchange.model.calendar import Override
 from exchange.model.instruments import ExtendedCnbboLimit, OptionClass
+from exchange.model.orders import LIVE
 from exchange.model.participants import Participant
 from exchange.model.protections import Protections, RiskLimit, RiskLimits
 from exchange.model.timers import ClassTimer
@@ -71,6 +72,6 @@ def participants(
 
 def open_orders(connection: Connection, firms: list[str], with_responses: bool) -> dict[str, int]:
     column = tables.orders.c
-    query = select(column.participant_id, func.count()).where(tables.LIVE, column.participant_id.in_(firms))
+    query = select(column.participant_id, func.count()).where(column.status.in_(LIVE), column.participant_id.in_(firms))
     query = query if with_responses else query.where(column.kind != "improvement")
     return {row[0]: row[1] for row in connection.execute(query.group_by(column.participant_id))}

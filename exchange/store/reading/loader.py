@@ -1,6 +1,7 @@
 """Builds the market from the open rows. No history is replayed, so a start is as quick on day 300 as on day 1."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
 from sqlalchemy import Connection, func, select
@@ -11,12 +12,12 @@ from exchange.engine.core.market import Market
 from exchange.feeds.publisher import MARKET_DATA
 from exchange.model.instruments import Series
 from exchange.model.limits import MAX_RISK_WINDOW_MS
-from exchange.model.orders import IN_TRANSIT, Order
-from exchange.model.participants import Session
+from exchange.model.orders import IN_TRANSIT, LIVE, Order
 from exchange.model.times import MILLISECOND, from_datetime, to_datetime
 from exchange.rules.allocation import by_time
-from exchange.store.reading import archived, directory, records
+from exchange.store.reading import archived, directory, records, sales
 from exchange.store.reading.bisecting import first_key
+from exchange.store.reading.paging import Window, paged
 from exchange.store.schema import tables
 
 CHUNK = 10_000  # rows in one fetch, during which no other thread runs
@@ -42,6 +43,7 @@ def load(connection: Connection) -> Loaded:
     _load_circulars(connection, market)
     _load_tallies(connection, market)
     _load_counters(connection, market)
+    market.sales = sales.latest(connection, market.now)
     market.changes.levels.clear()
     market.changes.stirred.clear()
     return Loaded(market, last.sequence if last else 0, _stream_sequences(connection))
@@ -66,20 +68,19 @@ def _load_participants(connection: Connection, market: Market) -> None:
     for row in connection.execute(select(tables.api_keys).where(tables.api_keys.c.revoked_at.is_(None))):
         market.keys[row.digest] = records.key(row)
     for row in connection.execute(select(tables.sessions).where(tables.sessions.c.ended_at.is_(None)).order_by("id")):
-        timer = records.timer(row, "expire_session")
-        session = Session(row.id, row.participant_id, row.timeout_ms, from_datetime(row.opened_at), timer)
-        market.sessions[row.id] = market.participants[row.participant_id].sessions[row.id] = session
+        market.sessions[row.id] = market.participants[row.participant_id].sessions[row.id] = records.session(row)
 
 
 def _live_orders(connection: Connection) -> Iterator[Order]:
-    query, after = select(tables.orders).where(tables.LIVE).order_by("id").limit(CHUNK), 0
-    while chunk := records.read_orders(connection, query.where(tables.orders.c.id > after)):
-        yield from chunk
-        after = chunk[-1].id
+    for status in LIVE:
+        window = Window(None, CHUNK)
+        while chunk := records.read_orders(connection, paged(tables.orders, window, along={"status": status})):
+            yield from chunk
+            window = Window(chunk[-1].id, CHUNK)
 
 
 def _load_orders(connection: Connection, market: Market) -> None:
-    orders = list(_live_orders(connection))
+    orders = sorted(_live_orders(connection), key=attrgetter("id"))
     for order in orders:
         market.remember(order)
         market.participants[order.participant].orders.add(order)

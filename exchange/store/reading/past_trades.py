@@ -9,9 +9,10 @@ from sqlalchemy import Connection, case, func, select
 from exchange.model.commands import OrderRef
 from exchange.model.orders import Order
 from exchange.model.prices import BidAsk
+from exchange.model.sales import Sale
 from exchange.model.times import from_datetime
 from exchange.model.trades import Fill, PastTrade, Trade
-from exchange.store.reading import queries
+from exchange.store.reading import queries, sales
 from exchange.store.reading.bisecting import first_key
 from exchange.store.reading.records import AnyRow, among
 from exchange.store.schema import tables
@@ -20,6 +21,7 @@ from exchange.store.schema import tables
 class Found(NamedTuple):
     trades: Sequence[AnyRow]
     fills: Sequence[AnyRow]
+    previous: dict[int, Sale | None]  # by trade
 
     @property
     def order_ids(self) -> list[int]:
@@ -43,7 +45,8 @@ class Found(NamedTuple):
                 )
                 for each in sides
             )  # fmt: skip
-            found[row.id] = PastTrade(trade, row.price, fills, tuple(each.limit for each in sides), package)
+            limits = tuple(each.limit for each in sides)
+            found[row.id] = PastTrade(trade, row.price, fills, limits, package, self.previous[row.id])
         if self.trades and self.trades[0].package_id:
             package += found.values()
         return found
@@ -52,9 +55,10 @@ class Found(NamedTuple):
 def fetch(connection: Connection, trade_id: int) -> Found:
     named = queries.trade(connection, trade_id)
     if named is None:
-        return Found([], [])
+        return Found([], [], {})
     trades = _package_of(connection, named) if named.package_id else [named]
-    return Found(trades, _fills_of(connection, [trade.id for trade in trades]))
+    previous = {trade.id: sales.before(connection, trade.symbol, trade.id) for trade in trades}
+    return Found(trades, _fills_of(connection, list(previous)), previous)
 
 
 def _package_of(connection: Connection, leg: AnyRow) -> Sequence[AnyRow]:

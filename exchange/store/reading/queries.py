@@ -1,39 +1,39 @@
-"""Reads of committed rows, for the API. Lists are oldest first, and paged by id."""
+"""Reads of committed rows, for the API. Lists are paged by id."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, Table, exists, func, inspect, or_, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    FromClause,
+    Text,
+    cast,
+    exists,
+    func,
+    inspect,
+    or_,
+    select,
+    sql,
+)
 
 from exchange.feeds.publisher import PAGE_EVENTS, Page
 from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular, Outage
 from exchange.model.instruments import Series
 from exchange.model.limits import MAX_PAGE
-from exchange.model.orders import FINISHED, Order
-from exchange.model.participants import Key
-from exchange.model.times import from_datetime, to_datetime
+from exchange.model.orders import Order
+from exchange.model.participants import Key, Session
+from exchange.model.sides import SIDES
+from exchange.model.times import from_datetime
 from exchange.store.reading import records
+from exchange.store.reading.bisecting import first_key
+from exchange.store.reading.paging import Query, Window, paged
 from exchange.store.reading.records import AnyRow
 from exchange.store.schema import tables
 
-
-class Window(NamedTuple):
-    after: int
-    limit: int
-
-
-def _paged(table: Table, window: Window, *conditions: ColumnElement[bool], **equal: Any) -> Select[*tuple[Any, ...]]:
-    """A filter in `equal` that is None is left out."""
-    matching = [table.c[name] == value for name, value in equal.items() if value is not None]
-    return (
-        select(table).where(table.c.id > window.after, *conditions, *matching).order_by(table.c.id).limit(window.limit)
-    )
-
-
-def _during(table: Table, since: int | None, until: int | None) -> list[ColumnElement[bool]]:
-    starts = [] if since is None else [table.c.time >= to_datetime(since)]
-    return starts + ([] if until is None else [table.c.time < to_datetime(until)])
+LONGEST_REQUEST_BYTES = 2_000  # as stored; a list of the audit trail leaves a longer one out
+_REQUESTS = sql.table("requests", *map(sql.column, ("sequence", "stored_bytes", "asked")), schema="reporting_internal")
 
 
 def order(connection: Connection, order_id: int) -> Order | None:
@@ -45,42 +45,30 @@ def orders_by_id(connection: Connection, ids: list[int]) -> dict[int, Order]:
     return {found.id: found for found in records.read_orders(connection, query)}
 
 
-def orders(
-    connection: Connection,
-    window: Window,
-    participant: str | None = None,
-    status: str | None = None,
-    symbol: str | None = None,
-    client_order_id: str | None = None,
-) -> list[Order]:
-    """`symbol` finds a strategy's orders by its id, and Complex Orders by any of their legs."""
-    table, legs = tables.orders, tables.order_legs.c
-    query = _paged(table, window, participant_id=participant, status=status, client_order_id=client_order_id)
-    if status and status not in FINISHED:
-        query = query.where(tables.LIVE)  # which lets PostgreSQL use the index of live orders
-    if symbol:
-        in_a_leg = exists().where(legs.order_id == table.c.id, legs.symbol == symbol)
-        query = query.where(or_(table.c.symbol == symbol, table.c.strategy_id == symbol, in_a_leg))
-    return records.read_orders(connection, query)
-
-
 def fills(
-    connection: Connection,
-    window: Window,
-    participant: str | None = None,
-    symbol: str | None = None,
-    order_id: int | None = None,
-    since: int | None = None,
-    until: int | None = None,
+    connection: Connection, window: Window, participant: str, symbol: str | None = None, order_id: int | None = None
 ) -> Sequence[AnyRow]:
-    table, order = tables.fills, tables.orders.c
-    query = _paged(
-        table, window, *_during(table, since, until), participant_id=participant, symbol=symbol, order_id=order_id
-    )
-    query = query.add_columns(order.client_order_id, order.class_symbol).join(
-        tables.orders, order.id == table.c.order_id
-    )
-    return connection.execute(query).all()
+    along = {"order_id": order_id, "participant_id": participant}
+    page = paged(tables.fills, window, along=along, symbol=symbol).subquery()
+    return connection.execute(_with_their_orders(page).order_by(*window.in_order(page.c.id))).all()
+
+
+def fills_by_id(connection: Connection, ids: list[int]) -> dict[int, AnyRow]:
+    query = _with_their_orders(tables.fills).where(records.among(tables.fills.c.id, ids))
+    return {row.id: row for row in connection.execute(query)}
+
+
+def _with_their_orders(fills: FromClause) -> Query:
+    order = tables.orders.c
+    return select(fills, order.client_order_id, order.class_symbol).join(tables.orders, order.id == fills.c.order_id)
+
+
+def tape(
+    connection: Connection, window: Window, class_symbol: str | None = None, symbol: str | None = None
+) -> Sequence[AnyRow]:
+    return connection.execute(
+        paged(tables.trades, window, along={"symbol": symbol, "class_symbol": class_symbol})
+    ).all()
 
 
 def trades(
@@ -89,14 +77,36 @@ def trades(
     class_symbol: str | None = None,
     symbol: str | None = None,
     participant: str | None = None,
-    since: int | None = None,
-    until: int | None = None,
 ) -> Sequence[AnyRow]:
-    table, fill = tables.trades, tables.fills.c
-    query = _paged(table, window, *_during(table, since, until), class_symbol=class_symbol, symbol=symbol)
+    """With the firms that bought and sold."""
     if participant:
-        query = query.where(table.c.id.in_(select(fill.trade_id).where(fill.participant_id == participant)))
-    return connection.execute(query).all()
+        ids = _traded_by(connection, participant, window, class_symbol, symbol)
+        page = select(tables.trades).where(records.among(tables.trades.c.id, ids)).subquery()
+    else:
+        page = paged(tables.trades, window, along={"symbol": symbol, "class_symbol": class_symbol}).subquery()
+    order = tables.orders.c
+    firms = [
+        select(order.participant_id).where(order.id == page.c[f"{side}_order_id"]).label(f"{side}_participant")
+        for side in SIDES
+    ]
+    return connection.execute(select(page, *firms).order_by(*window.in_order(page.c.id)).limit(window.limit)).all()
+
+
+def _traded_by(
+    connection: Connection, firm: str, window: Window, class_symbol: str | None, symbol: str | None
+) -> list[int]:
+    """By its fills, which are in the same order as their trades. A self-trade has two."""
+    fill, after = tables.fills.c, None
+    conditions: list[ColumnElement[bool]] = [fill.trade_id.is_not(None)]
+    if window.after and window.descending:
+        after = first_key(connection, fill.id, fill.trade_id >= window.after, *conditions) or 1
+    elif window.after:
+        after = first_key(connection, fill.id, fill.trade_id > window.after, *conditions) - 1
+    if class_symbol:
+        conditions.append(func.left(fill.symbol, -15) == class_symbol)
+    of_fills = window._replace(after=after, limit=2 * window.limit)
+    query = paged(tables.fills, of_fills, *conditions, along={"participant_id": firm}, symbol=symbol)
+    return list(connection.scalars(query.with_only_columns(fill.trade_id)))
 
 
 def trade(connection: Connection, trade_id: int) -> AnyRow | None:
@@ -168,21 +178,25 @@ def series(connection: Connection, after: str, limit: int, class_symbol: str | N
     return [Series(*row) for row in connection.execute(query)]
 
 
+def was_ever_listed(connection: Connection, symbol: str) -> bool:
+    return bool(connection.scalar(select(exists().where(tables.series.c.symbol == symbol))))
+
+
 def circulars(
     connection: Connection, window: Window, status: str | None = None, class_symbol: str | None = None
 ) -> list[Circular]:
-    query, column = _paged(tables.circulars, window, status=status), tables.circulars.c.class_symbol
+    query, column = paged(tables.circulars, window, status=status), tables.circulars.c.class_symbol
     if class_symbol:
         query = query.where(or_(column == class_symbol, column.is_(None)))
     return [records.circular(row) for row in connection.execute(query)]
 
 
 def outages(connection: Connection, window: Window) -> list[Outage]:
-    return [records.outage(row) for row in connection.execute(_paged(tables.outages, window))]
+    return [records.outage(row) for row in connection.execute(paged(tables.outages, window))]
 
 
 def keys(connection: Connection, window: Window, participant: str | None = None) -> list[Key]:
-    return [records.key(row) for row in connection.execute(_paged(tables.api_keys, window, participant_id=participant))]
+    return [records.key(row) for row in connection.execute(paged(tables.api_keys, window, participant_id=participant))]
 
 
 def key_exists(connection: Connection, digest: str) -> bool:
@@ -197,24 +211,45 @@ def has_moc_key(connection: Connection) -> bool:
 
 
 def commands(
-    connection: Connection, window: Window, hide_running_auctions: bool, participant: str | None = None
+    connection: Connection,
+    window: Window,
+    hide_running_auctions: bool,
+    participant: str | None = None,
+    outcome: str | None = None,
 ) -> Sequence[AnyRow]:
-    column = tables.commands.c
-    query = select(tables.commands).where(column.sequence > window.after).order_by(column.sequence).limit(window.limit)
+    """With what each `asked`, unless that is long. An `outcome` of `rejected` stands for every error's code."""
+    command = tables.commands.c
+    conditions: list[Any] = [] if outcome in (None, "accepted") else [tables.NOT_ACCEPTED]
+    if outcome:
+        conditions.append(command.outcome != "repeated" if outcome == "rejected" else command.outcome == outcome)
     # Rule 8.3: responses to an auction stay unseen, so the trail stops where the oldest running auction began.
     if hide_running_auctions:  # in the same statement, or one could start between the two
         auction = tables.auctions.c
         started_at = select(func.min(auction.started_at)).where(auction.ended_at.is_(None)).scalar_subquery()
-        query = query.where(or_(started_at.is_(None), column.time < started_at))
-    return connection.execute(query.where(column.participant_id == participant) if participant else query).all()
+        conditions.append(or_(started_at.is_(None), command.time < started_at))
+    page = paged(tables.commands, window, *conditions, participant_id=participant).subquery()
+    request = _REQUESTS.c
+    asked = select(cast(request.asked, Text)).where(request.sequence == page.c.sequence)
+    asked = asked.where(func.coalesce(request.stored_bytes, 0) <= LONGEST_REQUEST_BYTES)
+    query = select(*(each for each in page.c if each.name != "request"), asked.label("asked"))
+    return connection.execute(query.order_by(*window.in_order(page.c.sequence))).all()
 
 
-def event_pages(connection: Connection, stream: str, after: int, events: int) -> list[Page]:
-    """The pages that hold the next `events` events after this number."""
+def sessions(connection: Connection, window: Window, participant: str) -> list[Session]:
+    query = paged(tables.sessions, window, tables.sessions.c.ended_at.is_(None), participant_id=participant)
+    return [records.session(row) for row in connection.execute(query)]
+
+
+def event_pages(
+    connection: Connection, stream: str, after: int, events: int, holding: Sequence[str] = (), most: int | None = None
+) -> list[Page]:
+    """The pages of the next `events` events after this number, or the first `most` that hold one of these texts."""
     page = tables.event_pages.c
-    query = select(page.first_sequence, page.last_sequence, page.events).order_by(page.last_sequence)
+    query = select(page.first_sequence, page.last_sequence, page.events).order_by(page.last_sequence).limit(most)
     query = query.where(page.stream == stream, page.last_sequence > after, page.first_sequence <= after + events)
     query = query.where(page.last_sequence < after + events + PAGE_EVENTS)  # bounds the index scan
+    if holding:
+        query = query.where(or_(*(func.strpos(page.events, text) > 0 for text in holding)))
     return [Page(stream, first, last, lines.encode()) for first, last, lines in connection.execute(query)]
 
 
@@ -228,7 +263,7 @@ def last_command(connection: Connection) -> int:
 
 
 def running_auctions(connection: Connection, window: Window, class_symbol: str | None = None) -> list[Auction]:
-    query = _paged(tables.auctions, window, tables.auctions.c.ended_at.is_(None), class_symbol=class_symbol)
+    query = paged(tables.auctions, window, tables.auctions.c.ended_at.is_(None), class_symbol=class_symbol)
     rows = connection.execute(query).all()
     pairs = orders_by_id(connection, [id for row in rows for id in (row.agency_order_id, row.primary_order_id)])
     return [records.auction(row, pairs[row.agency_order_id], pairs[row.primary_order_id]) for row in rows]

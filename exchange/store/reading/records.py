@@ -28,7 +28,7 @@ from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular, Outage
 from exchange.model.instruments import ExtendedCnbboLimit, Leg
 from exchange.model.orders import FINISHED, Order, OrderTerms
-from exchange.model.participants import Key
+from exchange.model.participants import Key, Session
 from exchange.model.prices import BidAsk, PriceRange
 from exchange.model.sides import OPPOSITE
 from exchange.model.timers import Timer, TimerKind
@@ -128,6 +128,13 @@ def circular(row: AnyRow) -> Circular:
         reason=row.reason,
         status=row.status,
         timer=timer(row, "apply_circular"),
+    )
+
+
+def session(row: AnyRow) -> Session:
+    """An open one, without its orders."""
+    return Session(
+        row.id, row.participant_id, row.timeout_ms, from_datetime(row.opened_at), timer(row, "expire_session")
     )
 
 

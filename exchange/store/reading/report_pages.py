@@ -7,7 +7,7 @@ so, and a later page begins with them. No page waits for an auction, and none is
 import re
 from base64 import urlsafe_b64decode, urlsafe_b64encode
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import orjson
 import psycopg
@@ -33,6 +33,14 @@ class Owed(NamedTuple):
     end_number: int
     row_id: int  # the last given, of the auction with that number
 
+    @classmethod
+    def read(cls, cursor: str) -> Self | None:
+        parts = re.fullmatch(r"(\d{1,18})\.(\d{1,18})\.(\d{1,18})", cursor, re.ASCII)
+        return cls(*map(int, parts.groups())) if parts else None
+
+    def __str__(self) -> str:
+        return ".".join(map(str, self))
+
 
 def page(
     connection: Session, view: View, filters: Filters, cursor: str | None, limit: int
@@ -45,7 +53,7 @@ def page(
     try:
         if report.held_back:
             return _page_around_auctions(connection, view, filters, cursor, limit, report.held_back)
-        rows = _rows_after(connection, view, filters, _key_in(cursor, len(report.key)), limit + 1)
+        rows = _rows_after(connection, view, filters, key_in(cursor, len(report.key)), limit + 1)
     except psycopg.DataError as error:
         if cursor:
             raise BadCursor from error
@@ -57,15 +65,14 @@ def _page_around_auctions(
     connection: Session, view: View, filters: Filters, cursor: str | None, limit: int, held_back: HeldBack
 ) -> tuple[list[Row], int | str | None]:
     late: list[Row] = []
-    if parts := re.fullmatch(r"(\d{1,18})\.(\d{1,18})\.(\d{1,18})", cursor or "", re.ASCII):
-        owed = Owed(*map(int, parts.groups()))
+    if owed := Owed.read(cursor or ""):
         cursor, late = str(owed.last_id), _late_rows(connection, view, filters, owed, limit + 1, held_back)
         end_numbers = [row.pop("end_number") for row in late]
         if len(late) > limit:
-            return late[:limit], _written(Owed(owed.last_id, end_numbers[limit - 1], late[limit - 1]["id"]))
+            return late[:limit], str(Owed(owed.last_id, end_numbers[limit - 1], late[limit - 1]["id"]))
 
     room = limit - len(late)
-    rows = _rows_after(connection, view, filters, _key_in(cursor, 1), room + 1)
+    rows = _rows_after(connection, view, filters, key_in(cursor, 1), room + 1)
     if len(rows) <= room:
         return late + rows, None
     last_id = rows[room - 1]["id"] if room else int(cursor or 0)
@@ -101,11 +108,7 @@ def _cursor_past(connection: Session, last_id: int, held_back: HeldBack) -> int 
     if not _value(connection, running.format(_ENDS, Identifier(held_back.lowest_id), last_id)):
         return last_id
     ended = _value(connection, SQL("SELECT coalesce(max(end_number), 0) FROM {}").format(_ENDS))
-    return _written(Owed(last_id, ended + 1, 0))
-
-
-def _written(owed: Owed) -> str:
-    return ".".join(map(str, owed))
+    return str(Owed(last_id, ended + 1, 0))
 
 
 def _fetch(connection: Session, query: Composable, order: Composable, limit: int) -> list[Row]:
@@ -118,17 +121,19 @@ def _value(connection: Session, query: Composable) -> Any:
 
 
 def _cursor_at(row: Row, key: tuple[str, ...]) -> int | str:
-    """An id as it is, and a key of several columns as one word."""
-    if len(key) == 1:
-        return int(row[key[0]])
-    return urlsafe_b64encode(orjson.dumps([row[name] or "" for name in key])).decode().rstrip("=")
+    """A key of one column as it is, and a key of several columns as one word."""
+    return row[key[0]] if len(key) == 1 else as_one_word([row[name] or "" for name in key])
 
 
-def _key_in(cursor: str | None, columns: int) -> list[str]:
+def as_one_word(key: list[str]) -> str:
+    return urlsafe_b64encode(orjson.dumps(key)).decode().rstrip("=")
+
+
+def key_in(cursor: str | None, columns: int) -> list[str]:
     if cursor is None or columns == 1:
         return [cursor] if cursor else []
     with suppress(ValueError):
         key = orjson.loads(urlsafe_b64decode(cursor + "=="))
-        if type(key) is list and [type(value) for value in key] == [str] * columns:
+        if type(key) is list and [type(value) for value in key] == [str] * columns and "\0" not in "".join(key):
             return key
     raise BadCursor

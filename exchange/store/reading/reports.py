@@ -69,6 +69,12 @@ REPORTS = {
     "outages": Report(times=("starts_at", "ends_at")),
     "preferred_quoting": Report(("period_start", "period", "participant", "class"), times=None, days=_PERIOD),
     "market_maker_quoting": Report(("period_start", "period", "participant", "class"), times=None, days=_PERIOD),
+    "open_interest": Report(("symbol",), times=None, firms=()),
+    "participants": Report(("participant",), times=None, has_class=False),
+    "classes": Report(("class",), times=None, firms=()),
+    "series": Report(("symbol",), times=None, firms=()),
+    "rejections": Report(("sequence",), presorted=True),
+    "audit_trail": Report(("sequence",), has_class=False, presorted=True),
     "professional_candidates": Report(
         ("period_start", "participant", "account"), times=None, days=_PERIOD, has_class=False
     ),

@@ -1,5 +1,5 @@
 """The tables, and migrating a database to them."""
 
-from exchange.store.schema import ledgers, tables
+from exchange.store.schema import ledgers, sums, tables
 
-__all__ = ["ledgers", "tables"]  # both are imported here, so that their `metadata` is always whole
+__all__ = ["ledgers", "sums", "tables"]  # all are imported here, so that their `metadata` is always whole

@@ -38,9 +38,10 @@ from exchange.model.trades import Liquidity, Step, TradeStatus
 from exchange.store.schema.columns import NAME, TIME, cause, enum, flag, id_column, required, timer
 from exchange.store.schema.columns import metadata as metadata
 
-LIVE = text("status NOT IN ('filled', 'cancelled')")
+NOT_ACCEPTED = text("outcome <> 'accepted'")
 
 SIDE = enum("side", Side)
+STATUS = enum("order_status", Status)
 ACCOUNT_TYPE = enum("account_type", AccountType)
 CLASS_STATE = enum("class_state", ClassState)
 POSITION_EFFECT = enum("position_effect", PositionEffect)
@@ -61,6 +62,7 @@ commands = Table(
     required("outcome", NAME),  # accepted, repeated, or the rejection's code
     Column("order_id", BigInteger),
     Column("request", JSONB),  # where no other row keeps it
+    Index("commands_not_accepted", "sequence", "outcome", "participant_id", postgresql_where=NOT_ACCEPTED),
 )
 
 event_pages = Table(
@@ -251,7 +253,7 @@ orders = Table(
     flag("iso", False),
     Column("session_id", BigInteger),
     required("received_at", TIME),
-    required("status", enum("order_status", Status)),
+    required("status", STATUS),
     Column("price", BigInteger),
     required("quantity", Integer),
     required("filled_quantity", Integer),
@@ -270,7 +272,9 @@ orders = Table(
         "filled_quantity BETWEEN 0 AND quantity AND (status = 'filled') = (filled_quantity = quantity)", "fills"
     ),
     CheckConstraint("(symbol IS NULL) <> (strategy_id IS NULL)", "one_instrument"),
-    Index("orders_live", "id", postgresql_where=LIVE),
+    # The columns after `id` let a list with several filters skip rows without fetching them.
+    Index("orders_by_status", "status", "id", "participant_id", "class_symbol"),
+    Index("orders_by_class", "class_symbol", "id", "participant_id"),
     Index("orders_by_participant", "participant_id", "id"),
     Index(
         "orders_client_order_id",
@@ -291,6 +295,23 @@ order_legs = Table(
     required("ratio", Integer),
     Column("position_effect", POSITION_EFFECT),
     CheckConstraint("ratio > 0", "ratio"),
+)
+
+# What befell an order between its acceptance and its end, but for fills. For a correction, `price` is the fill's.
+order_changes = Table(
+    "order_changes",
+    metadata,
+    Column("order_id", BigInteger, primary_key=True),
+    Column("id", BigInteger, Identity(), primary_key=True),
+    required("time", TIME),
+    required("type", NAME),  # of the event
+    required("last_fill_id", BigInteger),  # of anybody's, which places it among the order's own
+    required("status", STATUS),  # once the command was done
+    Column("price", BigInteger),
+    required("quantity", Integer),
+    Column("exposed_price", BigInteger),
+    Column("fill_id", BigInteger),
+    Column("old_price", BigInteger),
 )
 
 route_reports = Table(
@@ -415,6 +436,7 @@ trades = Table(
     *_as_corrected(),
     CheckConstraint("price > 0 AND quantity > 0", "amounts"),
     Index("trades_by_symbol", "symbol", "id"),
+    Index("trades_by_class", "class_symbol", "id"),
     Index("trades_by_time", "time", postgresql_using="brin"),
 )
 
@@ -438,6 +460,7 @@ fills = Table(
     Column("amended_limit", BigInteger),  # its order's limit then, if an amendment had changed it
     CheckConstraint("price > 0 AND quantity > 0", "amounts"),
     Index("fills_by_participant", "participant_id", "id"),
+    Index("fills_by_order", "order_id", "id"),
     Index("fills_by_time", "time", postgresql_using="brin"),
 )
 

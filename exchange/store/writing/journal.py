@@ -11,7 +11,7 @@ from sqlalchemy import Table
 from exchange.feeds.publisher import Page
 from exchange.model import events
 from exchange.model.auctions import Auction
-from exchange.model.commands import CancelOrder, Command, FireTimer, ListSeries, PlaceOrder, PutQuote
+from exchange.model.commands import CancelOrder, Command, FireTimer, PlaceOrder, PutQuote
 from exchange.model.instruments import OptionClass
 from exchange.model.orders import Order, order_behind
 from exchange.model.participants import Key
@@ -37,12 +37,12 @@ _CORRECT_TRADES, _CORRECT_FILLS = (update(each, ("status", "adjusted_price")) fo
 _BUST_PACKAGES = update(tables.packages, ("busted",))
 
 # Once these are accepted, other rows say all that they asked for.
-_TOLD_BY_ROWS = (PlaceOrder, CancelOrder, PutQuote, ListSeries)
+_TOLD_BY_ROWS = (PlaceOrder, CancelOrder)
 
 
 class Journal:
-    def __init__(self, last_sequence: int) -> None:
-        self.sequence = last_sequence
+    def __init__(self, last_sequence: int, last_fill_id: int) -> None:
+        self.sequence, self._last_fill_id = last_sequence, last_fill_id
         self._time = ""
         self._begin()
 
@@ -68,7 +68,9 @@ class Journal:
             row["key_id"], row["participant_id"] = key.id, key.participant
         if isinstance(result, Order):
             row["order_id"] = result.id
-        if outcome != "accepted" or not isinstance(command, _TOLD_BY_ROWS):
+        if outcome == "accepted" and type(command) is PutQuote:
+            row["request"] = rows.quote_in_brief(command)
+        elif outcome != "accepted" or not isinstance(command, _TOLD_BY_ROWS):
             row["request"] = rows.fields_of(command)
         self._appended[_COMMANDS].append(row)
         for event in caused:
@@ -104,13 +106,22 @@ class Journal:
         if order.terms.legs:
             self._appended[_INSERT[tables.order_legs]] += rows.legs(order)
 
-    def _order(self, event: events.OrderEvent) -> None:
+    def _cancelled(self, event: events.OrderCancelled) -> None:
         self._orders[event.order] = self._time
+
+    def _changed(self, event: events.OrderEvent) -> None:
+        self._orders[event.order] = self._time
+        self._note_change(event.type, event.order)
+
+    def _note_change(self, type: str, order: Order, **of_a_fill: int) -> None:
+        row = rows.order_change(order) | of_a_fill
+        self._append(tables.order_changes, type=type, last_fill_id=self._last_fill_id, **row)
 
     def _traded(self, event: events.Traded) -> None:
         self._orders[event.buy.order] = self._orders[event.sell.order] = self._time
         self._appended[_TRADES].append(rows.trade(event.trade, self.sequence))
         self._appended[_FILLS] += (rows.fill(event.buy), rows.fill(event.sell))
+        self._last_fill_id = event.sell.id
 
     def _trade_corrected(self, event: events.TradeCorrected) -> None:
         trade, changed = event.past.trade, rows.as_corrected(event.past)
@@ -118,11 +129,13 @@ class Journal:
         for fill in event.past.fills:
             self._replaced[_CORRECT_FILLS][fill.id] = {"id": fill.id, **changed}
             self._corrected[fill.order] = None
+            prices = {"price": trade.price, "old_price": event.old_price}
+            self._note_change(f"fill.{trade.status}", fill.order, fill_id=fill.id, **prices)
         if trade.package_id:
             self._replaced[_BUST_PACKAGES][trade.package_id] = {"id": trade.package_id, "busted": True}
-        prices = {"old_price": event.old_price, "new_price": None if trade.status == "busted" else trade.price}
+        change = {"old_price": event.old_price, "new_price": None if trade.status == "busted" else trade.price}
         self._append(
-            tables.trade_corrections, trade_id=trade.id, auction_id=trade.auction_id, reason=event.reason, **prices
+            tables.trade_corrections, trade_id=trade.id, auction_id=trade.auction_id, reason=event.reason, **change
         )
 
     def _package(self, event: events.PackageTraded) -> None:
@@ -133,6 +146,7 @@ class Journal:
         if event.fill:
             self._orders[event.fill.order] = self._time
             self._appended[_FILLS].append(rows.fill(event.fill))
+            self._last_fill_id = event.fill.id
 
     def _crossed(self, event: events.Crossed) -> None:
         self._append(tables.crosses, kind=event.kind, buy_order_id=event.buy.id, sell_order_id=event.sell.id)
@@ -234,7 +248,8 @@ def _snake_case(name: str) -> str:
 
 
 _RECORDERS: dict[type[events.Event], Callable[[Journal, Any], None]] = {
-    **dict.fromkeys(events.OrderEvent.__subclasses__(), Journal._order),
+    **dict.fromkeys(events.OrderEvent.__subclasses__(), Journal._changed),
+    events.OrderCancelled: Journal._cancelled,
     events.OrderAccepted: Journal._accepted,
     events.Traded: Journal._traded,
     events.TradeCorrected: Journal._trade_corrected,

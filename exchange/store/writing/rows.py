@@ -6,7 +6,7 @@ from typing import Any
 
 from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular, Outage
-from exchange.model.commands import LoadChain
+from exchange.model.commands import ListSeries, LoadChain, PutQuote
 from exchange.model.events import RiskLimitTripped
 from exchange.model.instruments import OptionClass, Series
 from exchange.model.orders import Order, OrderTerms
@@ -17,6 +17,8 @@ from exchange.model.times import format_time
 from exchange.model.trades import Fill, Package, PastTrade, Trade
 
 Row = dict[str, Any]
+
+SYMBOLS_KEPT = 20  # of a request to list series
 
 # Most orders leave these alone, and a column that is not sent costs PostgreSQL nothing to parse.
 RARE_TERMS = (
@@ -80,6 +82,24 @@ def order_state(order: Order, time: str) -> Row:
         row["exposed_price"], row["routed_price"] = order.as_written(order.exposed_price), order.routed_price
         row["auction_id"], row["paired_order_id"] = order.auction_id, order.paired_order_id
     return row
+
+
+def order_change(order: Order) -> Row:
+    prices = {name: order.as_written(getattr(order, name)) for name in ("price", "exposed_price")}
+    return {"order_id": order.id, "status": order.status, "quantity": order.quantity, **prices}
+
+
+def quote_in_brief(quote: PutQuote) -> tuple[object, ...]:
+    """Most commands are quotes, so what they asked is kept without names. `reporting_internal.requests` reads it."""
+    bid, ask = quote.bid, quote.ask
+    return (
+        quote.symbol,
+        bid and bid.price,
+        bid and bid.quantity,
+        ask and ask.price,
+        ask and ask.quantity,
+        quote.session_id,
+    )
 
 
 def average(order: Order) -> Row:
@@ -271,6 +291,8 @@ def outage(outage: Outage) -> Row:
 
 def fields_of(source: Any) -> Row:
     """A command's or an event's own fields, less what is secret or bulky."""
+    if isinstance(source, ListSeries):
+        return {"series": len(source.series), "symbols": [each.symbol for each in source.series[:SYMBOLS_KEPT]]}
     if isinstance(source, LoadChain):
         return {"series": len(source.quotes), **_attributes(source, "ticks", "underlying", "schedule", "protections")}
     return _attributes(source, *(field.name for field in fields(source) if field.name not in ("digest", "fingerprint")))

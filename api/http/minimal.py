@@ -1,0 +1,27 @@
+"""`Prefer: return=minimal` (RFC 7240): a request of many commands is answered with its errors alone."""
+
+import re
+from collections.abc import Sequence
+
+import orjson
+from flask import Response, request
+
+from api.http.problems import problem
+from api.http.routing import Call
+from exchange.model.commands import Command
+from exchange.model.errors import Rejected
+from exchange.sequencer.inbox import no_reply
+
+OFFERED = {"minimal": True}
+
+_PREFERENCE = re.compile(r"""(?:^|,)\s*return\s*=\s*"?minimal"?\s*(?:[,;]|$)""", re.IGNORECASE)
+
+
+def is_preferred() -> bool:
+    return bool(_PREFERENCE.search(request.environ.get("HTTP_PREFER", "")))
+
+
+def run(call: Call, commands: Sequence[Command | Rejected]) -> Response:
+    replies = enumerate(call.run_each(commands, no_reply))
+    body = orjson.dumps({"errors": [{"index": index, "error": problem(error)} for index, error in replies if error]})
+    return Response(body, content_type="application/json", headers={"Preference-Applied": "return=minimal"})
