@@ -8,7 +8,7 @@ from benchmarks.load import Skipped
 
 SUITES = (
     "throughput", "engine", "crowds", "scale", "auctions", "streams", "reports", "neighbours", "standby", "read_only",
-    "protections", "opening", "archive",
+    "protections", "opening", "archive", "fixture",
 )  # fmt: skip
 
 

@@ -1,1 +1,1 @@
-"""The exchange itself: its rules, its state and the one writer. Of its modules, `exchange.client` is public."""
+"""The exchange itself: its rules, its state and the one writer. Only `client` and `testing` are public."""

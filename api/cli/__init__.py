@@ -4,6 +4,7 @@ import click
 
 from api.cli.archive import archive
 from api.cli.backup import backup, restore
+from api.cli.fixture_server import fixture_server
 from api.cli.load_chain import load_chain
 from api.cli.serve import serve
 from api.cli.sql import sql
@@ -23,3 +24,4 @@ main.add_command(verify)
 main.add_command(backup)
 main.add_command(restore)
 main.add_command(archive)
+main.add_command(fixture_server)

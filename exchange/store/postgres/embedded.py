@@ -59,6 +59,8 @@ SETTINGS = {
     "log_min_error_statement": "panic",
     "log_error_verbosity": "terse",
 }
+# For a cluster that is deleted after use, of which several may run at once.
+THROWAWAY_SETTINGS = {"fsync": "off", "full_page_writes": "off", "shared_buffers": "32MB", "max_wal_size": "128MB"}
 
 # Short enough for a socket on Linux and macOS, and with nothing that PostgreSQL or libpq would split or unquote.
 _FIT_FOR_SOCKET = re.compile(r"[\w./-]{1,83}", re.ASCII)
@@ -83,8 +85,8 @@ def root_warning(data_dir: Path) -> str | None:
 class EmbeddedPostgres:
     """Inside `with`, this process holds the data folder and PostgreSQL runs in it."""
 
-    def __init__(self, data_dir: Path, sql_port: int | None = None) -> None:
-        self.sql_port, self._admits_analyst = sql_port, False
+    def __init__(self, data_dir: Path, sql_port: int | None = None, throwaway: bool = False) -> None:
+        self.sql_port, self._admits_analyst, self._throwaway = sql_port, False, throwaway
         self.data_dir = Path(os.path.realpath(os.path.expanduser(data_dir)))
         self.cluster_dir = self.data_dir / "postgres"
         self._name = "exchange-" + hashlib.sha256(os.fsencode(self.cluster_dir)).hexdigest()[:16]
@@ -202,6 +204,8 @@ class EmbeddedPostgres:
         draft = Path(tempfile.mkdtemp(prefix=_UNFINISHED, dir=self.data_dir))
         hand_over(self._account, draft)
         options = ["--auth=trust", "--username=postgres", "--encoding=UTF8", "--locale=C"]
+        if self._throwaway:
+            options.append("--no-sync")
         _run(self._account, draft, [str(BIN_DIR / "initdb"), *options, "-D", str(draft)])
         draft.rename(self.cluster_dir)
         sync_folder(self.data_dir)
@@ -233,6 +237,8 @@ class EmbeddedPostgres:
 
     def _launch(self) -> int:
         settings = SETTINGS | {"unix_socket_directories": str(self.socket_dir), "cluster_name": self._name}
+        if self._throwaway:
+            settings |= THROWAWAY_SETTINGS
         if self.sql_port:
             settings |= embedded_port.port_settings(self.cluster_dir, self.sql_port)
         options = [word for name, value in settings.items() for word in ("-c", f"{name}={value}")]
