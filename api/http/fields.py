@@ -200,11 +200,11 @@ def day(about: str | None = None, **options: Any) -> Parsed:
 
 
 def period_start(**options: Any) -> Parsed:
-    return Parsed(_period_bound(0), "2027-01-15", "From this time, or from the start of this trading day.", **options)
+    return Parsed(_period_bound(0), "2027-01-15", "Only from this time, or the start of this trading day.", **options)
 
 
 def period_end(**options: Any) -> Parsed:
-    return Parsed(_period_bound(1), "2027-01-15", "Before this time, or to the end of this trading day.", **options)
+    return Parsed(_period_bound(1), "2027-01-15", "Only before this time, or the end of this trading day.", **options)
 
 
 def _period_bound(days_on: int) -> Callable[[str], int]:

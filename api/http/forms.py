@@ -10,6 +10,7 @@ import orjson
 from marshmallow import Schema, ValidationError, fields, post_load, pre_load
 from marshmallow.validate import Length
 
+from api.http import meanings
 from api.http.fields import Choice, Text, Value, Whole, period_end, period_start
 from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_PAGE, MAX_REASON_LENGTH, MAX_TEXT_LENGTH
@@ -29,7 +30,7 @@ class Form(Schema):
     """A null is the same as leaving the field out, and an unknown field is refused by name."""
 
     error_messages = {"type": "Must be a JSON object.", "unknown": "Unknown field."}  # noqa: RUF012
-    example: ClassVar[Data | None] = None  # for /docs, where a request with every field in it would be refused
+    example: ClassVar[Data | None] = None  # for /docs: a request that the exchange would accept
 
     def read(self, data: Any) -> Data:
         try:
@@ -82,26 +83,31 @@ class Form(Schema):
 
 
 class PageQuery(Form):
-    after = Whole(0, in_query=True, about="The `next` of the page before.")
-    limit = Whole(1, MAX_PAGE, in_query=True, about="100 if not given.")
+    after = Whole(0, in_query=True, about=meanings.AFTER)
+    limit = Whole(1, MAX_PAGE, in_query=True, about=meanings.LIMIT)
 
 
 class PeriodQuery(PageQuery):
     since = period_start(data_key="from")
     until = period_end(data_key="to")
-    sort = Choice(("asc", "desc"), "`desc` gives the newest first. Keep it the same from page to page.")
+    sort = Choice(
+        ("asc", "desc"), "`asc`, the default, is oldest first, and `desc` newest first. Keep it from page to page."
+    )
 
 
 class Reasoned(Form):
-    reason = Text("For the audit trail.", MAX_REASON_LENGTH)
+    reason = Text("Why this is done, for the audit trail.", MAX_REASON_LENGTH)
+
+    example: ClassVar = {"reason": "Asked for by telephone."}
 
 
-def nested(form: type[Form], required: bool = False) -> fields.Nested:
-    return fields.Nested(form, required=required, allow_none=not required)
+def nested(form: type[Form], about: str | None = None, required: bool = False) -> fields.Nested:
+    metadata = {"description": about} if about else {}
+    return fields.Nested(form, required=required, allow_none=not required, metadata=metadata)
 
 
-def list_of(item: fields.Field[Any], most: int, required: bool = False) -> fields.List[Any]:
-    return _BoundedList(item, most, required)
+def list_of(item: fields.Field[Any], most: int, about: str, required: bool = False) -> fields.List[Any]:
+    return _BoundedList(item, most, about, required)
 
 
 def each_on_its_merits(*forms: str) -> fields.Raw:
@@ -110,9 +116,11 @@ def each_on_its_merits(*forms: str) -> fields.Raw:
 
 
 class _BoundedList(fields.List[Any]):
-    def __init__(self, item: fields.Field[Any], most: int, required: bool) -> None:
+    def __init__(self, item: fields.Field[Any], most: int, about: str, required: bool) -> None:
         length = Length(max=most, error=f"At most {most:,} items.")
-        super().__init__(item, validate=length, required=required, allow_none=not required)
+        super().__init__(
+            item, validate=length, required=required, allow_none=not required, metadata={"description": about}
+        )
         self.most = most
 
     def convert(self, items: Any) -> list[Any]:

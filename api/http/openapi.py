@@ -1,6 +1,5 @@
 """The OpenAPI document, made from the routes' own declarations, and a docs page that works offline."""
 
-import re
 from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import distribution, version
@@ -12,20 +11,35 @@ from apispec import APISpec
 from apispec.ext.marshmallow import MarshmallowPlugin
 from flask import Blueprint, Response, send_from_directory
 
-from api.http import replies
+from api.http import parameters, replies
 from api.http.forms import Form
 from api.http.routing import Resource, Route
 from exchange.feeds.messages import Json
-from exchange.model.limits import MAX_ID
 
-ABOUT = """Prices go out as strings with two decimals, and come in as strings or numbers. Success means committed.
-An error is `application/problem+json` with a stable `code`. This exchange has no tie to BOX."""
+ABOUT = """Prices are in dollars. They go out as strings with two decimals, and come in as strings or numbers.
+Success means committed. An error is `application/problem+json` with a stable `code`. Replies may gain fields, and
+enumerations and events may gain values and types, so ignore what you do not know. This exchange has no tie to BOX.
 
-PATH_SCHEMAS: dict[str, Json] = {
-    "id": {"type": "integer", "minimum": 1, "maximum": MAX_ID},
-    "name": {"type": "string", "pattern": "^[A-Za-z0-9_-]{1,16}$"},
-}
-_PATH_PART = re.compile(r"<(?:(\w+):)?(\w+)>")
+| Term | Meaning |
+|---|---|
+| Series, class | A series is one option, named by an OCC symbol such as `SPY270115C00500000`. Its class is `SPY` |
+| Firm, participant | A member of the exchange |
+| Market Maker | A firm that may send quotes: a standing bid and offer in a series |
+| MOC | The Market Operations Center, which runs the exchange |
+| Public Customer | A client who is neither a broker-dealer nor a Professional. Its account type is `customer` |
+| Away | At other exchanges |
+| NBBO | The best bid and offer, here or away |
+| Complex Order | An order for a strategy: several series, its legs, that trade together at one net price |
+| Strategy id | A strategy's legs by symbol, the first a buy: `B1.SPY270115C00500000_S2.SPY270115C00510000` |
+| cNBBO | The net bid and offer that the NBBOs of a strategy's legs add up to |
+| Extended cNBBO | The range in which a strategy may trade: its cNBBO, widened by the Extended cNBBO Limit |
+| Legging Order | An order that the exchange shows in one leg's book, for a resting Complex Order |
+| PIP, COPIP | A short auction of a client's *agency order*, in a series or in a strategy, for a better price |
+| Primary order | The order with which the firm that starts an auction guarantees the client a price |
+| Improvement Order | A response to an auction |
+| Kill Switch | One request that cancels a firm's orders and quotes |
+| Command | Anything that may change the market. The exchange runs one at a time |
+"""
 
 DOCS_PAGE = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><title>Open Options Exchange API</title>
@@ -61,7 +75,7 @@ def document(resources: Iterable[Resource], item_forms: Iterable[type[Form]]) ->
         spec.components.schema(_name_of(form), schema=form)
     for resource in resources:
         for route in resource.routes:
-            path = "/v1" + _PATH_PART.sub(r"{\2}", route.path)
+            path = "/v1" + parameters.PATH_PART.sub(r"{\2}", route.path)
             spec.path(path, operations={route.method.lower(): _operation(resource, route)})
     health = {"200": _content("Orders can be taken.", replies.ref("Health")), "503": _problem()}
     about = {"operationId": "get_health", "tags": ["Operations"], "summary": "Ask whether orders can be taken."}
@@ -87,11 +101,12 @@ def _name_of(form: Any) -> str:
 
 def _operation(resource: Resource, route: Route) -> Json:
     summary, _, more = (getdoc(route.view) or "").partition("\n")
-    parameters = [
-        {"in": "path", "name": name, "required": True, "schema": PATH_SCHEMAS.get(converter, {"type": "string"})}
-        for converter, name in _PATH_PART.findall(route.path)
-    ]
-    success = _content("Committed." if route.method != "GET" else "Found.", replies.ref(route.reply))
+    reply = replies.ref(route.reply)
+    if route.also.get("minimal"):
+        reply = {"oneOf": [reply, replies.ref("Errors")]}
+    success = _content("Committed." if route.method != "GET" else "Found.", reply)
+    if parameters.is_live(route):
+        success["description"] = "A page, or a live stream in which each `data:` line holds an Event."
     success["content"] |= route.also.get("content", {})
     operation: Json = {
         "operationId": route.view.__name__,
@@ -99,17 +114,18 @@ def _operation(resource: Resource, route: Route) -> Json:
         "summary": summary,
         "description": f"{more.strip()}\n\nRoles: {', '.join(route.roles)}.".strip(),
         "x-roles": list(route.roles),
-        "parameters": [*parameters, {"in": "query", "schema": route.query}] if route.query else parameters,
+        "parameters": parameters.of(route),
         "responses": {str(route.status): success, "4XX": _problem(), "503": _problem()},
     }
     if route.also.get("repeats"):
         operation["responses"]["200"] = _content("A repeat, which changed nothing.", replies.ref(route.reply))
     if route.body:
         required = any(field.required for field in route.body.fields.values())
-        content = {"schema": route.body} | ({"example": route.body.example} if route.body.example else {})
+        content = {"schema": route.body, "example": route.body.example}
         operation["requestBody"] = {"required": required, "content": {"application/json": content}}
     elif upload := route.also.get("upload"):
-        operation["requestBody"] = {"required": True, "content": {upload: {"schema": {"type": "string"}}}}
+        content = {"schema": {"type": "string"}, "example": route.also.get("example")}
+        operation["requestBody"] = {"required": True, "content": {upload: content}}
     return operation
 
 

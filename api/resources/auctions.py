@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from api.http import fields
+from api.http import fields, meanings
 from api.http.fields import Choice, Flag, Price, Text, Whole
 from api.http.forms import Data, Form, PageQuery, fingerprint, nested
 from api.http.routing import ANY_KEY, PARTICIPANT, Call, Resource
@@ -23,33 +23,42 @@ resource = Resource("Auctions")
 
 
 class NewPrimary(Account):
-    price = Price("The start price.", required=True)
-    auto_match = Flag("Match the price and size of all competing interest.")
-    auto_match_limit = Price("The furthest price at which it auto-matches.")
-    surrender_quantity = Whole(0, MAX_QUANTITY)
+    price = Price("The start price, which your firm guarantees for the whole agency order.", required=True)
+    auto_match = Flag(f"{meanings.AUTO_MATCH} False if not given.")
+    auto_match_limit = Price(meanings.AUTO_MATCH_LIMIT)
+    surrender_quantity = Whole(0, MAX_QUANTITY, about=f"{meanings.SURRENDER_QUANTITY} 0 if not given.")
 
 
 class NewAuction(Form):
-    kind = Choice(AuctionKind, "`pip` if not given. With legs, a PIP is a COPIP.")
-    order = nested(NewOrder)
-    directed_order_id = Whole(about="A Directed Order that is held for you, in place of `order`.")
-    primary = nested(NewPrimary, required=True)
-    client_order_id = Text("The same as giving it in `order`, or for a Directed Order in `primary`.")
+    kind = Choice(AuctionKind, f"{meanings.AUCTION_KIND} `pip` if not given; with legs, that is a `copip`.")
+    order = nested(NewOrder, "The agency order: your client's order, which is auctioned.")
+    directed_order_id = Whole(about="The id of a Directed Order that is held for you, in place of `order`.")
+    primary = nested(
+        NewPrimary, "The primary order: your firm's own, on the other side for the same quantity.", required=True
+    )
+    client_order_id = Text(
+        "Your own name for `order`, or with a Directed Order for `primary`. It may be given there instead."
+    )
 
     example: ClassVar = {"order": AN_ORDER, "primary": {"price": "2.09", "account_type": "broker_dealer"}}
 
 
 class NewResponse(Account):
-    price = Price("In a COPIP, in the strategy id's terms.", required=True)
-    quantity = Whole(1, MAX_QUANTITY, required=True)
-    side = Choice(Side, "Checked, if given.")
-    session_id = Whole(about="Makes it a Session Order.")
+    price = Price("The start price or better. In a COPIP it is a net price, in the strategy id's terms.", required=True)
+    quantity = Whole(
+        1,
+        MAX_QUANTITY,
+        required=True,
+        about="The most that you will trade: contracts, or in a COPIP units of the strategy.",
+    )
+    side = Choice(Side, "The side opposite the agency order's. It is only checked, and may be left out.")
+    session_id = Whole(about="The id of a session of yours. The response is cancelled if that session ends.")
 
     example: ClassVar = {"price": "2.08", "quantity": 10, "account_type": "broker_dealer"}
 
 
 class AuctionQuery(PageQuery):
-    class_symbol = fields.class_symbol(data_key="class")
+    class_symbol = fields.class_symbol("Only those in this class.", data_key="class")
 
 
 @resource.on("POST", "/auctions", PARTICIPANT, "StartedAuction", body=NewAuction, status=201, also=REPEATS)

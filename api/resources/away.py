@@ -1,5 +1,7 @@
 """Other exchanges: their best prices, and the orders routed to them."""
 
+from typing import ClassVar
+
 from api.http import fields
 from api.http.fields import Flag, Price, Text, Whole
 from api.http.forms import Form, PageQuery, list_of, nested
@@ -22,21 +24,30 @@ NOT_FOR_A_ROUTER = {"preferred_market_maker": None, "directed_to": None}
 
 
 class AwayQuote(Form):
-    symbol = fields.symbol(required=True)
-    bid = Price("Null or zero: none.", lowest=0)
-    ask = Price("Null or zero: none.", lowest=0)
+    symbol = fields.symbol("The series' OCC symbol.", required=True)
+    bid = Price("The highest bid at other exchanges. Null or zero means that there is none.", lowest=0)
+    ask = Price("The lowest offer at other exchanges. Null or zero means that there is none.", lowest=0)
 
 
 class AwayQuotes(Form):
-    quotes = list_of(nested(AwayQuote, required=True), MAX_SYMBOLS, required=True)
+    quotes = list_of(
+        nested(AwayQuote, required=True),
+        MAX_SYMBOLS,
+        "The new prices. A series that is not named keeps its old ones.",
+        required=True,
+    )
+
+    example: ClassVar = {"quotes": [{"symbol": fields.A_SYMBOL, "bid": "2.00", "ask": "2.20"}]}
 
 
 class RouteReport(Form):
-    filled_quantity = Whole(0, MAX_QUANTITY, about="Since the last report.", required=True)
-    price = Price(lowest=1)
-    venue = Text()
-    report_id = Text("A repeat for the same order changes nothing.")
-    final = Flag("True if not given: the rest of the order returns.")
+    filled_quantity = Whole(0, MAX_QUANTITY, required=True, about="The contracts filled away since the last report.")
+    price = Price("The price of that fill, within the order's limit. It is needed if anything filled.", lowest=1)
+    venue = Text("The name of the exchange at which it filled.")
+    report_id = Text("Your own name for this report. A repeat for the same order changes nothing.")
+    final = Flag("Whether routing is over, so that the rest of the order returns here. True if not given.")
+
+    example: ClassVar = {"filled_quantity": 4, "price": "2.20", "venue": "CBOE", "report_id": "fill-1"}
 
 
 @resource.on("PUT", "/away-quotes", FEED, "AwayQuotesSet", body=AwayQuotes)

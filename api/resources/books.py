@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import orjson
 
-from api.http import fields
+from api.http import fields, meanings
 from api.http.fields import Parsed, Whole
 from api.http.forms import Form
 from api.http.routing import ANY_KEY, DEFAULT_PAGE, Call, Resource
@@ -40,17 +40,17 @@ class Stale(NamedTuple):
 
 
 class BookQuery(Form):
-    depth = Whole(in_query=True, about="Levels on each side. All, if not given.")
+    depth = Whole(in_query=True, about="The most price levels to show on each side; all if not given.")
 
 
 class StrategyQuery(BookQuery):
-    class_symbol = fields.class_symbol(data_key="class")
-    after = fields.instrument("The `next` of the page before.")
-    limit = Whole(1, MAX_PAGE, in_query=True)
+    class_symbol = fields.class_symbol("Only those in this class.", data_key="class")
+    after = fields.instrument(meanings.AFTER)
+    limit = Whole(1, MAX_PAGE, in_query=True, about=meanings.LIMIT)
 
 
 class ChainQuery(Form):
-    expiry = Parsed(date.fromisoformat, "2027-01-15", "The nearest, if not given.")
+    expiry = Parsed(date.fromisoformat, "2027-01-15", "The expiry date to show; the nearest if not given.")
 
 
 @resource.on("GET", "/books/<instrument>", ANY_KEY, "Book", query=BookQuery)

@@ -29,19 +29,23 @@ def _clock_time(text: str) -> time:
 
 
 class CalendarReason(Form):
-    reason = Text("Participants can read it.", MAX_REASON_LENGTH)
+    reason = Text("Why the date is changed. Every firm can read an override's reason.", MAX_REASON_LENGTH)
+
+    example: ClassVar = {"reason": "The storm has passed."}
 
 
 class NewOverride(CalendarReason):
-    closed = Flag("True makes it a closed day.")
-    closes_at = Parsed(_clock_time, "14:00", "In New York. It makes any date a trading day.")
+    closed = Flag("True makes it a day without trading. Give either this or `closes_at`.")
+    closes_at = Parsed(
+        _clock_time, "14:00", "The closing time in New York, from 09:31 to 23:44. It makes any date a trading day."
+    )
 
     example: ClassVar = {"closes_at": "14:00", "reason": "A storm."}
 
 
 class CalendarQuery(Form):
-    first = fields.day("The exchange's date, if not given.", data_key="from")
-    last = fields.day(f"Included. {USUAL_DAYS} days after `from`, if not given.", data_key="to")
+    first = fields.day("The first date to list; today on the exchange's clock if not given.", data_key="from")
+    last = fields.day(f"The last date to list; {USUAL_DAYS} days after `from` if not given.", data_key="to")
 
 
 @resource.on("GET", "/calendar", ANY_KEY, "Calendar", query=CalendarQuery)

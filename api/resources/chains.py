@@ -27,6 +27,7 @@ from exchange.model.times import trading_day
 resource = Resource("Option chains")
 
 LONGEST_FILE_NAME = 255
+UPLOAD = {"upload": "text/csv", "example": f"symbol,bid,ask\n{fields.A_SYMBOL},2.00,2.20\n"}
 
 
 def _day(text: str) -> date:
@@ -37,18 +38,22 @@ def _day(text: str) -> date:
 
 
 class ChainOptions(Form):
-    underlying = fields.underlying("For new classes, and the root in a file that names none. By default, the file's.")
-    ticks = Choice(Ticks, "For new classes. By default `penny`, or `all_penny` if a class's prices need it.")
-    schedule = Choice(Schedule, "For new classes. By default `manual`.")
-    protections = Choice(tuple(NAMED), "For new classes. By default `none`.")
-    expiry = Parsed(_day, "2027-01-15", "For a file that names none.")
-    option_type = Choice(OptionType, "For a file that does not say whether it holds calls or puts.")
+    underlying = fields.underlying(
+        "The underlying of new classes, and the class in a file that names none. By default, the file's."
+    )
+    ticks = Choice(Ticks, "The price steps of new classes. By default `penny`, or `all_penny` if the prices need it.")
+    schedule = Choice(Schedule, "The schedule of new classes. By default `manual`: only the MOC opens and closes them.")
+    protections = Choice(tuple(NAMED), "The size and price checks of new classes. By default `none`.")
+    expiry = Parsed(_day, "2027-01-15", "The expiry date, for a file that names none.")
+    option_type = Choice(OptionType, "Whether the file holds calls or puts, if it does not say.")
     date_order = Choice(DateOrder, "How to read a date such as 03/04/27. By default, as the file's other dates show.")
-    strike_unit = Choice(StrikeUnit, "Of strikes outside OCC symbols. By default, as the file's prices show.")
-    file_name = Text("It may give a ticker, an expiry or a type that nothing else does.", LONGEST_FILE_NAME)
+    strike_unit = Choice(
+        StrikeUnit, "Whether a strike of 45000 is $45,000 or $45. By default, as the file's prices show."
+    )
+    file_name = Text("The file's name, which may give a ticker, an expiry or a type.", LONGEST_FILE_NAME)
 
 
-@resource.on("POST", "/chains", MOC, "LoadedChain", query=ChainOptions, also={"upload": "text/csv"})
+@resource.on("POST", "/chains", MOC, "LoadedChain", query=ChainOptions, also=UPLOAD)
 def load_chain(call: Call) -> Json:
     """List an option chain file's unexpired series, make their classes, and set their away quotes."""
     operation = {name: call.query.pop(name) for name in ("schedule", "protections") if name in call.query}

@@ -1,5 +1,7 @@
 """Notices from the MOC: Extended cNBBO Limits by circular, and outages."""
 
+from typing import ClassVar
+
 from api.http import fields
 from api.http.fields import Choice, Flag, Text
 from api.http.forms import Form, PageQuery
@@ -18,22 +20,34 @@ resource = Resource("Circulars and outages")
 
 
 class NewCircular(NewLimit):
-    effective_at = fields.time("Two weeks from now if not given, or at once if the notice is waived.")
-    waive_notice = Flag("Allows less than two weeks, which the filing does not. It needs a reason.")
-    reason = Text("Participants can read it.", MAX_REASON_LENGTH)
+    effective_at = fields.time(
+        "When the limit takes effect. If not given, in two weeks, or at once if the notice is waived."
+    )
+    waive_notice = Flag("Allows less than the usual two weeks' notice. It needs a `reason`.")
+    reason = Text("Why the limit changes. Every firm can read it.", MAX_REASON_LENGTH)
+
+    example: ClassVar = {"percent": "10", "amount": "0.10", "reason": "Markets are wider."}
 
 
 class CircularQuery(PageQuery):
-    status = Choice(CircularStatus)
-    class_symbol = fields.class_symbol("This class's circulars, and those for the default.", data_key="class")
+    status = Choice(CircularStatus, "Only those with this status. A `pending` one has yet to take effect.")
+    class_symbol = fields.class_symbol(
+        "Only this class's circulars, and those for the default limit.", data_key="class"
+    )
 
 
 class NewOutage(Form):
-    starts_at = fields.time(required=True)
-    ends_at = fields.time(required=True)
-    reason = Text(longest=MAX_REASON_LENGTH, required=True)
-    class_symbol = fields.class_symbol("Every class, if not given.", data_key="class")
-    participant = fields.firm("Excuses one firm's lapse. Every firm's, if not given.")
+    starts_at = fields.time("When the outage began.", required=True)
+    ends_at = fields.time("When the outage ended.", required=True)
+    reason = Text("What went wrong.", longest=MAX_REASON_LENGTH, required=True)
+    class_symbol = fields.class_symbol("The class that was affected; every class if not given.", data_key="class")
+    participant = fields.firm("The firm that is excused from quoting; every firm if not given.")
+
+    example: ClassVar = {
+        "starts_at": "2026-11-02T14:40:00Z",
+        "ends_at": "2026-11-02T14:50:00Z",
+        "reason": "A line was down.",
+    }
 
 
 @resource.on("PUT", "/classes/<name:symbol>/extended-cnbbo", MOC, "Circular", body=NewCircular)

@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar
 
-from api.http import fields
+from api.http import fields, meanings
 from api.http.fields import Choice, Parsed, Price, Whole
 from api.http.forms import Data, Form, Reasoned, list_of, nested
 from api.http.routing import ANY_KEY, DEFAULT_PAGE, MOC, Call, Resource, page_of
@@ -21,35 +21,37 @@ resource = Resource("Classes and series")
 
 
 class NewLimit(Form):
-    percent = Price("From 3 to 50, to two decimals.", required=True)  # read as hundredths, like a price
-    amount = Price("From 0.00 to 1.00.", required=True)
+    percent = Price(meanings.LIMIT_PERCENT, required=True)  # read as hundredths, like a price
+    amount = Price(meanings.LIMIT_AMOUNT, required=True)
 
 
 class Operation(Form):
-    state = Choice(ClassState, "For a new class, `open` or what its schedule has due, if not given.")
-    schedule = Choice(Schedule, "`manual` if not given: only the MOC changes its state.")
+    state = Choice(ClassState, f"{meanings.STATE} A new class is `open`, or as its schedule has it.")
+    schedule = Choice(Schedule, f"{meanings.SCHEDULE} A new class has `manual`.")
     protections = ProtectionsField()
 
 
 class ClassSettings(Operation):
-    underlying = fields.underlying("The class's symbol, if not given.")
-    ticks = Choice(Ticks, "`penny` if not given.")
-    auction_ms = Whole(1, MAX_DURATION_MS)
-    exposure_ms = Whole(1, MAX_DURATION_MS)
-    directed_ms = Whole(1, MAX_DURATION_MS)
+    underlying = fields.underlying(f"{meanings.UNDERLYING} A new class has its own symbol.")
+    ticks = Choice(Ticks, f"{meanings.TICKS} A new class has `penny`.")
+    auction_ms = Whole(1, MAX_DURATION_MS, about=f"{meanings.AUCTION_MS} A new class has 100.")
+    exposure_ms = Whole(1, MAX_DURATION_MS, about=f"{meanings.EXPOSURE_MS} A new class has 100.")
+    directed_ms = Whole(1, MAX_DURATION_MS, about=f"{meanings.DIRECTED_MS} A new class has 3,000.")
 
 
 class NewClass(ClassSettings):
-    symbol = fields.class_symbol(required=True)
-    extended_cnbbo = nested(NewLimit)
+    symbol = fields.class_symbol("The class's symbol, with which its series' OCC symbols begin.", required=True)
+    extended_cnbbo = nested(NewLimit, "The class's own Extended cNBBO Limit; the exchange's default if not given.")
+
+    example: ClassVar = {"symbol": "SPY", "ticks": "all_penny"}
 
 
 class ClassChange(ClassSettings, Reasoned):
-    pass
+    example: ClassVar = {"state": "halted", "reason": "News is pending."}
 
 
 class UnderlyingQuery(Form):
-    underlying = fields.underlying("Only its classes. All, if not given.")
+    underlying = fields.underlying("Only the classes of this underlying; all classes if not given.")
 
 
 class ClassesChange(Operation, UnderlyingQuery, Reasoned):
@@ -57,17 +59,24 @@ class ClassesChange(Operation, UnderlyingQuery, Reasoned):
 
 
 class NewSeries(Form):
-    symbols = list_of(Parsed(parse_series, fields.A_SYMBOL, required=True), MAX_SYMBOLS, required=True)
+    symbols = list_of(
+        Parsed(parse_series, fields.A_SYMBOL, required=True),
+        MAX_SYMBOLS,
+        "The OCC symbols of the series to list.",
+        required=True,
+    )
+
+    example: ClassVar = {"symbols": [fields.A_SYMBOL, "SPY270115P00500000"]}
 
 
 class ClassQuery(Form):
-    after = fields.class_symbol("The `next` of the page before.")
-    limit = Whole(1, MAX_PAGE, in_query=True)
+    after = fields.class_symbol(meanings.AFTER)
+    limit = Whole(1, MAX_PAGE, in_query=True, about=meanings.LIMIT)
 
 
 class SeriesQuery(ClassQuery):
-    after = fields.symbol("The `next` of the page before.")
-    class_symbol = fields.class_symbol(data_key="class")
+    after = fields.symbol(meanings.AFTER)
+    class_symbol = fields.class_symbol("Only those in this class.", data_key="class")
 
 
 @resource.on("POST", "/classes", MOC, "Class", body=NewClass, status=201)

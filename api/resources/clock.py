@@ -1,5 +1,7 @@
 """The exchange's clock."""
 
+from typing import ClassVar
+
 from api.http.fields import Whole
 from api.http.forms import Form
 from api.http.routing import ANY_KEY, MOC, Call, Resource
@@ -14,7 +16,9 @@ TEN_YEARS_MS = 3_653 * DAY // MILLISECOND
 
 
 class ClockAdvance(Form):
-    advance_ms = Whole(0, TEN_YEARS_MS, required=True)
+    advance_ms = Whole(0, TEN_YEARS_MS, required=True, about="How far to move the clock forward, in milliseconds.")
+
+    example: ClassVar = {"advance_ms": 100}
 
 
 @resource.on("GET", "/clock", ANY_KEY, "Clock")

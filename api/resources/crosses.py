@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from api.http import fields
+from api.http import fields, meanings
 from api.http.fields import Choice, Price, Text, Whole
 from api.http.forms import Form, fingerprint, nested
 from api.http.problems import forbidden
@@ -24,19 +24,26 @@ resource = Resource("Crosses")
 
 
 class CrossSide(Account):
-    position_effect = Choice(PositionEffect)
-    preferred_market_maker = fields.firm("A `qcc` or a `qoo` accepts and ignores it. A Customer Cross refuses it.")
+    position_effect = Choice(PositionEffect, meanings.POSITION_EFFECT)
+    preferred_market_maker = fields.firm(
+        "A Market Maker's id. A `qcc` or a `qoo` ignores it, and a Customer Cross refuses it."
+    )
 
 
 class NewCross(Form):
-    kind = Choice(CrossKind, required=True)
-    symbol = fields.symbol(required=True)
-    price = Price(lowest=1, required=True)
-    quantity = Whole(1, MAX_QUANTITY, required=True)
-    buy = nested(CrossSide, required=True)
-    sell = nested(CrossSide, required=True)
-    participant = fields.firm("For a `qoo`, which the MOC enters: the floor broker's firm.")
-    client_order_id = Text("The same as giving it in `buy`.")
+    kind = Choice(
+        CrossKind,
+        "A `customer` cross is between two Public Customers. A `qcc` (Qualified Contingent Cross) is for 1,000"
+        " contracts or more. A `qoo` (Qualified Open Outcry order) is a floor trade, which the MOC enters.",
+        required=True,
+    )
+    symbol = fields.symbol("The series' OCC symbol.", required=True)
+    price = Price("The price: within the NBBO, and not one at which a customer's order rests.", lowest=1, required=True)
+    quantity = Whole(1, MAX_QUANTITY, required=True, about="The contracts that each side trades.")
+    buy = nested(CrossSide, "Whom the buy order is for.", required=True)
+    sell = nested(CrossSide, "Whom the sell order is for.", required=True)
+    participant = fields.firm("The floor broker's firm, for which the MOC enters a `qoo`.")
+    client_order_id = Text("Your own name for the buy order. It may be given in `buy` instead.")
 
     example: ClassVar = {
         "kind": "customer",

@@ -1,8 +1,9 @@
 """API keys. Only their digests are kept."""
 
 import secrets
+from typing import ClassVar
 
-from api.http import fields
+from api.http import fields, meanings
 from api.http.fields import Choice
 from api.http.forms import Form, PageQuery
 from api.http.routing import ANY_KEY, MOC, Call, Resource
@@ -16,12 +17,14 @@ resource = Resource("Keys")
 
 
 class NewKey(Form):
-    role = Choice(Role, required=True)
-    participant = fields.firm("With the role `participant`, and only with it.")
+    role = Choice(Role, meanings.ROLE, required=True)
+    participant = fields.firm("The key's firm. Give it with the role `participant`, and only then.")
+
+    example: ClassVar = {"role": "reporter"}
 
 
 class KeyQuery(PageQuery):
-    participant = fields.firm()
+    participant = fields.firm("Only this firm's keys.")
 
 
 def new_api_key() -> str:

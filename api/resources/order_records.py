@@ -2,7 +2,7 @@
 
 from sqlalchemy import Connection
 
-from api.http import fields
+from api.http import fields, meanings
 from api.http.fields import Choice, Several, Text, Whole
 from api.http.forms import PageQuery, PeriodQuery
 from api.http.routing import FIRMS_AND_READERS, Call, Resource
@@ -27,7 +27,7 @@ class OrderCursor(Whole):
     """An id or, for a reporter while auctions run, a text such as 812.40.0."""
 
     def __init__(self) -> None:
-        super().__init__(0, in_query=True, about="The `next` of the page before.")
+        super().__init__(0, in_query=True, about=meanings.AFTER)
         self.metadata = {"type": "string", "examples": ["0"], "description": self.metadata["description"]}
 
     def convert(self, value: object) -> int | Owed:  # type: ignore[override]
@@ -37,17 +37,20 @@ class OrderCursor(Whole):
 class OrderQuery(PeriodQuery):
     after = OrderCursor()
     status = Several(
-        Choice((*LIVE, *FINISHED, "live")), "One or more, with commas. `live` is all that are not finished."
+        Choice((*LIVE, *FINISHED, "live")),
+        "Only orders with one of these statuses, with commas between. `live` is all that are not finished.",
     )
-    class_symbol = fields.class_symbol("Only this class's.", data_key="class")
-    symbol = fields.instrument("A series, which also finds Complex Orders with a leg in it, or a strategy id.")
-    client_order_id = Text("Only the order with this name.")
-    participant = fields.firm("For the MOC and reporters: only this firm's.")
+    class_symbol = fields.class_symbol("Only those in this class.", data_key="class")
+    symbol = fields.instrument(
+        "Only orders in this series, Complex Orders with a leg in it included, or in this strategy."
+    )
+    client_order_id = Text("Only orders to which their firm gave this name.")
+    participant = fields.firm("Only this firm's orders. A firm may name only itself.")
 
 
 class HistoryQuery(PageQuery):
-    after = Whole(0, MOST_LINES, in_query=True, about="The `next` of the page before.")
-    limit = Whole(1, MAX_PAGE, in_query=True, about="1,000 if not given.")
+    after = Whole(0, MOST_LINES, in_query=True, about=meanings.AFTER)
+    limit = Whole(1, MAX_PAGE, in_query=True, about="The most entries that a page may hold; 1,000 if not given.")
 
 
 @resource.on("GET", "/orders", FIRMS_AND_READERS, "OrderPage", query=OrderQuery)

@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 from flask import Response
 
-from api.http import fields, minimal
+from api.http import fields, meanings, minimal
 from api.http.fields import Choice, Flag, Price, Text, Whole
 from api.http.forms import Data, Form, each_on_its_merits, fingerprint, list_of, nested
 from api.http.problems import problem
@@ -35,63 +35,85 @@ AN_ORDER = {"symbol": fields.A_SYMBOL, "side": "buy", "quantity": 10, "price": "
 
 
 class NewLeg(Form):
-    symbol = fields.symbol(required=True)
-    side = Choice(Side, required=True)
-    ratio = Whole(1, MAX_QUANTITY, required=True)
-    position_effect = Choice(PositionEffect)
+    symbol = fields.symbol("The OCC symbol of the leg's series.", required=True)
+    side = Choice(Side, meanings.LEG_SIDE, required=True)
+    ratio = Whole(1, MAX_QUANTITY, required=True, about=meanings.LEG_RATIO)
+    position_effect = Choice(PositionEffect, meanings.POSITION_EFFECT)
 
 
 class Account(Form):
     """What every order says of whom it is for."""
 
-    account_type = Choice(AccountType, required=True)
-    client_order_id = Text("Unique in the firm. Sending the same request again changes nothing.")
-    account = Text()
-    clearing_firm = Text()
+    account_type = Choice(AccountType, meanings.ACCOUNT_TYPE, required=True)
+    client_order_id = Text(
+        "Your own name for the order, unique in the firm. Sending the same request again changes nothing."
+    )
+    account = Text(meanings.ACCOUNT)
+    clearing_firm = Text(meanings.CLEARING_FIRM)
 
 
 class NewOrder(Account):
-    symbol = fields.symbol()
-    legs = list_of(nested(NewLeg, required=True), most=16)  # more than rule 6.1 allows, so that it does the refusing
-    side = Choice(Side, required=True)
-    quantity = Whole(1, MAX_QUANTITY, required=True)
-    type = Choice(OrderType, "`limit` if not given.")
-    price = Price("For a Complex Order, the net price, which may be zero or negative.")
-    time_in_force = Choice(TimeInForce, "`day` if not given.")
-    position_effect = Choice(PositionEffect)
-    preferred_market_maker = fields.firm("Makes it a Preferenced Order.")
-    directed_to = fields.firm("Makes it a Directed Order.")
-    expose = Flag("True if not given.")
-    route = Flag("Route what could trade away, in place of cancelling it.")
-    iso = Flag("An intermarket sweep order, which may trade through the away best.")
-    session_id = Whole(about="With `time_in_force: session`, and only with it.")
+    symbol = fields.symbol("The series' OCC symbol. Give either this or `legs`.")
+    # Its bound is more than rule 6.1 allows, so that the rule does the refusing.
+    legs = list_of(
+        nested(NewLeg, required=True),
+        16,
+        "Makes it a Complex Order, which trades 2 to 4 series of one class together at a net price.",
+    )
+    side = Choice(Side, meanings.SIDE, required=True)
+    quantity = Whole(1, MAX_QUANTITY, required=True, about=meanings.QUANTITY)
+    type = Choice(OrderType, f"{meanings.ORDER_TYPE} `limit` if not given.")
+    price = Price("The limit, in dollars. For a Complex Order it is the net price, which may be zero or negative.")
+    time_in_force = Choice(TimeInForce, f"{meanings.TIME_IN_FORCE} `day` if not given.")
+    position_effect = Choice(PositionEffect, meanings.POSITION_EFFECT)
+    preferred_market_maker = fields.firm(meanings.PREFERRED_MARKET_MAKER)
+    directed_to = fields.firm(meanings.DIRECTED_TO)
+    expose = Flag(f"{meanings.EXPOSE} True if not given.")
+    route = Flag(f"{meanings.ROUTE} False if not given.")
+    iso = Flag(f"{meanings.ISO} False if not given.")
+    session_id = Whole(
+        about="The session with which the order ends. Give it with `time_in_force: session`, and only then."
+    )
 
     example: ClassVar = AN_ORDER
 
 
 class Amendment(Form):
     quantity = Whole(0, MAX_QUANTITY, about="The new total, including what has filled.")
-    price = Price()
+    price = Price("The new limit, in dollars.")
+
+    example: ClassVar = {"quantity": 5, "price": "2.05"}
 
 
 class BatchNew(NewOrder):
-    op = Choice(("new",), required=True)
+    op = Choice(("new",), "`new` enters an order.", required=True)
 
 
 class BatchCancel(Form):
-    op = Choice(("cancel",), required=True)
-    id = Whole()
-    client_order_id = Text()
+    op = Choice(("cancel",), "`cancel` cancels an order.", required=True)
+    id = Whole(about="The order's id. Give either this or `client_order_id`.")
+    client_order_id = Text("The name that you gave the order.")
 
 
 class BatchAmend(BatchCancel, Amendment):
-    op = Choice(("amend",), required=True)
+    op = Choice(("amend",), "`amend` changes an order's quantity or price.", required=True)
 
 
 class Batch(Form):
-    commands = list_of(each_on_its_merits("BatchNew", "BatchAmend", "BatchCancel"), MAX_BATCH, required=True)
+    commands = list_of(
+        each_on_its_merits("BatchNew", "BatchAmend", "BatchCancel"),
+        MAX_BATCH,
+        "The commands, which run in this order. One that is refused does not stop the rest.",
+        required=True,
+    )
 
-    example: ClassVar = {"commands": [{"op": "new", **AN_ORDER}, {"op": "cancel", "id": 1}]}
+    example: ClassVar = {
+        "commands": [
+            {"op": "new", "client_order_id": "open-1", **AN_ORDER},
+            {"op": "amend", "client_order_id": "open-1", "price": "2.05"},
+            {"op": "cancel", "client_order_id": "open-1"},
+        ]
+    }
 
 
 class NameQuery(Form):
@@ -99,7 +121,7 @@ class NameQuery(Form):
 
 
 class CancelQuery(Form):
-    reason = Text("Only for the MOC, which must give one. The order ends `moc`.", MAX_REASON_LENGTH)
+    reason = Text("Why the MOC cancels the order. The MOC must give it, and a firm may not.", MAX_REASON_LENGTH)
 
 
 BATCH_FORMS: dict[str, Form] = {"new": BatchNew(), "amend": BatchAmend(), "cancel": BatchCancel()}

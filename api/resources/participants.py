@@ -1,9 +1,9 @@
 """Participants: their elections, and the Kill Switch."""
 
 from collections import Counter
-from typing import Any
+from typing import Any, ClassVar
 
-from api.http import fields
+from api.http import fields, meanings
 from api.http.fields import Choice, Flag, Whole
 from api.http.forms import Form, Reasoned, list_of
 from api.http.routing import DEFAULT_PAGE, MOC, READERS, Call, Resource, page_of
@@ -22,31 +22,35 @@ resource = Resource("Participants")
 
 
 class Elections(Form):
-    market_maker = Flag()
-    preferred_classes = list_of(fields.class_symbol(required=True), MAX_SYMBOLS)
-    stp_mode = Choice(StpMode)
-    skip_over = Flag()
+    market_maker = Flag(meanings.MARKET_MAKER)
+    preferred_classes = list_of(fields.class_symbol(required=True), MAX_SYMBOLS, meanings.PREFERRED_CLASSES)
+    stp_mode = Choice(StpMode, meanings.STP_MODE)
+    skip_over = Flag(meanings.SKIP_OVER)
 
 
 class NewParticipant(Elections):
-    id = fields.firm(required=True)
+    id = fields.firm("The firm's id: 1 to 16 of A-Z, 0-9, _ and -.", required=True)
+
+    example: ClassVar = {"id": "MM1", "market_maker": True, "preferred_classes": ["SPY"]}
 
 
 class ParticipantChange(Elections, Reasoned):
-    pass
+    example: ClassVar = {"stp_mode": "cancel_newest", "reason": "The firm asked for it."}
 
 
 class KillSwitch(Reasoned):
-    scope = Choice(KillScope, "`all` if not given.")
-    underlying = fields.underlying()
-    class_symbol = fields.class_symbol(data_key="class")
-    account_type = Choice(AccountType)
-    lock_out = Flag("Removes everything whatever the filters say, and bars the firm until the MOC re-enables it.")
+    scope = Choice(KillScope, f"{meanings.KILL_SCOPE} `all` if not given.")
+    underlying = fields.underlying("Cancel only in the classes of this underlying.")
+    class_symbol = fields.class_symbol("Cancel only in this class.", data_key="class")
+    account_type = Choice(AccountType, "Cancel only what is for this type of account.")
+    lock_out = Flag(meanings.LOCK_OUT)
+
+    example: ClassVar = {"scope": "quotes", "class": "SPY"}
 
 
 class ParticipantQuery(Form):
-    after = fields.firm("The `next` of the page before.")
-    limit = Whole(1, MAX_PAGE, in_query=True)
+    after = fields.firm(meanings.AFTER)
+    limit = Whole(1, MAX_PAGE, in_query=True, about=meanings.LIMIT)
 
 
 @resource.on("POST", "/participants", MOC, "Participant", body=NewParticipant, status=201)

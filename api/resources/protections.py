@@ -4,6 +4,7 @@ from typing import Any, ClassVar
 
 from marshmallow import ValidationError
 
+from api.http import meanings
 from api.http.fields import Choice, Price, Value, Whole
 from api.http.forms import Data, Form, Reasoned, nested
 from api.http.routing import Call, Resource
@@ -21,10 +22,10 @@ NAMED = {"standard": STANDARD, "none": Protections()}
 
 
 class NewProtections(Form):
-    max_quantity = Whole(1, MAX_QUANTITY, about="The largest order, quote side or response.")
-    band_percent_bp = Price("Of the NBBO, such as 50.", lowest=0, data_key="band_percent")  # hundredths, like a price
-    band_amount = Price("The band is the greater of this and the percentage.", lowest=0)
-    max_spread = Price("The widest NBBO in which a market order is taken.", lowest=0)
+    max_quantity = Whole(1, MAX_QUANTITY, about=meanings.MAX_QUANTITY)
+    band_percent_bp = Price(meanings.BAND_PERCENT, lowest=0, data_key="band_percent")  # hundredths, like a price
+    band_amount = Price(meanings.BAND_AMOUNT, lowest=0)
+    max_spread = Price(meanings.MAX_SPREAD, lowest=0)
 
 
 class ProtectionsField(Value):
@@ -33,7 +34,11 @@ class ProtectionsField(Value):
     def __init__(self) -> None:
         self._word, self._form = Choice(tuple(NAMED), required=True), NewProtections()
         kinds = [self._word.metadata, {"$ref": "#/components/schemas/NewProtections"}, {"type": "null"}]
-        super().__init__({"anyOf": kinds}, "Set as a whole: `standard`, `none`, or any of the four figures.")
+        about = (
+            "The class's checks on the size and price of orders, set as a whole: any of the four figures, `none`, or"
+            " `standard` (10,000 contracts, a band of 50% or 0.50, and a spread of 5.00). A new class has none."
+        )
+        super().__init__({"anyOf": kinds}, about)
 
     def convert(self, value: Any) -> Protections:
         if type(value) is dict:
@@ -54,15 +59,15 @@ def or_none(protections: Protections) -> Protections | None:
 
 
 class NewRiskLimit(Form):
-    window_ms = Whole(1, MAX_RISK_WINDOW_MS, required=True)
-    trades = Whole(1, MAX_RISK_FIGURE, about="A count of fills.")
-    contracts = Whole(1, MAX_RISK_FIGURE)
-    premium = Price("Dollars of price x contracts x 100.", lowest=1, most=100 * MAX_RISK_FIGURE)
+    window_ms = Whole(1, MAX_RISK_WINDOW_MS, required=True, about=meanings.WINDOW_MS)
+    trades = Whole(1, MAX_RISK_FIGURE, about=meanings.RISK_TRADES)
+    contracts = Whole(1, MAX_RISK_FIGURE, about=meanings.RISK_CONTRACTS)
+    premium = Price(meanings.RISK_PREMIUM, lowest=1, most=100 * MAX_RISK_FIGURE)
 
 
 class NewRiskLimits(Reasoned):
-    quotes = nested(NewRiskLimit)
-    activity = nested(NewRiskLimit)
+    quotes = nested(NewRiskLimit, meanings.QUOTES_LIMIT)
+    activity = nested(NewRiskLimit, meanings.ACTIVITY_LIMIT)
 
     example: ClassVar = {"quotes": {"window_ms": 1_000, "contracts": 500}, "activity": None}
 

@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 from flask import Response
 
-from api.http import fields, minimal
+from api.http import fields, meanings, minimal
 from api.http.fields import Price, Whole
 from api.http.forms import Form, PageQuery, each_on_its_merits, list_of, nested
 from api.http.problems import problem
@@ -21,26 +21,31 @@ resource = Resource("Quotes")
 
 
 class NewQuoteSide(Form):
-    price = Price(lowest=1, required=True)
-    quantity = Whole(1, MAX_QUANTITY, required=True)
+    price = Price("The price in dollars, on the class's tick.", lowest=1, required=True)
+    quantity = Whole(1, MAX_QUANTITY, required=True, about="The size in contracts.")
 
 
 class NewQuote(Form):
-    symbol = fields.symbol(required=True)
-    bid = nested(NewQuoteSide)
-    ask = nested(NewQuoteSide)
+    symbol = fields.symbol("The series' OCC symbol.", required=True)
+    bid = nested(NewQuoteSide, "What you will buy. Null or left out, your bid is withdrawn.")
+    ask = nested(NewQuoteSide, "What you will sell. Null or left out, your offer is withdrawn.")
 
 
 class NewQuotes(Form):
-    quotes = list_of(each_on_its_merits("NewQuote"), MAX_BATCH, required=True)
-    session_id = Whole(about="Makes each side a Session Order.")
+    quotes = list_of(
+        each_on_its_merits("NewQuote"),
+        MAX_BATCH,
+        "The new quotes. One that is refused leaves the old one standing, and does not stop the rest.",
+        required=True,
+    )
+    session_id = Whole(about="The id of a session of yours. These quotes are cancelled when that session ends.")
 
     example: ClassVar = {"quotes": [{"symbol": fields.A_SYMBOL, "bid": {"price": "2.00", "quantity": 10}, "ask": None}]}
 
 
 class QuoteQuery(PageQuery):
-    after = fields.symbol("The `next` of the page before.")  # type: ignore[assignment]
-    class_symbol = fields.class_symbol("Only this class's.", data_key="class")
+    after = fields.symbol(meanings.AFTER)  # type: ignore[assignment]
+    class_symbol = fields.class_symbol("Only those in this class.", data_key="class")
     symbol = fields.symbol("Only the quote in this series.")
 
 

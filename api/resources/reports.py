@@ -14,10 +14,9 @@ from flask import Response, request
 from gevent.event import Event
 from gevent.lock import BoundedSemaphore
 
-from api.http import fields
+from api.http import fields, meanings
 from api.http.fields import Choice, Text
 from api.http.forms import Data, PageQuery
-from api.http.replies import OBJECT, TEXT, define, many, one_of, shape
 from api.http.routing import DEFAULT_PAGE, READERS, Call, Resource
 from api.http.sockets import hang_up
 from exchange.feeds.messages import Json
@@ -39,20 +38,20 @@ PAUSE_S = 0.001  # after each chunk; a pause of 0 would not let the event loop l
 
 _pages, _downloads = BoundedSemaphore(PAGES_AT_ONCE), BoundedSemaphore(DOWNLOADS_AT_ONCE)
 
-_COLUMN = shape(name=TEXT, type=TEXT, description=TEXT)
-define("Report", shape(name=one_of(REPORTS), description=TEXT, filters=many(TEXT), columns=many(_COLUMN)), paged=True)
-define("ReportRow", OBJECT, paged=True)
-
 
 class ReportQuery(PageQuery):
-    after = Text("The `next` of the page before.", longest=1_000)  # type: ignore[assignment]
+    after = Text(meanings.AFTER, longest=1_000)  # type: ignore[assignment]
     since = fields.period_start(data_key="from")
     until = fields.period_end(data_key="to")
-    day = fields.day("One trading day, in place of `from` and `to`.", data_key="date")
-    class_symbol = fields.class_symbol(data_key="class")
-    participant = fields.firm()
-    period = Choice(("day", "month"), "Only for preferred_quoting and market_maker_quoting.")
-    format = Choice(("json", "csv"), "By default, what the Accept header prefers.")
+    day = fields.day("Only this trading day, in place of `from` and `to`.", data_key="date")
+    class_symbol = fields.class_symbol("Only this class's rows, in a report that takes the filter.", data_key="class")
+    participant = fields.firm("Only this firm's rows, in a report that takes the filter.")
+    period = Choice(
+        ("day", "month"), "Only the daily or the monthly rows of `preferred_quoting` or `market_maker_quoting`."
+    )
+    format = Choice(
+        ("json", "csv"), "A page of `json`, or every row as `csv`. By default, as the Accept header prefers."
+    )
 
 
 @resource.on("GET", "/reports", READERS, "ReportPage")
@@ -73,7 +72,7 @@ def list_reports(call: Call) -> Json:
     READERS,
     "ReportRowPage",
     query=ReportQuery,
-    also={"content": {"text/csv": {"schema": TEXT}}},
+    also={"content": {"text/csv": {"schema": {"type": "string"}}}},
 )
 def get_report(call: Call, name: str) -> Json | Response:
     """Read a report: a page of JSON, or all of it as CSV."""

@@ -1,5 +1,8 @@
 """Sessions: over HTTP, the connection that a Session Order depends on."""
 
+from typing import ClassVar
+
+from api.http import meanings
 from api.http.fields import Whole
 from api.http.forms import Form, PageQuery
 from api.http.routing import PARTICIPANT, Call, Resource
@@ -17,7 +20,9 @@ DEFAULT_TIMEOUT_MS = 5_000
 
 
 class NewSession(Form):
-    timeout_ms = Whole(1, MAX_DURATION_MS, about="How long it lasts without a heartbeat. 5,000 if not given.")
+    timeout_ms = Whole(1, MAX_DURATION_MS, about=f"{meanings.TIMEOUT_MS} 5,000 if not given.")
+
+    example: ClassVar = {"timeout_ms": 10_000}
 
 
 @resource.on("POST", "/sessions", PARTICIPANT, "Session", body=NewSession, status=201)

@@ -32,9 +32,13 @@ MOST_SEARCHED = 100_000  # where PostgreSQL can do the looking
 
 
 class StreamQuery(PageQuery):
+    after = Whole(0, in_query=True, about="Only events with a higher `sequence`; all that are kept if not given.")
     class_symbol = fields.class_symbol("Only this class's events, and those that concern no class.", data_key="class")
     instrument = Several(fields.instrument(), "Only events that name one of these series or strategies, with commas.")
-    session_id = Whole(in_query=True, about="A live stream is then this session's heartbeat, and ends it by closing.")
+    session_id = Whole(
+        in_query=True,
+        about="A session for this live stream to hold. It then needs no heartbeats, and ends with the stream.",
+    )
 
 
 class MarketDataQuery(StreamQuery):
@@ -43,7 +47,7 @@ class MarketDataQuery(StreamQuery):
 
 class EventQuery(StreamQuery):
     type = Several(Choice(PrivateType), "Only events of these types, with commas.")
-    participant = fields.firm("For the MOC: whose events.")
+    participant = fields.firm("The firm whose events to read. The MOC must give it.")
 
 
 @resource.on("GET", "/market-data", ANY_KEY, "EventPage", query=MarketDataQuery, also=LIVE)

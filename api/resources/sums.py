@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from api.http import fields
+from api.http import fields, meanings
 from api.http.fields import Choice, Text
 from api.http.forms import PageQuery, PeriodQuery
 from api.http.routing import ANY_KEY, FIRMS_AND_READERS, Call, Resource, page_of
@@ -19,16 +19,16 @@ resource = Resource("Positions and candles")
 
 
 class PositionQuery(PageQuery):
-    after = Text("The `next` of the page before.", longest=1_000)  # type: ignore[assignment]
-    participant = fields.firm("For the MOC and reporters: only this firm's.")
-    class_symbol = fields.class_symbol("Only this class's.", data_key="class")
-    symbol = fields.symbol("Only this series'.")
+    after = Text(meanings.AFTER, longest=1_000)  # type: ignore[assignment]
+    participant = fields.firm("Only this firm's positions. A firm may name only itself.")
+    class_symbol = fields.class_symbol("Only those in this class.", data_key="class")
+    symbol = fields.symbol("Only those in this series.")
     expired = Choice(("true", "false"), "`true` lists positions in expired series as well.")
 
 
 class CandleQuery(PeriodQuery):
-    after = fields.time("The `next` of the page before.")  # type: ignore[assignment]
-    interval = Choice(sales.Interval, "`1m` if not given. A day is a New York date.")
+    after = fields.time(meanings.AFTER)  # type: ignore[assignment]
+    interval = Choice(sales.Interval, "The time that each candle covers; `1m` if not given. `1d` is a New York date.")
 
 
 @resource.on("GET", "/positions", FIRMS_AND_READERS, "PositionPage", query=PositionQuery)

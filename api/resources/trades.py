@@ -1,6 +1,7 @@
 """The record: trades and their corrections, a firm's fills, and the audit trail."""
 
 import re
+from typing import ClassVar
 
 import orjson
 
@@ -27,8 +28,8 @@ PUBLIC_FIELDS = ("id", "time", "class", "symbol", "price", "quantity", "auction_
 
 
 class TapeQuery(PeriodQuery):
-    class_symbol = fields.class_symbol("Only this class's.", data_key="class")
-    symbol = fields.symbol("Only this series'.")
+    class_symbol = fields.class_symbol("Only those in this class.", data_key="class")
+    symbol = fields.symbol("Only those in this series.")
 
 
 class TradeQuery(TapeQuery):
@@ -36,16 +37,22 @@ class TradeQuery(TapeQuery):
 
 
 class FillQuery(PeriodQuery):
-    symbol = fields.symbol("Only this series'.")
-    order_id = Whole(in_query=True, about="Only this order's.")
+    symbol = fields.symbol("Only those in this series.")
+    order_id = Whole(in_query=True, about="Only the fills of the order with this id.")
 
 
 class Bust(Form):
-    reason = Text("For the record. Firms are not shown it.", MAX_REASON_LENGTH, required=True)
+    reason = Text(
+        "Why the trade is corrected, for the record. Firms are not shown it.", MAX_REASON_LENGTH, required=True
+    )
+
+    example: ClassVar = {"reason": "Both firms agreed."}
 
 
 class Adjustment(Bust):
-    price = Price("The new price, in pennies.", lowest=1, required=True)
+    price = Price("The new price in dollars. It may be any cent, whatever the class's tick.", lowest=1, required=True)
+
+    example: ClassVar = {"price": "2.05", "reason": "An obvious error."}
 
 
 def _outcome(text: str) -> str:
@@ -55,8 +62,12 @@ def _outcome(text: str) -> str:
 
 
 class AuditQuery(PeriodQuery):
-    outcome = Parsed(_outcome, "rejected", "`accepted`, `repeated`, an error's code, or `rejected` for any code.")
-    participant = fields.firm("The firm whose key sent the command.")
+    outcome = Parsed(
+        _outcome,
+        "rejected",
+        "Only commands with this outcome: `accepted`, `repeated`, an error's code, or `rejected` for any code.",
+    )
+    participant = fields.firm("Only commands that this firm's keys sent.")
 
 
 @resource.on("GET", "/trades", READERS, "TradePage", query=TradeQuery)

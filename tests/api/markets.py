@@ -1,11 +1,7 @@
 """Markets for the API's tests to start from."""
 
-from functools import cache
-
-import jsonschema_rs
-
-from api.http import replies
 from tests.api.samples import ROUTES
+from tests.api.schemas import validator
 from tests.support.client import A, B, C, D, legs, order_body
 
 SPREAD = legs((1, A), (-1, B))
@@ -35,11 +31,6 @@ def verdict(problem):
     return problem["status"], problem["code"]
 
 
-@cache
-def _validator(name):
-    return jsonschema_rs.validator_for(replies.ref(name) | {"components": {"schemas": replies.SCHEMAS}})
-
-
 def check_replies(venue):
     """Hold every reply to its OpenAPI schema, for the states that Schemathesis does not reach by chance."""
     names = {route.view.__name__: route.reply for route in ROUTES}
@@ -49,7 +40,8 @@ def check_replies(venue):
         if response.is_success and request.url.path.startswith("/v1/"):
             endpoint, _ = venue.app.url_map.bind("").match(request.url.path, request.method)
             response.read()
-            _validator(names[endpoint.partition(".")[2]]).validate(response.json())
+            minimal = "Preference-Applied" in response.headers
+            validator("Errors" if minimal else names[endpoint.partition(".")[2]]).validate(response.json())
 
     venue.http.event_hooks["response"].append(check)
 

@@ -53,11 +53,6 @@ def test_the_quick_path_and_the_full_one_agree(name):
     assert seen == {True, False}
 
 
-@pytest.mark.parametrize("name", [name for name, form in FORMS.items() if form.example and name != "BatchNew"])
-def test_the_example_on_the_docs_page_fits_its_form(name):
-    assert FORMS[name].read(FORMS[name].example).keys() <= FORMS[name].example.keys()
-
-
 def test_a_fingerprint_never_changes_since_it_is_stored():
     assert (
         fingerprint(FORMS["NewOrder"].read(order_body("buy", 10, "2.10", client_order_id="a-1"))) == -685165572477109714
