@@ -137,7 +137,7 @@ def test_raw_bytes_in_a_query_string_are_refused(busy):
 def test_a_wrong_method_is_told_the_right_ones(busy):
     response = busy.broker.send("PUT", "/orders")
     assert verdict(response.json()) == (405, "method_not_allowed")
-    assert response.headers["Allow"] == "GET, HEAD, OPTIONS, POST"
+    assert response.headers["Allow"] == "DELETE, GET, HEAD, OPTIONS, PATCH, POST"
 
 
 def test_odd_text_is_kept_exactly(busy):

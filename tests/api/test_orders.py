@@ -97,6 +97,7 @@ def test_a_reply_has_its_own_fills_and_the_record_agrees(cast):
     assert cast.reporter.all("/trades") == [
         same | {"buy_order_id": order["id"], "sell_order_id": resting["id"], "auction_id": None, "package_id": None}
         | {"nbbo": {"bid": "2.00", "ask": "2.05"}, "status": "good", "original_price": "2.05"}
+        | {"buy_participant": order["participant"], "sell_participant": resting["participant"]}
     ]  # fmt: skip
     cancelled = cast.broker.delete(f"/orders/{order['id']}")
     state = [cancelled[name] for name in ("status", "cancel_reason", "filled_quantity", "remaining_quantity", "fills")]

@@ -103,7 +103,7 @@ def test_a_readers_own_function_is_never_shown_a_running_auctions_response(
         columns = analyst.execute("""
             SELECT table_name, column_name FROM information_schema.columns
             WHERE table_schema = 'reporting' AND column_name ~ 'participant|account$|price$|quantity$'
-                AND table_name <> 'parameter_changes'  -- which rightly knows of the firm
+                AND table_name NOT IN ('parameter_changes', 'participants')  -- which rightly know of the firm
         """)
         for view, column in columns.fetchall():
             analyst.execute(f"SELECT count(*) FROM reporting.{view} WHERE pg_temp.tell({column}::text)")

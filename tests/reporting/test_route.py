@@ -1,6 +1,7 @@
 """GET /v1/reports: paging, filters, CSV, and what a download may hold."""
 
 import csv
+import json
 import io
 import itertools
 import socket
@@ -51,6 +52,8 @@ def test_every_view_is_listed_and_every_column_has_a_comment(moc, database):
 
 def test_pages_and_csv_give_the_same_rows_of_every_report(moc, busy_market):
     def cell(value):
+        if type(value) is dict:
+            return json.dumps(value)
         written = "{" + ",".join(map(str, value)) + "}" if type(value) is list else str(value)
         return "" if value is None else written.lower() if type(value) is bool else written
 

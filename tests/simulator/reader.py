@@ -24,6 +24,8 @@ def snapshots(market, prices):
         expected = _sides(lambda side, name=name: _sizes(prices.resting[name, side]))
         expected["exposed"] = _sides(lambda side, name=name: _sizes(prices.exposed[name, side]))
         expected |= _of_strategy(name, prices) if name in market.strategies else _of_series(name, prices, legging[name])
+        for part in ("last", "volume"):  # each reload checks these against the trades' rows
+            found.pop(part, None)
         assert {part: found[part] for part in expected} == expected, f"{name} is not shown as the rulebook has it"
     return shown
 

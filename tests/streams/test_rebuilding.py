@@ -17,6 +17,9 @@ def apply(books, event):
     if event["type"] == "class.changed":
         for book in books.values():
             book["state"] = data["state"]
+    elif event["type"] == "trade":
+        book = books[data["symbol"]]
+        book.update(last=data["price"], volume=book["volume"] + data["quantity"])
     elif event["type"] == "book.changed":
         book = books[data["instrument"]]
         for held, changed in ((book, data), (book["exposed"], data.get("exposed", {}))):

@@ -92,7 +92,8 @@ class Past:
         self.check_sound()
 
     def reports(self):
-        return {name: self.moc.all(f"/reports/{name}") for name in REPORTS if name != "orders"}
+        archived = ("orders", "audit_trail", "rejections")
+        return {name: self.moc.all(f"/reports/{name}") for name in REPORTS if name not in archived}
 
 
 @pytest.fixture

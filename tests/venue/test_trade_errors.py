@@ -48,7 +48,7 @@ def test_an_adjustment_and_a_bust_reach_every_list_view_event_and_explanation(ca
     cast.venue.restart()
 
     adjusted = adjust(cast, 2, "2.01")
-    assert adjusted == cast.moc.all("/trades")[1]
+    assert adjusted | {"buy_participant": "BROKER", "sell_participant": "OTHER"} == cast.moc.all("/trades")[1]
     assert (adjusted["status"], adjusted["price"], adjusted["original_price"]) == ("adjusted", "2.01", "2.05")
     assert (average(cast, order), average(cast, resting)) == ("2.0133", "2.0100")
     assert report(cast, "positions", "participant quantity net_premium") == [

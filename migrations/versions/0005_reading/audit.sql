@@ -94,8 +94,8 @@ FROM reporting_internal.seen_requests r
 LEFT JOIN api_keys k ON k.id = r.key_id
 ORDER BY r.sequence;
 
---| A row for each command that the rules rejected. A request that is malformed never becomes a command. While an
---| auction runs, the rows stop at its start.
+--| A row for each command that the rules rejected, until it is archived. A malformed request never becomes a command.
+--| While an auction runs, the rows stop at its start.
 CREATE VIEW reporting.rejections WITH (security_barrier) AS
 SELECT
     r.sequence,  --| The command's place in audit_trail.

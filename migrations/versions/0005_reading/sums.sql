@@ -32,14 +32,13 @@ DECLARE
     sign integer := TG_ARGV[0];
 BEGIN
     INSERT INTO holdings AS h
-    SELECT f.participant_id, f.symbol, o.account_type, coalesce(o.account, ''), o.class_symbol,
-        to_date('20' || left(right(f.symbol, 15), 6), 'YYYYMMDD'),
+    SELECT f.participant_id, f.symbol, o.account_type, coalesce(o.account, ''), o.class_symbol, s.expiry,
         sign * sum(CASE f.side WHEN 'buy' THEN f.quantity ELSE 0 END),
         sign * sum(CASE f.side WHEN 'sell' THEN f.quantity ELSE 0 END),
         sign * sum(coalesce(f.adjusted_price, f.price) * CASE f.side WHEN 'buy' THEN f.quantity ELSE -f.quantity END)
-    FROM changed f JOIN orders o ON o.id = f.order_id
+    FROM changed f JOIN orders o ON o.id = f.order_id JOIN series s ON s.symbol = f.symbol
     WHERE f.status <> 'busted'
-    GROUP BY 1, 2, 3, 4, 5
+    GROUP BY 1, 2, 3, 4, 5, 6
     ON CONFLICT ON CONSTRAINT holdings_pkey DO UPDATE
     SET bought = h.bought + excluded.bought, sold = h.sold + excluded.sold, net_cents = h.net_cents + excluded.net_cents;
     RETURN NULL;
