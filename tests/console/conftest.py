@@ -39,6 +39,17 @@ def demo(browser, cluster, tmp_path_factory):
         yield server
 
 
+@pytest.fixture(scope="module")
+def exchange(browser, cluster):
+    """An empty exchange on the manual clock."""
+    with (
+        cluster.database() as conninfo,
+        Served("--database-url", conninfo, "--clock", "manual", "--start-at", START) as server,
+    ):
+        server.conninfo = conninfo
+        yield server
+
+
 @pytest.fixture
 def visit(browser):
     """Opens the console, signed in unless `key` is None. Any error in the browser fails the test."""

@@ -2,41 +2,11 @@
 
 import subprocess
 
-import pytest
 from playwright.sync_api import expect
 
-from tests.console.steps import HOSTILE, list_class, look_up, panel, press, row
-from tests.support.client import START, legs
-from tests.support.venues import EXCHANGE, Served, clean_environment
-
-CHOICES = ("underlying", "state", "schedule", "protections", "kind")
-
-
-@pytest.fixture(scope="module")
-def exchange(browser, cluster):
-    with (
-        cluster.database() as conninfo,
-        Served("--database-url", conninfo, "--clock", "manual", "--start-at", START) as server,
-    ):
-        server.conninfo = conninfo
-        yield server
-
-
-def fill_in(page, values, confirm):
-    dialog = page.locator("dialog").last
-    for name, value in values.items():
-        field = dialog.locator(f'[name="{name}"]')
-        if name in CHOICES:
-            field.select_option(value)
-        else:
-            field.fill(value)
-    press(dialog, confirm)
-
-
-def trade(firm, series, price, quantity=1):
-    """Gives its id."""
-    firm.order("sell", quantity, price, series, "broker_dealer")
-    return firm.order("buy", quantity, price, series, "broker_dealer")["fills"][0]["trade_id"]
+from tests.console.steps import HOSTILE, fill_in, list_class, look_up, panel, press, row, trade
+from tests.support.client import legs
+from tests.support.venues import EXCHANGE, clean_environment
 
 
 def test_schedules_and_protections_are_set_for_one_class_or_many_and_an_opening_shows(exchange, visit):
@@ -146,7 +116,7 @@ def test_obvious_errors_are_adjusted_and_busted(exchange, visit):
         expect(page.get_by_role("dialog").last).to_contain_text("A bust is final.")
         fill_in(page, {"reason": "Both agree"}, "Bust trade")
         expect(why).to_contain_text("Busted at 1.25Both agree")
-        expect(why.get_by_role("button")).to_have_text(["Close"])
+        expect(why.locator("footer button")).to_have_text(["Close"])
         expect(page.locator("img, b")).to_have_count(0)
         press(why, "Close")
 
@@ -171,7 +141,8 @@ def test_a_package_is_busted_whole_and_the_tape_follows_corrections(exchange, vi
         expect(tape).to_contain_text("PACK 15Jan27 10 C15.15Adjusted")
 
         look_up(page, leg)
-        expect(page.get_by_role("dialog").get_by_role("button")).to_have_text(["Bust…", "Close"])
+        press(page.get_by_role("dialog"), f"Trade {leg}")
+        expect(page.locator("dialog footer button")).to_have_text(["Bust…", "Close"])
         press(page, f"Bust trade {leg}")
         expect(page.get_by_role("dialog").last).to_contain_text("the whole package is busted with it")
         fill_in(page, {"reason": "Wrong legs"}, "Bust whole package")

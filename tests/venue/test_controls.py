@@ -159,6 +159,7 @@ def test_the_runbooks_requests_are_accepted(database):
         for price in ("6.90", "690.00"):
             seller.order("sell", 1, price, account_type="broker_dealer")
         broker.order("buy", 2, None)
+        broker.order("buy", 1, "1.00", client_order_id="open-1")
         script = "".join(blocks[:-1]).replace("http://127.0.0.1:8000", server.url)
         environment = {"PATH": os.environ["PATH"], "EXCHANGE_MOC_KEY": server.moc.key}
         done = subprocess.run(["bash", "-c", script], env=environment, capture_output=True, text=True, timeout=60)

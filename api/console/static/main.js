@@ -1,17 +1,21 @@
 // The frame: signing in, the pages, and the state of the connection.
 
 import { access, forgetKey, savedKey, saveKey, send } from "./lib/api.js";
+import { moveClock } from "./lib/clock.js";
 import { h, show } from "./lib/dom.js";
 import { clockIsManual, feed, follow, now, readClock } from "./lib/feed.js";
 import { dateTime, timeOfDay } from "./lib/format.js";
 import { keepCurrent } from "./lib/live.js";
 import { badge, button, muted } from "./lib/parts.js";
+import { auditPage } from "./pages/audit.js";
 import { calendarPage } from "./pages/calendar.js";
 import { classesPage } from "./pages/classes.js";
 import { compliancePage } from "./pages/compliance.js";
 import { errorsPage } from "./pages/errors.js";
 import { marketPage } from "./pages/market.js";
+import { ordersPage } from "./pages/orders.js";
 import { participantsPage } from "./pages/participants.js";
+import { reportsPage } from "./pages/reports.js";
 
 const TITLE = "Market Operations Center";
 const PAGES = [
@@ -21,6 +25,9 @@ const PAGES = [
   { name: "Compliance", hash: "#compliance", open: compliancePage },
   { name: "Calendar", hash: "#calendar", open: calendarPage },
   { name: "Trade errors", hash: "#errors", open: errorsPage },
+  { name: "Orders", hash: "#orders", open: ordersPage },
+  { name: "Audit trail", hash: "#audit", open: auditPage },
+  { name: "Reports", hash: "#reports", open: reportsPage },
 ];
 const CONNECTION = { connecting: ["Connecting"], live: ["Live", "good"], lost: ["Not connected", "bad"] };
 
@@ -99,7 +106,8 @@ function drawFrame() {
     top,
     h("h1", null, TITLE),
     h("nav", { "aria-label": "Pages" }, links),
-    h("time", null, now() && [dateTime(now()), muted(" New York", clockIsManual() && ", manual clock")]),
+    h("time", null, now() && [dateTime(now()), muted(" New York")]),
+    clockIsManual() && button("Move clock…", moveClock, { "data-key": "clock" }),
     badge(...CONNECTION[feed.state]),
     button("Sign out", () => signOut()),
   );

@@ -1,7 +1,8 @@
 // Announcing and withdrawing the circulars that change an Extended cNBBO Limit.
 
 import { change, Problem } from "../lib/api.js";
-import { ask, REASON, TIME_FIELD } from "../lib/dialog.js";
+import { ask, REASON } from "../lib/dialog.js";
+import { TIME_FIELD } from "../lib/fields.js";
 import { dateTime, limit } from "../lib/format.js";
 
 export function scheduleLimit(symbol, current) {
@@ -52,7 +53,7 @@ export function scheduleLimit(symbol, current) {
 function inOurWords(problem) {
   if (problem.code !== "notice_too_short") throw problem;
   const advice = "That is less than two weeks' notice. Choose a later time, or waive the notice and give a reason.";
-  throw new Problem(advice, { fields: { effective_at: [advice] } });
+  throw Problem.about("effective_at", advice);
 }
 
 export function withdraw(circular) {

@@ -1,6 +1,6 @@
 // A class's protections: in words, and as a form's fields.
 
-import { whole } from "../lib/dialog.js";
+import { whole } from "../lib/fields.js";
 import { count } from "../lib/format.js";
 
 const STANDARD = { max_quantity: 10_000, band_percent: "50.00", band_amount: "0.50", max_spread: "5.00" };

@@ -1,7 +1,8 @@
 // A firm's two risk limits.
 
 import { change, get, Problem } from "../lib/api.js";
-import { ask, REASON, whole } from "../lib/dialog.js";
+import { ask, REASON } from "../lib/dialog.js";
+import { whole } from "../lib/fields.js";
 import { words } from "../lib/format.js";
 import { notify } from "../lib/parts.js";
 

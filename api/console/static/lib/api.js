@@ -15,6 +15,9 @@ export class Problem extends Error {
     super(message);
     Object.assign(this, { status, code, fields });
   }
+
+  /** What is wrong with one field, in the form in which the exchange would say it. */
+  static about = (field, text) => new Problem(text, { fields: { [field]: [text] } });
 }
 
 export async function send(method, path, { body, query = {}, key = savedKey(), headers, signal } = {}) {
@@ -22,7 +25,7 @@ export async function send(method, path, { body, query = {}, key = savedKey(), h
   const response = await fetch(`/v1${path}${given && "?"}${given}`, {
     method,
     headers: { Authorization: `Bearer ${key}`, "Content-Type": "application/json", ...headers },
-    body: body && JSON.stringify(body),
+    body: body instanceof ArrayBuffer ? body : body && JSON.stringify(body),
     cache: "no-store",
     signal: signal ?? AbortSignal.timeout(PATIENCE_MS),
   }).catch(() => {
@@ -40,6 +43,9 @@ export async function send(method, path, { body, query = {}, key = savedKey(), h
 
 export const get = async (path, query) => (await send("GET", path, { query })).json();
 export const change = async (method, path, body) => (await send(method, path, { body })).json();
+
+/** Gives null if there is no such thing. */
+export const find = (path) => get(path).catch((problem) => (problem.status === 404 ? null : Promise.reject(problem)));
 
 /** Every item of a list, page after page. */
 export async function all(path, query) {

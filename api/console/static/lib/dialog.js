@@ -2,8 +2,8 @@
 
 import { Problem } from "./api.js";
 import { h, show } from "./dom.js";
-import { fromNewYork } from "./format.js";
-import { button, notify, options } from "./parts.js";
+import { control, valueOf } from "./fields.js";
+import { button, notify, scrollingBody } from "./parts.js";
 
 export function openDialog(title, content, kind = "") {
   const dialog = h("dialog", { class: kind, "aria-label": title }, h("h2", null, title), content);
@@ -13,6 +13,13 @@ export function openDialog(title, content, kind = "") {
   document.body.append(dialog);
   dialog.showModal();
   return dialog;
+}
+
+/** A wide dialog to read. Its `signal` tells when it has closed. */
+export function openView(title, name, footer) {
+  const [body, visit] = [scrollingBody(name), new AbortController()];
+  openDialog(title, [body, footer], "why").addEventListener("close", () => visit.abort());
+  return { body, signal: visit.signal };
 }
 
 const close = (event) => event.target.closest("dialog").close();
@@ -26,9 +33,9 @@ export const REASON = { name: "reason", label: "Reason", hint: "For the audit tr
  * input. A `section` is a heading and a sentence to go above it, and with `onlyIf: [name, value]` it shows only while
  * that field has that value. `submit` gets the values, with null for a blank, and may return a notice.
  */
-export function ask({ title, intro, fields = [], confirm, danger = false, submit }) {
+export function ask({ title, intro, fields = [], confirm, dismiss = "Cancel", danger = false, submit }) {
   const fault = h("p", { class: "fault", role: "alert" });
-  const cancel = button("Cancel", close, { autofocus: !fields.length });
+  const cancel = button(dismiss, close, { autofocus: !fields.length });
   const footer = h("footer", null, cancel, h("button", { class: danger ? "danger" : "primary" }, confirm));
   const form = h("form", { autocomplete: "off", onsubmit }, h("p", null, intro), fields.map(field), fault, footer);
   form.addEventListener("change", reveal);
@@ -53,28 +60,20 @@ export function ask({ title, intro, fields = [], confirm, danger = false, submit
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
       const text = explain(error, fields, form);
-      if (dialog.open) show(fault, text);
-      else notify(`${title}: ${text}`);
+      if (!dialog.open) return notify(`${title}: ${text}`);
+      show(fault, text);
+      fault.scrollIntoView({ block: "nearest" });
     } finally {
       form.ariaBusy = null;
     }
   }
 }
 
-function field({ label, hint, choices, value, section, onlyIf, ...attributes }) {
-  const input = choices
-    ? h("select", attributes, options(choices, value))
-    : h("input", { spellcheck: "false", ...attributes, [attributes.type === "checkbox" ? "checked" : "value"]: value });
+function field({ label, hint, section, onlyIf, ...input }) {
   return [
     section && h("h3", null, section[0], h("small", null, section[1])),
-    h("label", { class: "field" }, h("span", null, label), input, hint && h("small", null, hint)),
+    h("label", { class: "field" }, h("span", null, label), control(input), hint && h("small", null, hint)),
   ];
-}
-
-function valueOf(input) {
-  if (input.type === "checkbox") return input.checked;
-  if (input.type === "datetime-local" && input.value) return fromNewYork(input.value);
-  return input.value.trim() || null;
 }
 
 /** The API names a field by its JSON name, and the person knows it by its label. */
@@ -97,9 +96,3 @@ export function changes(values, before) {
   if (!changed.length) throw new Problem("Nothing has been changed.");
   return { ...Object.fromEntries(changed), reason: values.reason };
 }
-
-/** A count as the API takes it. Other text is sent as it is, for the exchange to say what is wrong with it. */
-export const whole = (text) => (/^(\d+|\d{1,3}(,\d{3})+)$/.test(text) ? Number(text.replaceAll(",", "")) : text);
-
-export const DATE_FIELD = { type: "date", min: "1970-01-02", max: "2199-12-31" };
-export const TIME_FIELD = { type: "datetime-local", step: 1, min: "1970-01-02T00:00", max: "2199-12-31T00:00" };

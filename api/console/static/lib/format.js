@@ -12,7 +12,11 @@ export const range = ({ bid, ask }) => `${bid ?? NONE} / ${ask ?? NONE}`;
 export const sizeAt = ({ quantity, price }) => `${count(quantity)} at ${price}`;
 export const limit = ({ percent, amount }) => `${Number(percent)}% or $${amount}`;
 
-const ACRONYMS = { pip: "PIP", copip: "COPIP", moc: "MOC", pre_open: "Pre-open", broker_dealer: "Broker-dealer" };
+const ACRONYMS = {
+  ...Object.fromEntries(["pip", "copip", "moc", "gtc", "ioc", "fok"].map((name) => [name, name.toUpperCase()])),
+  pre_open: "Pre-open",
+  broker_dealer: "Broker-dealer",
+};
 export const words = (name) => ACRONYMS[name] ?? name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
 
 const NEW_YORK = new Intl.DateTimeFormat("sv-SE", {
@@ -21,6 +25,8 @@ const NEW_YORK = new Intl.DateTimeFormat("sv-SE", {
   timeStyle: "medium",
 });
 export const dateTime = (time) => NEW_YORK.format(new Date(time));
+/** To the microsecond, which only the API's own text holds. */
+export const exactTime = (time) => dateTime(time) + (time.match(/\.\d+/)?.[0] ?? "");
 export const timeOfDay = (time) => dateTime(time).slice(11);
 export const dateOf = (time) => dateTime(time).slice(0, 10);
 

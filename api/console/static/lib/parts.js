@@ -44,11 +44,15 @@ export const facts = (pairs) =>
     pairs.map(([name, value]) => h("div", null, h("dt", null, name), h("dd", null, value))),
   );
 
-/** Its body is one stop for the Tab key; the arrow keys move among the buttons in its rows. */
-export function panel(title, kind = "") {
-  const tools = h("div", { class: "tools" });
-  const body = h("div", { class: "body", tabindex: 0, role: "group", "aria-label": title }, empty("Loading…"));
+/** It is one stop for the Tab key; the arrow keys move among the buttons in its rows. */
+export function scrollingBody(name) {
+  const body = h("div", { class: "body", tabindex: 0, role: "group", "aria-label": name }, empty("Loading…"));
   body.addEventListener("keydown", moveFocus);
+  return body;
+}
+
+export function panel(title, kind = "") {
+  const [tools, body] = [h("div", { class: "tools" }), scrollingBody(title)];
   const head = h("header", null, h("h2", null, title), tools);
   return { element: h("section", { class: `panel ${kind}` }, head, body), tools, body };
 }

@@ -1,8 +1,8 @@
 // A choice of dates, and a panel that lists a report's rows for them.
 
 import { all, get } from "./api.js";
-import { DATE_FIELD } from "./dialog.js";
 import { h, show } from "./dom.js";
+import { DATE_FIELD } from "./fields.js";
 import { addDays, count, dateOf } from "./format.js";
 import { keepCurrent } from "./live.js";
 import { empty, muted, panel, table } from "./parts.js";

@@ -2,10 +2,12 @@
 
 import { get } from "../lib/api.js";
 import { show } from "../lib/dom.js";
-import { instrument, range, sizeAt } from "../lib/format.js";
+import { count, instrument, NONE, range, sizeAt } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
 import { empty, facts, panel } from "../lib/parts.js";
 import { DEPTH, ladder } from "./ladder.js";
+
+const POLL_MS = 15_000; // no event tells that a new day has reset the volume
 
 export function depthPanel(signal, choice) {
   const { element, tools, body } = panel("Depth", "depth");
@@ -19,12 +21,14 @@ export function depthPanel(signal, choice) {
       facts([
         ["Symbol", book.instrument],
         ["NBBO", range(book.nbbo)],
+        ["Last", book.last ?? NONE],
+        ["Volume", count(book.volume)],
         ...(book.opening ? [["Would open", sizeAt(book.opening)]] : []),
       ]),
       ladder(book),
     );
   }
 
-  const when = ({ data }) => data.instrument && data.instrument === choice.series;
-  return { element, refresh: keepCurrent(signal, { load, draw, into: body, when }) };
+  const when = ({ data }) => choice.series && (data.instrument ?? data.symbol) === choice.series;
+  return { element, refresh: keepCurrent(signal, { load, draw, into: body, when, everyMs: POLL_MS }) };
 }

@@ -1,74 +1,100 @@
-// The latest trades in every class, newest first.
+// The latest trades, newest first, with their firms.
 
 import { isCorrection, standingPrice, statusBadge } from "../errors/correct.js";
 import { get } from "../lib/api.js";
+import { ask } from "../lib/dialog.js";
 import { show } from "../lib/dom.js";
-import { feed } from "../lib/feed.js";
-import { count, instrument, timeOfDay, words } from "../lib/format.js";
-import { keepCurrent } from "../lib/live.js";
-import { button, empty, muted, panel, table } from "../lib/parts.js";
+import { now } from "../lib/feed.js";
+import { FIRM, TIMES } from "../lib/filters.js";
+import { count, dateOf, dateTime, instrument, timeOfDay, words } from "../lib/format.js";
+import { pagedList } from "../lib/paging.js";
+import { badge, button, empty, muted, panel, select, table } from "../lib/parts.js";
 import { explainTrade } from "../why/trade.js";
 
-const LENGTH = 100;
+const HEADINGS = ["Time", "Series", ">Size", ">Price", "Step", "Buyer", "Seller"];
+const SCOPES = [
+  ["all", "Every class"],
+  ["class", "This class"],
+  ["series", "This series"],
+];
 
-export function tapePanel(signal) {
+// They outlast a visit to another page.
+let [scope, filters] = ["all", {}];
+
+export function tapePanel(signal, choice) {
   const { element, tools, body } = panel("Trades", "tape");
-  let [trades, held] = [[], false];
-  // A correction, or a gap that may have hidden one, puts the rows on show in doubt until they are read again.
-  let [doubts, settled] = [0, 0];
+  let trades = [];
+  const list = pagedList(signal, {
+    name: "trades",
+    into: body,
+    load: (page) => get("/trades", { ...filters, ...scoped(), ...page, sort: "desc" }),
+    draw,
+    // Market data hides a trade's step and its firms, so its events only say when to read.
+    when: (event) => event.type === "trade" || isCorrection(event),
+    restMs: 300,
+  });
 
-  // Market data hides a trade's step, so its events only say when to read.
-  async function load() {
-    const asOf = doubts;
-    const after = asOf > settled && trades.length ? trades.at(-1).id - 1 : trades[0]?.id;
-    const page = await get("/trades", { after, limit: LENGTH });
-    return { asOf, read: page.next === null ? page.items : await latestTrades(page.next) };
+  function scoped() {
+    return { all: {}, class: { class: choice.class }, series: { symbol: choice.series } }[scope];
   }
 
-  function add({ asOf, read }) {
-    settled = asOf;
+  function draw(read) {
+    // The row that has the keyboard's focus stays, though newer ones have pushed it off the page.
     const focused = Number(document.activeElement.closest(".tape tr")?.dataset.key);
-    const byId = new Map([...trades, ...read].map((trade) => [trade.id, trade]));
-    trades = [...byId.values()].sort((a, b) => b.id - a.id).filter(({ id }, at) => at < LENGTH || id === focused);
-    if (!held || !body.querySelector("table")) draw();
-  }
-
-  function draw() {
-    show(tools, muted(held ? "Held while you point at it" : "Choose one to see why it filled"));
+    trades = [...read, ...trades.filter(({ id }) => id === focused && id < read.at(-1)?.id)];
+    const narrowed = scope !== "all" || inForce().length > 0;
     show(
       body,
-      trades.length ? table(["Time", "Series", ">Size", ">Price", "Step"], trades.map(row)) : empty("No trades yet."),
+      trades.length ? table(HEADINGS, trades.map(row)) : empty(narrowed ? "No trade matches." : "No trades yet."),
     );
   }
 
-  // Or the row would move away between aiming and clicking.
-  function hold(isHeld) {
-    held = isHeld;
-    draw();
+  function drawTools() {
+    show(
+      tools,
+      select("Trades of", SCOPES, scope, (chosen) => narrow(chosen, filters)),
+      button("Filter…", askFilters, { "aria-label": "Filter trades" }),
+      inForce().length > 0 && [
+        badge(inForce().join(", "), "active"),
+        button("Clear", () => narrow(scope, {}), { "aria-label": "Clear the trades' filters" }),
+      ],
+    );
   }
 
-  body.addEventListener("mouseenter", () => hold(true));
-  body.addEventListener("mouseleave", () => hold(false));
-  feed.addEventListener("state", () => doubts++, { signal });
-  feed.addEventListener("events", ({ detail }) => detail.some(isCorrection) && doubts++, { signal });
-  const when = (event) => event.type === "trade" || isCorrection(event);
-  keepCurrent(signal, { load, draw: add, into: body, when, restMs: 300 });
-  return { element };
+  function narrow(...chosen) {
+    [scope, filters] = chosen;
+    drawTools();
+    list.restart();
+  }
+
+  function askFilters() {
+    ask({
+      title: "Filter trades",
+      intro: "The firm may be the buyer or the seller. Times are New York's.",
+      fields: [
+        { ...FIRM, value: filters.participant },
+        ...TIMES.map((field) => ({
+          ...field,
+          value: filters[field.name] && dateTime(filters[field.name]).replace(" ", "T"),
+        })),
+      ],
+      confirm: "Filter",
+      async submit(values) {
+        await get("/trades", { ...values, limit: 1 }); // so that a fault is shown beside its field
+        narrow(scope, values);
+      },
+    });
+  }
+
+  drawTools();
+  tools.after(list.element);
+  return { element, follow: (changed) => scope === changed && list.restart() };
 }
 
-/**
- * The list runs oldest first, so its end is found by halving. Each trade is an event, which bounds their number.
- * No event is asked for by number, since it may have been archived.
- */
-async function latestTrades(known) {
-  let [low, high] = [known, (await get("/market-data", { limit: 1 })).sequence];
-  while (high - low > LENGTH) {
-    const middle = Math.floor((low + high) / 2);
-    if ((await get("/trades", { after: middle, limit: 1 })).items.length) low = middle;
-    else high = middle;
-  }
-  return (await get("/trades", { after: Math.max(low - LENGTH, known - LENGTH), limit: 2 * LENGTH })).items;
-}
+const timeOrDate = (time) => (now() && dateOf(time) !== dateOf(now()) ? dateTime(time) : timeOfDay(time));
+
+const inForce = ({ participant, from, to } = filters) =>
+  [participant?.toUpperCase(), from && `from ${timeOrDate(from)}`, to && `before ${timeOrDate(to)}`].filter(Boolean);
 
 function row(trade) {
   const label = `Trade ${trade.id}: ${trade.quantity} ${instrument(trade.symbol)} at ${trade.price}`;
@@ -79,7 +105,7 @@ function row(trade) {
     class: "pick",
     onclick: () => explainTrade(trade.id),
     cells: [
-      muted(timeOfDay(trade.time)),
+      muted(timeOrDate(trade.time)),
       button(instrument(trade.symbol), null, {
         class: "plain",
         tabindex: -1,
@@ -88,6 +114,8 @@ function row(trade) {
       count(trade.quantity),
       standingPrice(trade),
       corrected ? statusBadge(trade) : [words(trade.step), note && muted(note)],
+      trade.buy_participant,
+      trade.sell_participant,
     ],
   };
 }

@@ -1,8 +1,9 @@
 // The trading days that scheduled classes follow, and the MOC's overrides of them.
 
 import { change, get } from "../lib/api.js";
-import { ask, DATE_FIELD, REASON } from "../lib/dialog.js";
+import { ask, REASON } from "../lib/dialog.js";
 import { h, show } from "../lib/dom.js";
+import { DATE_FIELD } from "../lib/fields.js";
 import { timeOfDay, weekday } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
 import { badge, button, empty, muted, panel, table } from "../lib/parts.js";

@@ -1,8 +1,11 @@
-// Classes: their state, schedule and protections, and their Extended cNBBO Limits with the circulars that change them.
+// Classes: their state, settings and series, and their Extended cNBBO Limits with the circulars that change them.
 
+import { loadChain } from "../classes/chain-upload.js";
 import { scheduleLimit, withdraw } from "../classes/limits.js";
-import { changeMany, changeSettings, changeState } from "../classes/operation.js";
+import { changeMany, changeState } from "../classes/operation.js";
 import { inWords, kindOf } from "../classes/protections.js";
+import { seriesPanel } from "../classes/series.js";
+import { changeSettings, createClass } from "../classes/settings.js";
 import { all, get } from "../lib/api.js";
 import { h, show } from "../lib/dom.js";
 import { count, dateTime, limit, NONE, words } from "../lib/format.js";
@@ -25,7 +28,8 @@ const CIRCULAR_HEADINGS = ["No.", "Status", "Applies to", "Limit", "Announced", 
 const MOST_PAST_CIRCULARS = 100;
 
 export function classesPage(signal) {
-  const [classes, circulars] = [panel("Classes"), panel("Circulars")];
+  const [classes, circulars] = [panel("Classes", "listed"), panel("Circulars", "circulars")];
+  const series = seriesPanel(signal);
   const search = h("input", { type: "search", "aria-label": "Find a class", placeholder: "Find a class  /" });
   let shown = null;
 
@@ -40,9 +44,8 @@ export function classesPage(signal) {
     const nothing = empty(listed.length ? "No class has that in its symbol." : "No class is listed yet.");
     show(
       classes.tools,
-      muted("Default Extended cNBBO Limit"),
-      limit(standard),
-      button("Schedule default…", () => scheduleLimit(null, standard)),
+      button("Load a chain…", loadChain),
+      button("Make a class…", () => createClass(series.choose)),
       listed.length > 0 && button("Halt or change many…", () => changeMany(listed), { class: "primary" }),
     );
     show(
@@ -54,7 +57,12 @@ export function classesPage(signal) {
           )
         : nothing,
     );
-    show(circulars.tools, muted(`${count(pending.length)} pending`));
+    show(
+      circulars.tools,
+      muted(`${count(pending.length)} pending`),
+      h("span", { class: "end" }, muted("Default Extended cNBBO Limit "), limit(standard)),
+      button("Schedule default…", () => scheduleLimit(null, standard)),
+    );
     show(
       circulars.body,
       announced.length
@@ -72,7 +80,7 @@ export function classesPage(signal) {
   });
   search.addEventListener("input", () => shown && draw(shown));
   classes.tools.after(search);
-  return [classes.element, circulars.element];
+  return [classes.element, series.element, circulars.element];
 }
 
 function classRow(optionClass, pending) {
@@ -91,7 +99,7 @@ function classRow(optionClass, pending) {
       words(optionClass.ticks),
       `${[optionClass.auction_ms, optionClass.exposure_ms, optionClass.directed_ms].map(count).join(" / ")} ms`,
       [limit(optionClass.extended_cnbbo), usesDefault && muted(" default")],
-      next ? [limit(next), muted(` from ${dateTime(next.effective_at).slice(0, 10)}`)] : muted(NONE),
+      next ? [limit(next), h("br"), muted(` from ${dateTime(next.effective_at).slice(0, 10)}`)] : muted(NONE),
       [
         button("Change state…", () => changeState(optionClass), { "aria-label": `Change state of ${symbol}` }),
         button("Settings…", () => changeSettings(optionClass), { "aria-label": `Settings of ${symbol}` }),

@@ -3,9 +3,9 @@
 import { correctionButtons, isCorrection, whatChanged } from "../errors/correct.js";
 import { h } from "../lib/dom.js";
 import { count, dateTime, instrument, words } from "../lib/format.js";
-import { button, muted } from "../lib/parts.js";
+import { muted } from "../lib/parts.js";
 import { reportPanel } from "../lib/period.js";
-import { explainTrade } from "../why/trade.js";
+import { tradeLink } from "../why/links.js";
 
 const POLL_MS = 15_000; // not after each trade, since the report reads all the trades of its dates
 const ERROR_HEADINGS = [
@@ -21,8 +21,6 @@ const ERROR_HEADINGS = [
   ">Actions",
 ];
 
-const link = (id) =>
-  button(`#${id}`, () => explainTrade(id), { class: "plain link", "aria-label": `Explain trade ${id}` });
 const side = (firm, accountType) => [firm, accountType && muted(` ${words(accountType).toLowerCase()}`)];
 
 export function errorsPage(signal) {
@@ -37,7 +35,7 @@ export function errorsPage(signal) {
     row: (error) => ({
       key: error.trade_id,
       cells: [
-        link(error.trade_id),
+        tradeLink(error.trade_id),
         dateTime(error.time),
         instrument(error.symbol),
         count(error.quantity),
@@ -60,7 +58,7 @@ export function errorsPage(signal) {
     row: (correction) => ({
       key: correction.id,
       cells: [
-        link(correction.trade_id),
+        tradeLink(correction.trade_id),
         dateTime(correction.time),
         [instrument(correction.symbol), correction.package_id && muted(" leg")],
         count(correction.quantity),

@@ -7,37 +7,50 @@ import { notify } from "../lib/parts.js";
 import { auctionsPanel } from "../market/auctions.js";
 import { chainPanel } from "../market/chain.js";
 import { depthPanel } from "../market/depth.js";
+import { offerChoice } from "../market/number.js";
+import { pricePanel } from "../market/prices.js";
 import { strategyPanel } from "../market/strategy.js";
 import { tapePanel } from "../market/tape.js";
-import { explainTrade } from "../why/trade.js";
 
 // What the person is looking at, which outlasts a visit to another page.
-const choice = { class: null, expiry: null, series: null, strategy: null };
+const choice = { class: null, expiry: null, series: null, strategy: null, interval: "1m" };
 
 export function marketPage(signal) {
   const depth = depthPanel(signal, choice);
   const strategy = strategyPanel(signal, choice);
-  const chain = chainPanel(signal, choice, { onSeries: depth.refresh, onClass: strategy.refresh });
-  const tape = tapePanel(signal);
+  const prices = pricePanel(signal, choice);
+  const tape = tapePanel(signal, choice);
+  const chain = chainPanel(signal, choice, { onSeries, onClass });
+
+  function onSeries() {
+    depth.refresh();
+    prices.refresh();
+    tape.follow("series");
+  }
+
+  function onClass() {
+    strategy.refresh();
+    tape.follow("class");
+  }
 
   async function lookUp(text) {
-    if (/^\d+$/.test(text)) return explainTrade(text);
+    if (/^\d+$/.test(text)) return offerChoice(text);
     const book = await get(`/books/${encodeURIComponent(text)}`, { depth: 1 });
     if (book.class !== choice.class)
       Object.assign(choice, { class: book.class, expiry: null, series: null, strategy: null });
     if (isStrategy(book.instrument)) choice.strategy = book.instrument;
     else Object.assign(choice, { series: book.instrument, expiry: expiryOf(book.instrument) });
-    for (const each of [chain, depth, strategy]) each.refresh();
+    for (const follow of [chain.refresh, onSeries, onClass]) follow();
   }
 
   chain.tools.after(searchForm(lookUp));
-  return [chain.element, depth.element, strategy.element, auctionsPanel(signal).element, tape.element];
+  return [chain, prices, auctionsPanel(signal), depth, strategy, tape].map(({ element }) => element);
 }
 
 const expiryOf = (symbol) => symbol.slice(-15, -9).replace(/(..)(..)(..)/, "20$1-$2-$3");
 
 function searchForm(lookUp) {
-  const label = "Symbol, strategy id or trade id";
+  const label = "Symbol, strategy, order or trade";
   const input = h("input", { type: "search", "aria-label": label, placeholder: `${label}  /`, spellcheck: "false" });
   function onsubmit(event) {
     event.preventDefault();

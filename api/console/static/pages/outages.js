@@ -1,8 +1,9 @@
 // Outages, which excuse a Market Maker from quoting.
 
 import { change } from "../lib/api.js";
-import { ask, REASON, TIME_FIELD } from "../lib/dialog.js";
+import { ask, REASON } from "../lib/dialog.js";
 import { h } from "../lib/dom.js";
+import { TIME_FIELD } from "../lib/fields.js";
 import { dateTime } from "../lib/format.js";
 import { muted, table } from "../lib/parts.js";
 

@@ -3,6 +3,7 @@
 import { h } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { muted } from "../lib/parts.js";
+import { orderLink } from "./links.js";
 
 export const MEANINGS = {
   time: "Best price first, and at one price the oldest order first.",
@@ -24,7 +25,7 @@ export const MEANINGS = {
 };
 
 export const party = ({ participant, account_type, order_id }) =>
-  participant ? [participant, muted(` ${words(account_type).toLowerCase()} #${order_id}`)] : "The leg books";
+  participant ? [participant, muted(` ${words(account_type).toLowerCase()} `), orderLink(order_id)] : "The leg books";
 
 export const step = (title, isThisTrade, ...content) =>
   h(

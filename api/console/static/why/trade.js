@@ -2,23 +2,20 @@
 
 import { correctionButtons, correctionsTable, isCorrection, standingPrice, statusBadge } from "../errors/correct.js";
 import { get } from "../lib/api.js";
-import { closingRow, openDialog } from "../lib/dialog.js";
+import { closingRow, openView } from "../lib/dialog.js";
 import { h, show } from "../lib/dom.js";
 import { count, dateTime, instrument, plural, range, words } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
-import { empty, facts, table } from "../lib/parts.js";
+import { facts, table } from "../lib/parts.js";
 import { auctionSection } from "./auction.js";
 import { preferenceSection } from "./preference.js";
 import { arithmetic, MEANINGS, party } from "./steps.js";
 
 export function explainTrade(id) {
-  const body = h("div", { class: "body", tabindex: 0, role: "group", "aria-label": "Explanation" }, empty("Loading…"));
   const actions = h("div", { class: "tools" });
-  const dialog = openDialog("Why this fill?", [body, closingRow(actions)], "why");
-  const visit = new AbortController();
-  dialog.addEventListener("close", () => visit.abort());
+  const { body, signal } = openView("Why this fill?", "Explanation", closingRow(actions));
   const load = () => get(`/trades/${id}`);
-  const refresh = keepCurrent(visit.signal, { load, draw, into: body, when: isCorrection, restMs: 100 });
+  const refresh = keepCurrent(signal, { load, draw, into: body, when: isCorrection, restMs: 100 });
 
   function draw(explained) {
     show(body, explanation(explained));
