@@ -49,6 +49,7 @@ from exchange.client.replies import (
     StandingQuote,
     StartedAuction,
     Trade,
+    TradeWithParties,
 )
 from exchange.client.session import Session
 from exchange.client.streams import Stream
@@ -116,5 +117,6 @@ __all__ = [
     "StartedAuction",
     "Stream",
     "Trade",
+    "TradeWithParties",
     "Unavailable",
 ]

@@ -3,6 +3,7 @@
 import json
 import ssl
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache
@@ -160,9 +161,10 @@ def _problem(response: httpx.Response) -> ExchangeError:
 
 def _base(url: str) -> str:
     url = url.strip().rstrip("/").removesuffix("/v1")
-    if not url.lower().startswith(("http://", "https://")):
-        raise ValueError(f"{url!r} is not a URL such as http://127.0.0.1:8000.")
-    return url
+    with suppress(httpx.InvalidURL):
+        if (parsed := httpx.URL(url)).scheme in ("http", "https") and parsed.host and (parsed.port or 0) < 2**16:
+            return url
+    raise ValueError(f"{url!r} is not a URL such as http://127.0.0.1:8000.")
 
 
 def _connections(urls: Sequence[str]) -> httpx.Client:

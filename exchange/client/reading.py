@@ -140,8 +140,10 @@ class Reading:
             r.Position, "/positions", participant=participant, class_=class_, symbol=symbol, expired=expired, **paging
         )
 
-    def quotes(self, class_: str | None = None, **paging: Unpack[Paging]) -> Iterator[r.StandingQuote]:
-        return self._list(r.StandingQuote, "/quotes", class_=class_, **paging)
+    def quotes(
+        self, *, class_: str | None = None, symbol: str | None = None, **paging: Unpack[Paging]
+    ) -> Iterator[r.StandingQuote]:
+        return self._list(r.StandingQuote, "/quotes", class_=class_, symbol=symbol, **paging)
 
     def sessions(self, **paging: Unpack[Paging]) -> Iterator[r.SessionState]:
         return self._list(r.SessionState, "/sessions", **paging)

@@ -161,9 +161,14 @@ class Trade(PublicTrade):
     nbbo: BidAsk
 
 
+class TradeWithParties(Trade):
+    buyer: Fields
+    seller: Fields
+
+
 class ExplainedTrade(Reply):
     trade: Trade
-    trades: list[Trade]
+    trades: list[TradeWithParties]
     corrections: list[Fields]
     command: Fields
     preference: Fields | None
@@ -171,10 +176,19 @@ class ExplainedTrade(Reply):
     auction: ExplainedAuction | None
 
 
-class Position(Fields):
+class Position(Reply):
     participant: str
+    account: str | None
+    account_type: str
     class_: str
     symbol: str
+    expiry: date
+    option_type: str
+    strike: Decimal
+    bought: int
+    sold: int
+    quantity: int
+    net_premium: Decimal
     expired: bool
 
 

@@ -82,7 +82,8 @@ class Stream:
         self.close()
 
     def _connect(self) -> httpx.Response:
-        query, headers = {**self._query, "after": self._received}, {"Accept": "text/event-stream"}
+        query = {**self._query, "after": self._received}
+        headers = {"Accept": "text/event-stream", "Connection": "close"}  # so `close` never cuts off another request
         request = Request("GET", self._path, query=query, headers=headers, timeout=SILENCE_S)
         return self._link.send(request, stream=True, stop=self._closed)
 
