@@ -1,8 +1,7 @@
 """`exchange load-chain`."""
 
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, BinaryIO, Literal, get_args
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal, get_args
 
 import click
 
@@ -13,7 +12,10 @@ from exchange.model.instruments import OptionType, Schedule
 from exchange.model.limits import MAX_CHAIN_BYTES
 from exchange.model.prices import Ticks
 
-CHUNK_BYTES = 64 * 1024
+if TYPE_CHECKING:
+    from exchange.client import LoadedChain
+
+PATIENCE_S = 1
 MOST_SKIPS_SHOWN = 50
 
 
@@ -59,45 +61,35 @@ def load_chain(
         url or f"http://{host}:{port}", key, content, {name: value for name, value in query.items() if value}
     )
     _report(loaded, all_skipped)
-    if not loaded["listed"]:
+    if not loaded.listed:
         raise SystemExit(1)
 
 
-def _report(loaded: Any, all_skipped: bool) -> None:
-    skipped = loaded["skipped"]
+def _report(loaded: "LoadedChain", all_skipped: bool) -> None:
+    skipped = loaded.skipped
     for each in skipped if all_skipped else skipped[:MOST_SKIPS_SHOWN]:
-        click.echo(printable(f"line {each['line']}: {each['reason']}"))
+        click.echo(printable(f"line {each.line}: {each.reason}"))
     if len(skipped) > MOST_SKIPS_SHOWN and not all_skipped:
         click.echo(f"... and {len(skipped) - MOST_SKIPS_SHOWN:,} more, which --all-skipped prints.")
-    for each in loaded["classes"]:
-        click.echo(f"Class {each['symbol']}: underlying {each['underlying']}, {each['ticks']} ticks.")
-    for warning in loaded["warnings"]:
+    for each in loaded.classes:
+        click.echo(f"Class {each.symbol}: underlying {each.underlying}, {each.ticks} ticks.")
+    for warning in loaded.warnings:
         click.echo(printable(f"Warning: {warning}"))
-    click.echo(f"Listed {loaded['listed']:,} series, {loaded['quoted']:,} with a quote. Skipped {len(skipped):,}.")
+    click.echo(f"Listed {loaded.listed:,} series, {loaded.quoted:,} with a quote. Skipped {len(skipped):,}.")
 
 
-def _upload(url: str, key: str, content: bytes, query: dict[str, str]) -> Any:
-    import httpx
+def _upload(url: str, key: str, content: bytes, query: dict[str, Any]) -> "LoadedChain":
+    # Only now, since `exchange serve` must set up gevent before ssl is imported.
     from rich.console import Console
-    from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True) as progress:
-        bar = progress.add_task("Sending", total=len(content))
+    from exchange.client import Client, ExchangeError
 
-        def chunks() -> Iterator[bytes]:
-            for at in range(0, len(content), CHUNK_BYTES):
-                yield content[at : at + CHUNK_BYTES]
-                progress.advance(bar, CHUNK_BYTES)
-            progress.add_task("Listing", total=None)
-
-        headers = {"Authorization": f"Bearer {key}", "Content-Type": "text/csv", "Content-Length": str(len(content))}
-        try:
-            reply = httpx.post(
-                f"{url.rstrip('/')}/v1/chains", params=query, content=chunks(), headers=headers, timeout=120
-            )
-            body = reply.json()
-        except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
-            raise click.ClickException(f"No exchange answered at {url} ({error}). Start one, or give --url.") from None
-    if reply.is_error:
-        raise click.ClickException(str(body.get("detail", reply.reason_phrase)).removeprefix("body: "))
-    return body
+    try:
+        with Client(url, key, deadline=PATIENCE_S) as moc, Console(stderr=True).status("Loading the chain"):
+            return moc.load_chain(content, **query)
+    except ValueError as error:
+        raise click.ClickException(str(error)) from None
+    except ExchangeError as error:
+        if error.code in ("unreachable", "unexpected_reply"):
+            raise click.ClickException(f"No exchange answered. Start one, or give --url. {error.detail}") from None
+        raise click.ClickException(error.detail.removeprefix("body: ")) from None
