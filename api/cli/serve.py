@@ -1,9 +1,11 @@
 """`exchange serve`."""
 
+from pathlib import Path
 from typing import Any
 
 import click
 
+from api.cli.demo_chain import read_and_date
 from api.cli.options import database_options, option
 from api.cors import parse_origin
 from api.http.rate_limit import DEFAULT_RATE
@@ -35,8 +37,14 @@ def _origins(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> t
     default="wall",
     help="A manual clock moves only by POST /v1/clock.",
 )
-@option("--start-at", metavar="TIMESTAMP", callback=_start_time, help="Sets the manual clock in a new database.")
+@option(
+    "--start-at",
+    metavar="TIMESTAMP",
+    callback=_start_time,
+    help="Sets the manual clock, or with --chain either clock, in a new database.",
+)
 @option("--demo", is_flag=True, help="Run a small demo market.")
+@option("--chain", metavar="FILE", help="With --demo: an option chain for its Market Makers to quote.")
 @option("--read-only", is_flag=True, help="Take no orders, and serve lists, reports and streams from PostgreSQL alone.")
 @option("--writer-url", metavar="URL", help="With --read-only: the address that it names for all else.")
 @option(
@@ -54,13 +62,15 @@ def _origins(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> t
     default="info",
     help="What to log.",
 )
-def serve(clock: str, start_at: int | None, log_level: str, **options: Any) -> None:
+def serve(clock: str, start_at: int | None, chain: str | None, log_level: str, **options: Any) -> None:
     """Run the exchange.
 
     EXCHANGE_MOC_KEY sets the first MOC key. Without it one is made, shown once, and kept in the data folder.
     EXCHANGE_SQL_PASSWORD sets the password for --sql-port. Without it one is made and kept there too.
     """
-    if start_at is not None and clock != "manual":
+    if chain is not None and not options["demo"]:
+        raise click.UsageError("--chain is for the demo market. Add --demo, or use `exchange load-chain` instead.")
+    if start_at is not None and clock != "manual" and chain is None:
         raise click.UsageError("--start-at sets the manual clock. Add --clock manual.")
     if options["read_only"] and options["demo"]:
         raise click.UsageError("--demo sends orders, which a --read-only server does not take.")
@@ -68,6 +78,9 @@ def serve(clock: str, start_at: int | None, log_level: str, **options: Any) -> N
         raise click.UsageError("--sql-port opens the embedded database. With --database-url, connect to that one.")
     if options["sql_port"] and options["read_only"]:
         raise click.UsageError("--sql-port is for the writer, since a --read-only server runs no database.")
+    chain_file = None
+    if chain is not None:
+        chain_file, start_at = read_and_date(Path(chain), start_at)
 
     # psycopg and ssl decide as they are imported whether to cooperate with gevent.
     from gevent import monkey
@@ -78,4 +91,4 @@ def serve(clock: str, start_at: int | None, log_level: str, **options: Any) -> N
     from exchange.sequencer.clock import Clock
 
     logs.configure(log_level)
-    startup.run(startup.Options(**options), Clock(clock == "manual", start_at))
+    startup.run(startup.Options(**options, chain=chain_file), Clock(clock == "manual", start_at))

@@ -17,9 +17,11 @@ import psycopg
 from sqlalchemy import exc
 
 from api.cli.databases import cannot_use, running_embedded, start_embedded
+from api.cli.demo_chain import check_not_past
 from api.cli.options import MOC_KEY_FILE, conninfo_of, saved_moc_key
 from api.cli.secret_files import keep_secret
 from api.cli.sql_port import open_to_analyst
+from api.demo.chain_file import ChainFile
 from api.resources.keys import new_api_key
 from api.server import Server, Settings
 from exchange.model.participants import digest_of
@@ -43,6 +45,7 @@ class Options:
     database_url: str | None
     reporting_database_url: str | None
     demo: bool
+    chain: ChainFile | None
     rate_limit: int
     read_only: bool
     writer_url: str | None
@@ -67,11 +70,14 @@ def run(options: Options, clock: Clock) -> None:
                 embedded = start_embedded(running, data_dir, options.sql_port)
                 conninfo, revive = embedded.conninfo, embedded.ensure_running
             _first_contact(conninfo, _prepare)
+            if options.chain:
+                _check_date(conninfo, options.chain)
             sql_login = open_to_analyst(embedded) if embedded and options.sql_port else None
             moc_key = _moc_key(data_dir, conninfo)
             if options.demo and not moc_key:
                 raise click.ClickException("--demo needs a MOC key of this database in EXCHANGE_MOC_KEY.")
-            on_ready = partial(_greet, _address(listener), data_dir, sql_login, moc_key if options.demo else None)
+            demo_key = moc_key if options.demo else None
+            on_ready = partial(_greet, _address(listener), data_dir, sql_login, demo_key, options.chain)
         settings = Settings(
             conninfo, reporting or conninfo, clock, moc_key and digest_of(moc_key), options.rate_limit,
             revive, on_ready, options.read_only, options.writer_url, options.cors_origin,
@@ -136,6 +142,12 @@ def _check_readable(conninfo: str) -> None:
             queries.last_command(connection)
 
 
+def _check_date(conninfo: str, chain: ChainFile) -> None:
+    with connected(conninfo) as connection:
+        if queries.last_command(connection):
+            check_not_past(chain, queries.last_command_at(connection))
+
+
 def _moc_key(data_dir: Path, conninfo: str) -> str | None:
     given = os.environ.get("EXCHANGE_MOC_KEY", "").strip()
     key = given or saved_moc_key(data_dir)
@@ -160,7 +172,7 @@ def _new_moc_key(data_dir: Path) -> str:
     return key
 
 
-def _greet(address: str, data_dir: Path, sql_login: str | None, demo_key: str | None) -> None:
+def _greet(address: str, data_dir: Path, sql_login: str | None, demo_key: str | None, chain: ChainFile | None) -> None:
     where = "in EXCHANGE_MOC_KEY" if os.environ.get("EXCHANGE_MOC_KEY") else f"in {data_dir / MOC_KEY_FILE}"
     click.echo(
         f"The exchange is open. Stop it with Ctrl-C.\n  Console:  {address}/  (sign in with the MOC key {where})"
@@ -169,6 +181,6 @@ def _greet(address: str, data_dir: Path, sql_login: str | None, demo_key: str | 
     if sql_login:
         click.echo(f"  SQL:      {sql_login}")
     if demo_key:
-        from api import demo  # only now, since its HTTP client would slow every start
+        from api.demo import running  # only now, since its HTTP client would slow every start
 
-        demo.run(address, demo_key, data_dir)
+        running.run(address, demo_key, data_dir, chain.chain if chain else None)

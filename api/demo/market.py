@@ -1,63 +1,59 @@
-"""The demo market as it stands: its clients, its series, and the prices around which they are quoted."""
+"""What the fictional market and a chain's market have in common: their clients, and a value for each series."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
-from random import Random
+from threading import Lock
+from typing import Any
 
-from api.demo import terms
-from api.demo.client import Client, Json, Refused
-from api.demo.terms import Option
-from exchange.model.prices import to_dollars
+from exchange.client import Client, ExchangeError, OutcomeUnknown, Unavailable
+from exchange.model.times import NEW_YORK
 
-HALF_SPREAD = 3
-AWAY_HALF_SPREAD = 5
-MOST_DRIFT = 10  # from the fair value
-FAR_SIZE = 5_000  # the printed line takes one at a time, and on the manual clock nobody quotes again
+BUSY = (Unavailable, OutcomeUnknown)
 
 
-@dataclass(slots=True)
-class DemoMarket:
-    moc: Client
-    today: date
-    manual_clock: bool
-    firms: dict[str, Client] = field(default_factory=dict)
-    mids: dict[Option, int] = field(default_factory=dict)
+class Market(ABC):
+    def __init__(self, moc: Client) -> None:
+        clock = moc.clock()
+        self.moc = moc
+        self.today = clock.now.astimezone(NEW_YORK).date()
+        self.manual_clock = clock.mode == "manual"
+        self.firms: dict[str, Client] = {}
+        # The demo's own auctions and Directed Orders, which their actions answer. The lock is held from the sending
+        # of one until its id is here.
+        self.scripted_auctions: set[int] = set()
+        self.scripted_orders: set[int] = set()
+        self.scripting = Lock()
 
-    @property
-    def far_call(self) -> str:
-        return terms.far_call(terms.MAIN_CLASS, self.today).symbol
+    def date_now(self) -> date:
+        return self.moc.clock().now.astimezone(NEW_YORK).date()
 
-    def publish(self, options: Sequence[Option]) -> None:
-        """Away quotes, then each Market Maker's. A far series has none away, so its orders always trade here."""
-        away = [self._away_quote(option) for option in options if not option.is_far(self.today)]
-        self.moc.call("PUT", "/away-quotes", {"quotes": away})
-        for firm in terms.QUOTE_SIZES:
-            with suppress(Refused):  # the MOC may have revoked its key
-                self.quote(firm, options)
+    @abstractmethod
+    def value(self, symbol: str) -> int | None:
+        """What the Market Makers take a series to be worth, in half cents. None if it is not one of theirs."""
 
-    def quote(self, firm: str, options: Iterable[Option]) -> None:
-        if quotes := [self._quote(firm, option) for option in options if self.is_quoted_by(firm, option)]:
-            self.firms[firm].call("PUT", "/quotes", {"quotes": quotes})
+    @abstractmethod
+    def first_order(self) -> dict[str, Any]:
+        """The body of the printed line's order."""
 
-    def is_quoted_by(self, firm: str, option: Option) -> bool:
-        """One Preferred Market Maker leaves out the lowest put, and so falls short of 99%."""
-        lowest_put = option.right == "P" and option.strike == terms.CLASSES[option.class_symbol].strikes[0]
-        return not (firm == terms.PATCHY and lowest_put)
+    def fill_routed_orders(self) -> list[str]:
+        """The demo is the router for its own series. Gives those in which it filled an order."""
+        symbols = []
+        for order in list(self.moc.routed_orders()):
+            if order.symbol and self.value(order.symbol) is not None:
+                with unless_refused():
+                    self.moc.report_route(order.id, order.remaining_quantity, order.routed_price, venue="ELSEWHERE")
+                    symbols.append(order.symbol)
+        return symbols
 
-    def _away_quote(self, option: Option) -> Json:
-        mid = self.mids[option]
-        bid, ask = to_dollars(mid - AWAY_HALF_SPREAD), to_dollars(mid + AWAY_HALF_SPREAD)
-        return {"symbol": option.symbol, "bid": bid, "ask": ask}
 
-    def _quote(self, firm: str, option: Option) -> Json:
-        mid = self.mids[option]
-        random = Random(f"{firm} {option.symbol} {mid}")  # the same quote again keeps its orders
-        half_spread = HALF_SPREAD + (random.randint(0, 2) if firm == terms.PLAIN else 0)
-
-        def side(price: int) -> Json:
-            quantity = FAR_SIZE if option.is_far(self.today) else random.choice(terms.QUOTE_SIZES[firm])
-            return {"price": to_dollars(price), "quantity": quantity}
-
-        return {"symbol": option.symbol, "bid": side(mid - half_spread), "ask": side(mid + half_spread)}
+@contextmanager
+def unless_refused() -> Iterator[None]:
+    """A refusal is part of a market: the MOC may have halted a class, locked a firm out or revoked its key."""
+    try:
+        yield
+    except BUSY:
+        raise
+    except ExchangeError:
+        pass

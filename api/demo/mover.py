@@ -1,25 +1,39 @@
-"""Keeps the demo market moving: one action a turn, and now and then the chores that keep it small and quoted."""
+"""Keeps the fictional market moving: one action a turn, and now and then the chores that keep it small and quoted."""
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from random import Random
 
-from api.demo import seeding, terms
-from api.demo.actions import WEIGHTS, Scene
-from api.demo.client import Busy, Refused
-from api.demo.market import DemoMarket
+from api.demo import actions, seeding, terms
+from api.demo.actions import WEIGHTS, NoMarket, Scene
+from api.demo.fictional import FictionalMarket
 from api.demo.notes import Notes
+from exchange.client import ExchangeError, NewOrder
 from exchange.model.sides import SIDES
 
 CHORES_EVERY = 8  # turns
 RESTING_ORDERS = 12  # kept for each firm
 MISSING_SIDES = 4  # a Market Maker that has lost more quotes everything again
+BUSY_ACCOUNT, BUSY_ORDERS = "DAYTRADER", 400  # a day; above 390 a customer is a Professional
+AUCTION_LOOKS, AUCTION_LOOK_S = 40, 0.025
 
 
 class Mover:
-    def __init__(self, market: DemoMarket, notes: Notes, random: Random) -> None:
+    def __init__(self, market: FictionalMarket, notes: Notes, random: Random) -> None:
         self._market, self._notes, self._random = market, notes, random
+
+    def play_opening_round(self) -> None:
+        """Each action once, so that every report has rows. Auctions run in the class whose timers are short."""
+        _attempt(self._send_busy_customers_orders)
+        for action in WEIGHTS:
+            symbol = terms.OTHER_CLASS if action in actions.AUCTIONS else terms.MAIN_CLASS
+            scene = self.scene(symbol)
+            _attempt(partial(self._market.publish, [scene.option]))
+            _attempt(partial(action, scene))
+            if action in actions.AUCTIONS:
+                _attempt(partial(self._await_auctions, symbol))
 
     def take_turn(self, turn: int) -> None:
         if turn % CHORES_EVERY == 0:
@@ -27,10 +41,10 @@ class Mover:
         (action,) = self._random.choices(list(WEIGHTS), list(WEIGHTS.values()))
         _attempt(partial(action, self.scene()))
 
-    def scene(self) -> Scene:
+    def scene(self, symbol: str | None = None) -> Scene:
         """Mostly in the main class's nearest expiry and at the money, which the console shows first."""
         market, random = self._market, self._random
-        symbol = terms.MAIN_CLASS if random.random() < 0.85 else terms.OTHER_CLASS
+        symbol = symbol or (terms.MAIN_CLASS if random.random() < 0.85 else terms.OTHER_CLASS)
         highest = terms.CLASSES[symbol].strikes[-1]  # it has no next strike for a spread
         options = [each for each in market.mids if each.class_symbol == symbol and each.strike < highest]
         near = [each for each in options if not each.is_far(market.today)]
@@ -42,49 +56,56 @@ class Mover:
 
     def do_chores(self) -> None:
         _attempt(self._begin_new_day)
-        _attempt(self._report_routed_orders)
         for firm in terms.QUOTE_SIZES:
             _attempt(partial(self._restore_quotes, firm))
         for firm in (terms.BROKER, terms.DEALER, terms.FUND):
             _attempt(partial(self._cancel_oldest_orders, firm))
 
+    def _await_auctions(self, symbol: str) -> None:
+        for _ in range(AUCTION_LOOKS):
+            if not any(self._market.moc.auctions(symbol)):
+                return
+            time.sleep(AUCTION_LOOK_S)
+
     def _begin_new_day(self) -> None:
         market = self._market
-        before, market.today = market.today, seeding.day_of(market.moc.get("/clock"))
+        before, market.today = market.today, market.date_now()
         if market.today != before:
             try:
                 seeding.list_and_open(market, self._notes)
-            except (Busy, Refused):
+            except ExchangeError:
                 market.today = before  # so that it is tried again
                 raise
+            self._send_busy_customers_orders()
 
-    def _report_routed_orders(self) -> None:
-        """The demo is the router for its own classes. The better price away is gone once it has traded."""
+    def _send_busy_customers_orders(self) -> None:
+        """Bids that are too low to trade. They are named by the day, so a restart does not send them twice."""
         market = self._market
-        options = {option.symbol: option for option in market.mids}
-        for order in market.moc.all("/routed-orders"):
-            if option := options.get(order["symbol"]):
-                filled = {"filled_quantity": order["remaining_quantity"], "price": order["routed_price"]}
-                market.moc.post(f"/orders/{order['id']}/route-reports", venue="ELSEWHERE", **filled)
-                market.publish([option])
+        market.firms[terms.BROKER].batch_minimal(
+            NewOrder(
+                market.far_call, "buy", 1, "0.05", account_type="customer", account=BUSY_ACCOUNT, time_in_force="ioc",
+                client_order_id=f"{market.today}-{number}",
+            )
+            for number in range(BUSY_ORDERS)
+        )  # fmt: skip
 
     def _restore_quotes(self, firm: str) -> None:
         market = self._market
-        standing = market.moc.get(f"/participants/{firm}")
-        taking_quotes = {each["symbol"] for each in market.moc.all("/classes") if each["state"] != "closed"}
+        standing = market.moc.participant(firm)
+        taking_quotes = {each.symbol for each in market.moc.classes() if each.state != "closed"}
         options = [each for each in market.mids if each.class_symbol in taking_quotes]
         sides = 2 * sum(market.is_quoted_by(firm, option) for option in options)
-        if not standing["locked_out"] and standing["open_orders"] < sides - MISSING_SIDES:
+        if not standing.locked_out and standing.open_orders < sides - MISSING_SIDES:
             market.quote(firm, options)
 
     def _cancel_oldest_orders(self, firm: str) -> None:
         client = self._market.firms[firm]
-        resting = [order for order in client.all("/orders", status="open") if order["kind"] == "order"]
+        resting = [order for order in client.orders(status="open") if order.kind == "order"]
         for order in resting[:-RESTING_ORDERS]:
-            client.call("DELETE", f"/orders/{order['id']}")
+            client.cancel_order(order.id)
 
 
-def _attempt(step: Callable[[], None]) -> None:
+def _attempt(step: Callable[[], object]) -> None:
     """A rejection is part of a market: the MOC may have halted a class or locked a firm out."""
-    with suppress(Busy, Refused):
+    with suppress(ExchangeError, NoMarket):
         step()

@@ -3,15 +3,13 @@
 from calendar import FRIDAY
 from datetime import date, timedelta
 from math import isqrt
-from typing import NamedTuple
-
-from api.demo.client import Json
+from typing import Any, NamedTuple
 
 
 class DemoClass(NamedTuple):
     spot: int
     strikes: range
-    settings: Json
+    settings: dict[str, Any]
 
 
 CLASSES = {
@@ -23,9 +21,9 @@ MAIN_CLASS, OTHER_CLASS = CLASSES
 
 STEADY, PATCHY, PLAIN = "ALDER", "BIRCH", "CEDAR"
 BROKER, DEALER, FUND, GUEST = "MAPLE", "ROWAN", "HAZEL", "GUEST"
-FIRMS: dict[str, Json] = {
-    STEADY: {"market_maker": True, "preferred_classes": list(CLASSES)},
-    PATCHY: {"market_maker": True, "preferred_classes": [MAIN_CLASS], "stp_mode": "cancel_oldest"},
+FIRMS: dict[str, dict[str, Any]] = {
+    STEADY: {"market_maker": True},
+    PATCHY: {"market_maker": True, "stp_mode": "cancel_oldest"},
     PLAIN: {"market_maker": True},
     BROKER: {},
     DEALER: {"stp_mode": "cancel_newest", "skip_over": True},

@@ -45,7 +45,7 @@ class _Reader:
 
     def read_part(self, part: Part, place: int, label: str) -> None:
         try:
-            tables = _tables_of(part, self.budget)
+            tables = tables_of(part, self.budget)
         except Rejected as error:
             if not label or isinstance(error, TooMuch):
                 raise
@@ -110,7 +110,7 @@ def _entries_of(table: Table, source: Source) -> tuple[list[Entry | Skipped], bo
     return read_by_symbols(table), False  # which says what is wrong with each symbol
 
 
-def _tables_of(part: Part, budget: Budget) -> list[Table]:
+def tables_of(part: Part, budget: Budget) -> list[Table]:
     text = read_text(part.content)
     if looks_like_json(text) and not part.is_sheet:
         try:

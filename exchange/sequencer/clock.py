@@ -15,13 +15,18 @@ WORTH_LOGGING = 100 * MILLISECOND
 
 
 class Clock:
-    """The wall clock, or a manual one that moves only when it is told to."""
+    """The wall clock, or a manual one that moves only when it is told to.
+
+    A wall clock that is given `start_at` is shifted: it keeps the wall clock's pace, from that time.
+    """
 
     def __init__(self, manual: bool = False, start_at: int | None = None) -> None:
         self.manual = manual
         self.lead = 0  # over the wall clock, when they were last compared
         self._time = _wall() if start_at is None else start_at
         self._set_at = _monotonic()
+        self._shift = None if manual or start_at is None else start_at - _wall()
+        self._has_run = False
         self._slowing_percent = 0
         self._lead_logged = False
 
@@ -34,8 +39,11 @@ class Clock:
         """Carry on from a database's last command, which may be ahead of the wall clock."""
         if self.manual:
             self._time = last_command_at
-        else:
+        elif self._shift is None:
             self.move_to(last_command_at)
+        elif not self._has_run or last_command_at > self.now():
+            self._set(last_command_at)
+            self._shift = last_command_at - _wall()
 
     def move_to(self, time: int) -> None:
         if time > self.now():
@@ -45,7 +53,8 @@ class Clock:
         """Slow down if the wall clock is behind. If it has stepped forward, do so too, and say by how much."""
         if self.manual:
             return 0
-        before, wall, now = self.now(), _wall(), self.now()
+        self._has_run = True
+        before, wall, now = self.now(), _wall() + (self._shift or 0), self.now()
         if now - before > TOLERANCE // 4:
             return 0  # we were interrupted, so the readings are not of one moment
         self.lead = max(now - wall, 0)

@@ -19,12 +19,13 @@ def mover(market, tmp_path):
 
 
 @pytest.fixture
-def play(venue, mover):
+def play(venue, market, mover):
     """Unlike a turn, this lets a rejection through."""
 
     def play(action):
         action(mover.scene())
         venue.moc.wait(10_000)
+        market.fill_routed_orders()
         mover.do_chores()
 
     return play
@@ -79,6 +80,7 @@ def test_open_orders_stay_bounded_and_the_steady_market_maker_stays_quoted(venue
         mover.take_turn(turn)
         venue.moc.wait(700)
     venue.moc.wait(10_000)
+    market.fill_routed_orders()
     mover.do_chores()
     resting = [venue.moc.get(f"/participants/{name}")["open_orders"] for name in ("MAPLE", "ROWAN", "HAZEL")]
     assert max(resting) == RESTING_ORDERS

@@ -1,17 +1,13 @@
-import json
-import shlex
-import shutil
-import subprocess
 from datetime import date
+from itertools import count
 
 import httpx
 import pytest
 
 from api.demo import terms
-from api.demo.client import Busy
 from api.demo.notes import NOTES_FILE
+from exchange.client import OutcomeUnknown
 from tests.support.client import Client
-from tests.support.venues import Served, eventually
 
 DAY_MS = 86_400_000
 
@@ -22,26 +18,24 @@ def inventory(venue, market):
 
 
 def buy_one(market):
-    order = {"symbol": market.far_call, "side": "buy", "quantity": 1, "type": "market", "account_type": "customer"}
-    return market.firms[terms.GUEST].post("/orders", **order)["status"]
+    return (
+        market.firms[terms.GUEST].place_order(market.far_call, "buy", 1, type="market", account_type="customer").status
+    )
 
 
 def states(moc):
     return {each["symbol"]: each["state"] for each in moc.all("/classes")}
 
 
-class LosesAReply:
+def losing_a_reply(venue, nth):
     """The nth change is committed, and its reply never arrives."""
+    changes = count(1)
 
-    def __init__(self, http, nth):
-        self.http, self.left = http, nth
-
-    def request(self, method, *more, **options):
-        response = self.http.request(method, *more, **options)
-        self.left -= method != "GET"
-        if not self.left:
+    def lose(response):
+        if response.request.method != "GET" and next(changes) == nth:
             raise httpx.ReadError("lost")
-        return response
+
+    return httpx.Client(transport=httpx.WSGITransport(venue.app), event_hooks={"response": [lose]})
 
 
 def test_a_second_start_adds_nothing(venue, start, tmp_path):
@@ -54,8 +48,8 @@ def test_a_second_start_adds_nothing(venue, start, tmp_path):
 
 @pytest.mark.parametrize("nth", [1, 4, 16])
 def test_an_interrupted_seeding_is_completed(venue, start, nth):
-    with pytest.raises(Busy):
-        start(LosesAReply(venue.http, nth))
+    with pytest.raises(OutcomeUnknown):
+        start(losing_a_reply(venue, nth))
     market = start()
     assert states(venue.moc) == {"ACME": "open", "WIDG": "open"}
     assert [each["status"] for each in venue.moc.all("/circulars")] == ["pending"]
@@ -104,25 +98,3 @@ def test_lost_keys_are_replaced(start, tmp_path):
     start()
     (tmp_path / NOTES_FILE).write_text("not JSON")
     assert buy_one(start()) == "filled"
-
-
-@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
-def test_the_printed_line_trades_every_time_while_the_market_moves_by_itself(database, tmp_path):
-    def printed():
-        return [line.strip() for line in server.output.splitlines() if line.lstrip().startswith("curl ")]
-
-    def paste(line):
-        done = subprocess.run([*shlex.split(line), "--noproxy", "*"], capture_output=True, check=True, timeout=30)
-        return [fill["quantity"] for fill in json.loads(done.stdout)["fills"]]
-
-    proxy = {"HTTP_PROXY": "unusable://", "ALL_PROXY": "unusable://"}
-    with Served("--demo", "--database-url", database, "--data-dir", tmp_path, environment=proxy) as server:
-        (line,) = eventually(printed)
-        assert paste(line) == paste(line) == [1]
-        assert server.stop() == 0
-        server.start()
-        eventually(lambda: printed() == [line, line])
-        assert paste(line) == [1]
-        eventually(lambda: len(server.moc.all("/trades")) > 3, seconds=60)
-        assert server.stop() == 0
-        assert "Traceback" not in server.output

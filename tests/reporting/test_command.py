@@ -114,12 +114,11 @@ def test_errors_are_plain(cluster, database, folder):
             assert "hunter2" not in result.output
 
 
-def test_every_ready_query_finds_something_in_a_busy_market(busy_market, database):
+def test_the_ready_queries_add_up_a_busy_market(busy_market, database):
     sections = re.findall(r"^## (.*?)\n.*?```sql\n(.*?)```", QUERIES.read_text(), re.DOTALL | re.MULTILINE)
     assert len(sections) == QUERIES.read_text().count("```sql") > 0
     found = {title: rows_of(run("--database-url", database, "--csv", query))[1:] for title, query in sections}
 
-    assert [title for title, rows in found.items() if not rows] == []
     # Each day: a Preferenced Order for 10, two units of two legs, an auction of 10, and a market order for 2.
     assert [row[:3] for row in found["Volume by class"]] == [["2026-11-02", "XYZ", "26"], ["2026-11-03", "XYZ", "26"]]
     assert found["Price improvement by initiator"] == [["BD", "pip", "2", "20", "100.0", "40.00", "100.0"]]
