@@ -25,13 +25,15 @@ class Mover:
         self._market, self._notes, self._random = market, notes, random
 
     def play_opening_round(self) -> None:
-        """Each action once, so that every report has rows. Auctions run in the class whose timers are short."""
+        """Each action once, so that every report has rows. Auctions run in the class whose timers are short.
+
+        Each has a call of its own, so that none spoils the market for another.
+        """
         _attempt(self._send_busy_customers_orders)
+        calls = {symbol: (each for each in self._options(symbol) if each.right == "C") for symbol in terms.CLASSES}
         for action in WEIGHTS:
             symbol = terms.OTHER_CLASS if action in actions.AUCTIONS else terms.MAIN_CLASS
-            scene = self.scene(symbol)
-            _attempt(partial(self._market.publish, [scene.option]))
-            _attempt(partial(action, scene))
+            _attempt(partial(action, Scene(self._market, self._random, next(calls[symbol]), "buy")))
             if action in actions.AUCTIONS:
                 _attempt(partial(self._await_auctions, symbol))
 
@@ -41,13 +43,11 @@ class Mover:
         (action,) = self._random.choices(list(WEIGHTS), list(WEIGHTS.values()))
         _attempt(partial(action, self.scene()))
 
-    def scene(self, symbol: str | None = None) -> Scene:
+    def scene(self) -> Scene:
         """Mostly in the main class's nearest expiry and at the money, which the console shows first."""
         market, random = self._market, self._random
-        symbol = symbol or (terms.MAIN_CLASS if random.random() < 0.85 else terms.OTHER_CLASS)
-        highest = terms.CLASSES[symbol].strikes[-1]  # it has no next strike for a spread
-        options = [each for each in market.mids if each.class_symbol == symbol and each.strike < highest]
-        near = [each for each in options if not each.is_far(market.today)]
+        symbol = terms.MAIN_CLASS if random.random() < 0.85 else terms.OTHER_CLASS
+        near = self._options(symbol)
         nearest = min(each.expiry for each in near)
         spot = terms.CLASSES[symbol].spot
         weights = [(6 if each.expiry == nearest else 1) * (4 if each.strike == spot else 1) for each in near]
@@ -60,6 +60,11 @@ class Mover:
             _attempt(partial(self._restore_quotes, firm))
         for firm in (terms.BROKER, terms.DEALER, terms.FUND):
             _attempt(partial(self._cancel_oldest_orders, firm))
+
+    def _options(self, symbol: str) -> list[terms.Option]:
+        highest = terms.CLASSES[symbol].strikes[-1]  # it has no next strike for a spread
+        options = [each for each in self._market.mids if each.class_symbol == symbol and each.strike < highest]
+        return [each for each in options if not each.is_far(self._market.today)]
 
     def _await_auctions(self, symbol: str) -> None:
         for _ in range(AUCTION_LOOKS):
