@@ -21,6 +21,7 @@ from api.resources import (
     classes,
     clock,
     crosses,
+    fix_sessions,
     keys,
     order_records,
     orders,
@@ -41,7 +42,8 @@ from exchange.sequencer.leader import Sequencer
 RESOURCES = [
     module.resource
     for module in (
-        orders, order_records, quotes, auctions, crosses, sessions, books, streams, trades, sums, reports,
+        orders, order_records, quotes, auctions, crosses, sessions, fix_sessions,
+        books, streams, trades, sums, reports,
         away, classes, calendar, chains, circulars, participants, protections, keys, clock,
     )
 ]  # fmt: skip

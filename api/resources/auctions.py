@@ -73,7 +73,7 @@ def start_auction(call: Call) -> tuple[Json, int]:
         return messages.auction(auction) | pair
 
     reply = call.run(
-        _starting(call.firm, call.body),
+        starting(call.firm, call.body),
         lambda result, market: result if isinstance(result, Repeated) else started(result, market),
     )
     if not isinstance(reply, Repeated):
@@ -106,7 +106,7 @@ def get_auction(call: Call, id: int) -> Json:
     raise not_found(f"auction {id}")
 
 
-def _starting(firm: str, body: Data) -> StartAuction:
+def starting(firm: str, body: Data) -> StartAuction:
     if ("order" in body) == ("directed_order_id" in body):
         raise invalid("order", "Give either an order or a directed_order_id.")
     name_first_order(body, "order" if "order" in body else "primary")

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from api.http import fields, meanings
 from api.http.fields import Choice, Price, Text, Whole
-from api.http.forms import Form, fingerprint, nested
+from api.http.forms import Data, Form, fingerprint, nested
 from api.http.problems import forbidden
 from api.http.routing import Call, Resource
 from api.resources.auctions import name_first_order
@@ -58,17 +58,20 @@ class NewCross(Form):
 @resource.on("POST", "/crosses", ("participant", "moc"), "Cross", body=NewCross, status=201, also=REPEATS)
 def place_cross(call: Call) -> tuple[Json, int]:
     """Enter a Customer Cross, a Qualified Contingent Cross or, as the MOC, a Qualified Open Outcry order."""
-    body, firm = call.body, _firm_of(call)
-    name_first_order(body, "buy")
-    shared = {name: body[name] for name in ("symbol", "price", "quantity")}
-    buy, sell = (OrderTerms(side, **shared, **body[side]) for side in SIDES)
-    reply = call.run(PlaceCross(firm, body["kind"], buy, sell, fingerprint(body)), _pair)
+    reply = call.run(crossing(_firm_of(call), call.body), _pair)
     if not isinstance(reply, Repeated):
         return reply, 201
     with call.database() as connection:
         other = queries.order(connection, reply.order.paired_order_id or 0)
     assert other
     return {order.side: order_with_fills(order, ()) for order in (reply.order, other)}, 200
+
+
+def crossing(firm: str, body: Data) -> PlaceCross:
+    name_first_order(body, "buy")
+    shared = {name: body[name] for name in ("symbol", "price", "quantity")}
+    buy, sell = (OrderTerms(side, **shared, **body[side]) for side in SIDES)
+    return PlaceCross(firm, body["kind"], buy, sell, fingerprint(body))
 
 
 def _firm_of(call: Call) -> str:

@@ -130,13 +130,13 @@ BATCH_FORMS: dict[str, Form] = {"new": BatchNew(), "amend": BatchAmend(), "cance
 @resource.on("POST", "/orders", PARTICIPANT, "Order", body=NewOrder, status=201, also=REPEATS)
 def place_order(call: Call) -> tuple[Json, int]:
     """Enter an order in one series, or a Complex Order."""
-    return call.run(_placing(call.firm, call.body), created)
+    return call.run(placing(call.firm, call.body), created)
 
 
 @resource.on("PATCH", "/orders/<id:id>", PARTICIPANT, "Order", body=Amendment)
 def amend_order(call: Call, id: int) -> Json:
     """Change an order's quantity or price. Only a smaller quantity keeps time priority."""
-    return call.run(_amending(call.firm, id, call.body), with_fills)
+    return call.run(amending(call.firm, id, call.body), with_fills)
 
 
 @resource.on("DELETE", "/orders/<id:id>", ("participant", "moc"), "Order", query=CancelQuery)
@@ -151,7 +151,7 @@ def cancel_order(call: Call, id: int) -> Json:
 @resource.on("PATCH", "/orders", PARTICIPANT, "Order", body=Amendment, query=NameQuery)
 def amend_order_by_name(call: Call) -> Json:
     """Change the order that has this `client_order_id`, as by its id."""
-    return call.run(_amending(call.firm, (call.firm, call.query["client_order_id"]), call.body), with_fills)
+    return call.run(amending(call.firm, (call.firm, call.query["client_order_id"]), call.body), with_fills)
 
 
 @resource.on("DELETE", "/orders", PARTICIPANT, "Order", query=NameQuery)
@@ -202,11 +202,11 @@ def seen_by(firm: str, order: Order, market: Market) -> Json:
     return messages.order_for_another_firm(order) | {"fills": []}
 
 
-def _placing(firm: str, loaded: Data) -> PlaceOrder:
+def placing(firm: str, loaded: Data) -> PlaceOrder:
     return PlaceOrder(firm, terms_of(loaded), fingerprint(loaded) if "client_order_id" in loaded else None)
 
 
-def _amending(firm: str, order: OrderRef, loaded: Data) -> AmendOrder:
+def amending(firm: str, order: OrderRef, loaded: Data) -> AmendOrder:
     if "quantity" not in loaded and "price" not in loaded:
         raise invalid("quantity", "Give a new quantity, a new price or both.")
     return AmendOrder(firm, order, loaded.get("quantity"), loaded.get("price"))
@@ -220,10 +220,10 @@ def _batch_command(firm: str, item: Any) -> Command | Rejected:
         loaded = form.read(item)
         op = loaded.pop("op")
         if op == "new":
-            return _placing(firm, loaded)
+            return placing(firm, loaded)
         if ("id" in loaded) == ("client_order_id" in loaded):
             raise invalid("id", "Name the order by its id or by its client_order_id.")
         order = loaded.get("id") or (firm, loaded["client_order_id"])
-        return _amending(firm, order, loaded) if op == "amend" else CancelOrder(firm, order)
+        return amending(firm, order, loaded) if op == "amend" else CancelOrder(firm, order)
     except Rejected as error:
         return error

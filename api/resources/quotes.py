@@ -56,7 +56,7 @@ _QUOTE = NewQuote()
 def put_quotes(call: Call) -> Json | Response:
     """Replace the firm's quote in up to 1,000 series. A side that is null is withdrawn."""
     firm, session_id = call.firm, call.body.get("session_id")
-    commands = [_command(firm, item, session_id) for item in call.body["quotes"]]
+    commands = [quoting(firm, item, session_id) for item in call.body["quotes"]]
     if minimal.is_preferred():
         return minimal.run(call, commands)
     replies = call.run_each(commands, _sides)
@@ -76,7 +76,7 @@ def list_quotes(call: Call) -> Json:
     return page_of(list(quotes.values()), window.limit - 1, "symbol")
 
 
-def _command(firm: str, item: Any, session_id: int | None) -> PutQuote | Rejected:
+def quoting(firm: str, item: Any, session_id: int | None) -> PutQuote | Rejected:
     try:
         quote = _QUOTE.read(item)
     except Rejected as error:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from math import inf
 from time import monotonic
+from typing import Protocol
+from exchange.model.fix import Outgoing
 
 import gevent
 from gevent.event import Event
@@ -50,6 +52,16 @@ class Reader:
         self.news.set()
 
 
+class FixConnection(Protocol):
+    key: Key
+
+    def deliver(self, outgoing: Outgoing) -> None: ...
+
+    def log_out(self, why: str) -> None: ...
+
+    def lose_the_writer(self) -> None: ...
+
+
 class Channel:
     """One stream, or one class of it, while somebody reads it."""
 
@@ -88,7 +100,8 @@ class Channel:
 class Broadcast:
     def __init__(self, longest_pause_s: float = LONGEST_PAUSE_S) -> None:
         self.last_sequences: dict[str, int] = {}  # as committed
-        self.room: float = inf  # for streams, in this server
+        self.room: float = inf  # for streams and FIX connections, in this server
+        self.fix: dict[int, FixConnection] = {}  # by the door's number
         self.subscriptions = 0  # so far
         self._longest_pause_s = longest_pause_s
         self._channels: dict[str, dict[str | None, Channel]] = {}  # by stream, then class
@@ -100,14 +113,17 @@ class Broadcast:
         reader, own = Reader(stream, class_symbol, key, session_id), self._open[key.owner]
         if own >= MAX_STREAMS:
             raise Rejected("too_many_streams", f"A firm may have {MAX_STREAMS} streams open. Close some first.")
-        # The last of the room is kept for those who have few, so that some firms cannot shut the others out.
-        if self._open.total() >= (self.room if own < FEW_STREAMS else self.room * 7 / 8):
+        if not self.has_room(own):
             raise Rejected("too_many_streams", "This server has no room for more streams. Close some first.")
         self._open[key.owner] += 1
         self.subscriptions += 1
         channel = Channel(class_symbol, self.last_sequences.get(stream, 0), self._longest_pause_s)
         self._channels.setdefault(stream, {}).setdefault(class_symbol, channel).readers.add(reader)
         return reader
+
+    def has_room(self, own: int) -> bool:
+        """The last of it is kept for those who have few, so that some firms cannot shut the others out."""
+        return self._open.total() + len(self.fix) < (self.room if own < FEW_STREAMS else self.room * 7 / 8)
 
     def unsubscribe(self, reader: Reader) -> None:
         self._open[reader.key.owner] -= 1
@@ -160,6 +176,12 @@ class Broadcast:
                         woken.add(channel)
         for channel in woken:
             channel.announce(publication.urgent)
+        for outgoing in publication.for_fix:
+            if connection := self.fix.get(outgoing.connection or 0):
+                connection.deliver(outgoing)
+        if publication.revoked_keys:
+            for connection in [each for each in self.fix.values() if each.key.id in publication.revoked_keys]:
+                connection.log_out("unauthorized: This key has been revoked.")
         if publication.revoked_keys or publication.ended_sessions:
             for reader in self.readers():
                 if reader.key.id in publication.revoked_keys:
@@ -172,4 +194,6 @@ class Broadcast:
         """The writer is gone. Clients resume, here or on the server that takes over, from their last number."""
         for reader in self.readers():
             reader.close()
+        for connection in list(self.fix.values()):
+            connection.lose_the_writer()
         self._channels.clear()  # their tails may lack a last commit that we never heard of

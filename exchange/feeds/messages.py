@@ -10,7 +10,7 @@ from exchange.model.events import Event, KillSwitchPulled, RiskLimitTripped, Rou
 from exchange.model.instruments import ExtendedCnbboLimit, OptionClass, Series
 from exchange.model.orders import Order
 from exchange.model.participants import Key, Participant, Session
-from exchange.model.prices import to_dollars
+from exchange.model.prices import to_average, to_dollars
 from exchange.model.protections import Protections, RiskLimit, RiskLimits
 from exchange.model.times import format_time
 from exchange.model.trades import Fill, Trade
@@ -92,22 +92,20 @@ def order_in_full(order: Order) -> Json:
         "iso": terms.iso,
         "session_id": terms.session_id,
     }
+    reply["cl_ord_id"] = order.fix and order.fix.name
     reply["average_price"] = average_price(order) if order.filled else None
     return reply
 
 
 def average_price(order: Order) -> str | None:
-    """Over its fills that stand, to four decimals. A half is rounded away from zero, as PostgreSQL rounds it."""
+    """Over its fills that stand."""
     quantity = order.filled - order.busted
-    if not quantity:
-        return None
-    hundredths = (200 * abs(order.filled_cents) + quantity) // (2 * quantity)  # of a cent
-    return f"{'-' if hundredths and order.filled_cents < 0 else ''}{hundredths // 10_000}.{hundredths % 10_000:04d}"
+    return to_average(order.filled_cents, quantity, decimals=4) if quantity else None
 
 
 def order_for_another_firm(order: Order) -> Json:
     """A Directed Order as its Market Maker sees it: without what identifies the customer."""
-    hidden = dict.fromkeys(("client_order_id", "account", "clearing_firm", "session_id", "average_price"))
+    hidden = dict.fromkeys(("client_order_id", "cl_ord_id", "account", "clearing_firm", "session_id", "average_price"))
     return order_in_full(order) | hidden
 
 

@@ -1,7 +1,7 @@
 """Turns what happened into numbered messages: one public stream, and one private stream for each firm."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from exchange.feeds.messages import Json
 from exchange.model import events
 from exchange.model.commands import Command, EntryCommand
 from exchange.model.errors import Rejected
+from exchange.model.fix import Outgoing
 from exchange.model.times import format_time
 from exchange.model.trades import Fill
 
@@ -48,6 +49,7 @@ class Publication:
     pages: list[Page] = field(default_factory=list)
     ended_sessions: set[int] = field(default_factory=set)
     revoked_keys: set[int] = field(default_factory=set)
+    for_fix: Sequence[Outgoing] = ()
     urgent: bool = False  # it holds a broadcast that must be answered within milliseconds
 
 

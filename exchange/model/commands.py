@@ -205,6 +205,7 @@ class SetRiskLimits(Command):
 class OpenSession(Command):
     participant: str
     timeout_ms: int
+    held: bool = False  # by a FIX connection, which stands in for heartbeats
 
 
 @dataclass(slots=True)

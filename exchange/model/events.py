@@ -39,9 +39,10 @@ class OrderAmended(OrderEvent):
     type = "order.amended"
 
 
+@dataclass(slots=True)
 class OrderExposed(OrderEvent):
-    __slots__ = ()
     type = "order.exposed"
+    price: int
 
 
 class OrderDirected(OrderEvent):

@@ -1,7 +1,7 @@
 """Orders: what the client wrote, and where the order stands now."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from exchange.model.errors import invalid
 from exchange.model.instruments import Leg, PositionEffect
@@ -63,6 +63,14 @@ class OrderTerms:
     session_id: int | None = None
 
 
+class FixTie(NamedTuple):
+    """What FIX has to do with an order. No rule looks at it."""
+
+    session: int | None  # the FIX session that entered it
+    name: str | None = None  # its latest ClOrdID
+    cancelled_as: str | None = None  # the one before, while a cancel by FIX awaits its return
+
+
 @dataclass(slots=True, eq=False)
 class Order:
     """An accepted order. A Complex Order's side and prices here are in its strategy id's terms."""
@@ -93,6 +101,7 @@ class Order:
     filled_cents: int = 0  # price x contracts over its fills as they now stand; net, for a Complex Order
     busted: int = 0  # of `filled`
     filed_in: "dict[int, Order] | None" = field(default=None, repr=False)  # among its firm's open orders
+    fix: FixTie | None = None
 
     @property
     def book_price(self) -> int | None:

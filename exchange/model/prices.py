@@ -56,6 +56,13 @@ def to_dollars(cents: int) -> str:
     return f"{'-' if cents < 0 else ''}{whole}.{fraction:02d}"
 
 
+def to_average(cents: int, quantity: int, decimals: int) -> str:
+    """In dollars. A half is rounded away from zero, as PostgreSQL rounds it."""
+    units = (2 * 10 ** (decimals - 2) * abs(cents) + quantity) // (2 * quantity)
+    whole, fraction = divmod(units, 10**decimals)
+    return f"{'-' if units and cents < 0 else ''}{whole}.{fraction:0{decimals}d}"
+
+
 def tick_size(ticks: Ticks, price: int) -> int:
     return TICK_SIZES[ticks][price >= TICK_BREAK]
 

@@ -1,4 +1,4 @@
-"""Beside the writer, and on a connection of its own: has each day totalled once it is over."""
+"""Chores beside the writer, each on a connection of its own: daily totals, and learning the names already used."""
 
 import logging
 from datetime import timedelta
@@ -8,13 +8,16 @@ import psycopg
 
 from exchange.model.times import trading_day
 from exchange.sequencer.loop import Loop
-from exchange.store.database import first_line
+from exchange.store.database import connected, first_line
+from exchange.store.reading.used_names import used_names
+from sqlalchemy import exc
 from exchange.store.postgres.totals import total_finished_days
 
 log = logging.getLogger(__name__)
 
 LOOK_S = 0.25
 RETRY_S = 10
+PAUSE_S = 0.005  # after each thousand names, which take about a millisecond
 
 
 def keep_totals(conninfo: str, loop: Loop) -> None:
@@ -30,3 +33,20 @@ def keep_totals(conninfo: str, loop: Loop) -> None:
         except psycopg.Error as error:
             log.warning("Cannot make the daily totals: %s", first_line(error))
             gevent.sleep(RETRY_S)
+
+
+def learn_names(conninfo: str, loop: Loop) -> None:
+    """After each load, until it is killed. Meanwhile every name is looked up."""
+    while True:
+        if not (known := loop.builder.memory.known).is_complete:
+            try:
+                with connected(conninfo) as connection:
+                    for names in used_names(connection):
+                        for name in names:
+                            known.add(name)
+                        gevent.sleep(PAUSE_S)
+                known.is_complete = True
+            except (psycopg.Error, exc.DBAPIError) as error:
+                log.warning("Cannot read the orders' names: %s", first_line(error))
+                gevent.sleep(RETRY_S)
+        gevent.sleep(LOOK_S)

@@ -11,7 +11,7 @@ from exchange.engine.core.market import Market
 from exchange.model.commands import Command
 from exchange.model.participants import Key, Owner
 
-# Loop a command's result into its reply. It runs at once, since later commands will change the same objects.
+# Turns a command's result into its reply. It runs at once, since later commands will change the same objects.
 Render = Callable[[Any, Market], Any]
 
 MAX_FAULTS = 10  # in one job. Each costs a load, during which nobody trades.
@@ -29,6 +29,7 @@ class Job:
     render: Render = no_reply
     key: Key | None = None
     arrived_at: int = 0  # when its request reached this machine, by the exchange's clock
+    by_fix: bool = False  # its commands are the FIX door's steps
     answered_at: int | None = None
     clock_target: int | None = None  # where an AdvanceClock is going
     broken: frozenset[int] = frozenset()  # the commands that have raised an error, and will not be run again

@@ -17,8 +17,8 @@ from exchange.feeds.broadcast import Broadcast
 from exchange.feeds.publisher import Publisher
 from exchange.model.commands import Command, CreateKey
 from exchange.model.limits import MAX_QUEUED_COMMANDS
-from exchange.model.participants import Key
-from exchange.sequencer.bookkeeper import keep_totals
+from exchange.model.participants import Key, Owner
+from exchange.sequencer.bookkeeper import keep_totals, learn_names
 from exchange.sequencer.clock import Clock
 from exchange.sequencer.inbox import Inbox, Job, Render
 from exchange.sequencer.loop import Loop, free_dropped_markets
@@ -68,11 +68,17 @@ class Sequencer:
         """
         self.check_ready()
         job, inbox = Job(commands, render, key, self.clock.now() - age), self.inbox
-        if inbox.backlog + len(commands) > MAX_QUEUED_COMMANDS and not vital and self._is_over_its_share(job):
-            raise Unavailable("Too many commands are waiting, so this request was not taken.")
+        if not vital:
+            self.check_room(job.owner, len(commands))
         inbox.add(job).done.get()
         job.answered_at = self.clock.now()
         return job.replies
+
+    def check_room(self, owner: Owner | None, commands: int) -> None:
+        inbox = self.inbox
+        is_full = inbox.backlog + commands > MAX_QUEUED_COMMANDS
+        if is_full and inbox.backlog_of[owner] + commands > MAX_QUEUED_COMMANDS // SHARES_OF_THE_QUEUE:
+            raise Unavailable("Too many commands are waiting, so this request was not taken.")
 
     def read(self, look: Callable[[Publisher, Market], Any]) -> Any:
         """Look at the market in turn. The answer is held until all that it reflects is committed."""
@@ -123,6 +129,9 @@ class Sequencer:
 
     def stop(self) -> None:
         """Take nothing more, finish what has been accepted, and give up the lock."""
+        if self.state == "ready":
+            for connection in list(self.broadcast.fix.values()):
+                connection.log_out("The exchange is stopping.")
         self._become("stopping")
         self.inbox.close()
         self._greenlet.join()
@@ -133,9 +142,6 @@ class Sequencer:
         self.check_ready()
         assert self._loop
         return self._loop
-
-    def _is_over_its_share(self, job: Job) -> bool:
-        return self.inbox.backlog_of[job.owner] + len(job.commands) > MAX_QUEUED_COMMANDS // SHARES_OF_THE_QUEUE
 
     # Becoming the writer, and ceasing to be
 
@@ -172,11 +178,11 @@ class Sequencer:
         if self._moc_digest and not queries.key_exists(link.connection, self._moc_digest):
             first.append(CreateKey("moc", None, self._moc_digest))
         self._loop = Loop(link, self.inbox, self.clock, self.broadcast)
-        bookkeeper = gevent.spawn(keep_totals, self._conninfo, self._loop)
+        chores = [gevent.spawn(chore, self._conninfo, self._loop) for chore in (keep_totals, learn_names)]
         try:
             self._loop.run(first, on_commit=partial(self._become, "ready"))
         finally:
-            bookkeeper.kill(block=False)
+            gevent.killall(chores, block=False)
 
     def _stand_down(self, error: Exception) -> None:
         """The fate of the last commit is unknown, so nothing in memory is trusted again."""

@@ -94,7 +94,8 @@ class Timekeeper:
             if market.timers and market.timers[0].due_at <= arrived_at:
                 return False
         if market.class_timers and market.class_timers[0].due_at <= arrived_at:
-            classes = {symbol for command in job.commands for symbol in precedence.classes_of(market, command)}
+            commands = map(self._builder.fix.command_in, job.commands) if job.by_fix else job.commands
+            classes = {symbol for command in commands for symbol in precedence.classes_of(market, command)}
             self._bring_up_to_date(classes, before=(arrived_at + 1, 0))
         self._builder.run(self._inbox.waiting.popleft(), now := self._stamp())
         if job.commands:

@@ -35,7 +35,7 @@ ALLOWED = {
         POST /v1/trades/<id:id>/adjust""",
     "moc reporter": """
         GET /v1/trades, GET /v1/trades/<id:id>, GET /v1/audit-trail, GET /v1/outages, GET /v1/participants,
-        GET /v1/reports, GET /v1/reports/<name>""",
+        GET /v1/fix-sessions, GET /v1/reports, GET /v1/reports/<name>""",
     PUBLIC: """
         GET /health, GET /metrics, GET /openapi.json, GET /docs, GET /docs/<file>, GET /,
         GET /console/<path:filename>""",

@@ -19,7 +19,10 @@ def open_session(market: Market, command: OpenSession) -> Session:
     market.last.session += 1
     session = Session(market.last.session, firm.id, command.timeout_ms, market.now)
     market.sessions[session.id] = firm.sessions[session.id] = session
-    _await_heartbeat(market, session)
+    if command.held:
+        market.events.append(SessionChanged(session))
+    else:
+        _await_heartbeat(market, session)
     return session
 
 

@@ -60,7 +60,7 @@ def expose(market: Market, book: Book, order: Order, price: int) -> None:
     market.listed[order.class_symbol].in_transit[order.id] = order
     book.exposed[order.side].add(order, price)
     market.set_timer("end_exposure", order, market.now + book.option_class.exposure_ms * MILLISECOND)
-    market.events.append(OrderExposed(order))
+    market.events.append(OrderExposed(order, price))
 
 
 def direct(market: Market, book: Book, order: Order) -> None:

@@ -1,7 +1,9 @@
 """What is archived, and what stays. Each kind has a query for a day's rows, and deletes rows as a file gives them."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from datetime import date
+from itertools import groupby
+from typing import Any, NamedTuple
 
 from psycopg.sql import SQL, Composable, Identifier
 from sqlalchemy import Connection, TextClause, func, select, text
@@ -87,7 +89,7 @@ _ORDERS = SQL("""
         side, type, time_in_force, price * 0.01 AS price, quantity, status, cancel_reason,
         entered_price * 0.01 AS entered_price, entered_quantity, band_end * 0.01 AS band_end, position_effect,
         {clearing_firm} AS clearing_firm, preferred_market_maker, directed_to,
-        expose::text, route::text, iso::text, session_id, priority
+        expose::text, route::text, iso::text, session_id, priority, {cl_ord_id} AS cl_ord_id
     FROM orders o
     WHERE o.id < {beyond} AND updated_at >= {start} AND updated_at < {end} AND status = 'cancelled'
         AND filled_quantity = 0 AND client_order_id IS NULL AND kind IN ('order', 'quote') AND {unnamed}
@@ -107,11 +109,57 @@ def _orders(connection: Connection, start: int, end: int) -> Composable:
         updated=_time("updated_at"),
         account=csv_text.guarded(Identifier("account"), reversibly=True),
         clearing_firm=csv_text.guarded(Identifier("clearing_firm"), reversibly=True),
+        cl_ord_id=csv_text.guarded(Identifier("cl_ord_id"), reversibly=True),
         beyond=first_key(connection, order.id, order.received_at >= to_datetime(end)),
         start=to_datetime(start),
         end=to_datetime(end),
         unnamed=_not_in(_NAMING_ORDERS, SQL("o.id")),
     )
+
+
+# FIX messages: all that we sent, each from tag 35 on.
+
+_FIX_MESSAGES = SQL("""
+    SELECT m.fix_session, m.resets, m.first_number + line.place - 1 AS number, s.participant_id AS participant,
+        s.sender AS sender_comp_id, s.kind, {time} AS time, m.sent_at AS sending_time, line.text AS message
+    FROM fix_messages m JOIN fix_sessions s ON s.id = m.fix_session,
+        string_to_table(m.texts, E'\\n') WITH ORDINALITY line (text, place)
+    WHERE m.time < {end} ORDER BY 1, 2, 3
+""")
+_DELETE_FIX_MESSAGES = text("""
+    DELETE FROM fix_messages WHERE fix_session = :session AND resets = :resets AND last_number BETWEEN :first AND :last
+""")
+_FREE_FIX_NAMES = text("""
+    WITH looked_at AS (
+        SELECT * FROM fix_names WHERE (participant_id, name, day) > (:firm, :name, :day)
+        ORDER BY participant_id, name, day LIMIT :most
+    ), freed AS (
+        DELETE FROM fix_names n USING looked_at l
+        WHERE (n.participant_id, n.name, n.day) = (l.participant_id, l.name, l.day) AND l.day < :before
+            AND NOT EXISTS (SELECT FROM orders WHERE id = l.order_id AND status NOT IN ('filled', 'cancelled'))
+    )
+    SELECT participant_id AS firm, name, day FROM looked_at ORDER BY participant_id DESC, name DESC, day DESC LIMIT 1
+""")
+
+
+def _fix_messages(connection: Connection, start: int, end: int) -> Composable:
+    """With those of earlier days that had no command, but only heartbeats."""
+    return _FIX_MESSAGES.format(time=_time("m.time"), end=to_datetime(end))
+
+
+def _delete_fix_messages(connection: Connection, rows: Rows) -> tuple[int, int]:
+    for (session, resets), of_one in groupby(rows, key=lambda row: row[:2]):
+        numbers = [int(row[2]) for row in of_one]
+        span = {"session": int(session), "resets": int(resets), "first": numbers[0], "last": numbers[-1]}
+        connection.execute(_DELETE_FIX_MESSAGES, span)
+    return 0, 0
+
+
+def free_fix_names(connection: Connection, before: date, most: int) -> None:
+    """Those that may be used again: of earlier days, and of finished orders. The messages say whose they were."""
+    reached: Any = {"firm": "", "name": "", "day": date.min}
+    while reached:
+        reached = connection.execute(_FREE_FIX_NAMES, {**reached, "before": before, "most": most}).mappings().first()
 
 
 # Commands: all but those that a row which stays was caused by.
@@ -158,6 +206,7 @@ def _deleting_by_id(statement: TextClause) -> Callable[[Connection, Rows], tuple
 # Commands go last, since they are how a later run finds the days that are not done.
 CONTENTS = (
     Contents("events", _events, _delete_events),
+    Contents("fix_messages", _fix_messages, _delete_fix_messages),
     Contents("orders", _orders, _deleting_by_id(_DELETE_ORDERS)),
     Contents("commands", _commands, _deleting_by_id(_DELETE_COMMANDS)),
 )

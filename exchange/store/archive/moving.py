@@ -14,7 +14,7 @@ from sqlalchemy import Connection, func, insert, select, text, update
 
 from exchange.model.times import from_datetime, start_of_trading_day, trading_day
 from exchange.store.archive import files, space
-from exchange.store.archive.contents import CONTENTS, Contents, first_command_from
+from exchange.store.archive.contents import CONTENTS, Contents, first_command_from, free_fix_names
 from exchange.store.archive.files import ArchiveError
 from exchange.store.database import connected
 from exchange.store.postgres.totals import total_finished_days
@@ -42,6 +42,7 @@ def archive(conninfo: str, before: date, folder: Path, today: date, tell: Callab
         for day in _days(connection, before):
             for contents in CONTENTS:
                 moved |= _move(connection, contents, day, folder, tell)
+        free_fix_names(connection, before, ROWS_AT_ONCE)
         if not moved:
             tell(f"There was nothing to move from before {before}.")
         space.reclaim(connection, moved, is_quiet=lambda: queries.last_command(connection) == began_at)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from psycopg.errors import LockNotAvailable
 from sqlalchemy import Connection, exc, text
 
-TABLES = ("event_pages", "orders", "order_legs", "order_changes", "commands")
+TABLES = ("event_pages", "orders", "order_legs", "order_changes", "commands", "fix_messages", "fix_names")
 
 # A table so small is rewritten in about a second.
 SMALL_BYTES, SMALL_ROWS = 256 * 2**20, 100_000

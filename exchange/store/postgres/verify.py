@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sqlalchemy import ARRAY, Column, Connection, text
 
-from exchange.store.schema import migrating, tables
+from exchange.store.schema import fix, migrating, tables
 
 MOST_EXAMPLES = 5
 
@@ -26,6 +26,7 @@ _TARGETS = {
     "auction_id": tables.auctions.c.id,
     "session_id": tables.sessions.c.id,
     "circular_id": tables.circulars.c.id,
+    "fix_session": fix.sessions.c.id,
     "key_id": tables.api_keys.c.id,
     "sequence": tables.commands.c.sequence,
 }
@@ -100,8 +101,8 @@ def _references() -> Iterator[tuple[str, str]]:
 
 def _dangling(column: Column[object], target: Column[object]) -> str:
     value = f"unnest({column})" if isinstance(column.type, ARRAY) else str(column)
-    # A command can stay in the database when its order has gone to the archive.
-    archived = _ARCHIVED_ORDER if column is tables.commands.c.order_id else "false"
+    # A command or a FIX name can stay in the database when its order has gone to the archive.
+    archived = _ARCHIVED_ORDER if str(column) in ("commands.order_id", "fix_names.order_id") else "false"
     return f"""
         SELECT DISTINCT format('{column} holds %s, which is not in {target.table}.', value)
         FROM (SELECT {value} AS value FROM {column.table}) named

@@ -215,3 +215,12 @@ FROM (SELECT * FROM minute_bars WHERE volume <> 0) kept
 FULL JOIN reporting_internal.bars_from_trades drawn USING (symbol, minute)
 WHERE (kept.open, kept.high, kept.low, kept.close, kept.volume)
     IS DISTINCT FROM (drawn.open, drawn.high, drawn.low, drawn.close, drawn.volume);
+
+-- check: each FIX session's messages are numbered up to its next number
+SELECT format('The messages of FIX session %s do not go on from %s.', fix_session, last_number)
+FROM (
+    SELECT m.*, lead(first_number, 1, CASE WHEN m.resets = s.resets THEN s.next_out ELSE last_number + 1 END)
+        OVER (PARTITION BY fix_session, m.resets ORDER BY last_number) AS next
+    FROM fix_messages m JOIN fix_sessions s ON s.id = m.fix_session
+) pages
+WHERE next <> last_number + 1 OR cardinality(string_to_array(texts, E'\n')) <> last_number - first_number + 1;

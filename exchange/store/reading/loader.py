@@ -10,12 +10,13 @@ from exchange.engine.controls import risk_limits
 from exchange.engine.core.lifecycle import ladder_of
 from exchange.engine.core.market import Market
 from exchange.feeds.publisher import MARKET_DATA
+from exchange.model.fix import FixSession
 from exchange.model.instruments import Series
 from exchange.model.limits import MAX_RISK_WINDOW_MS
 from exchange.model.orders import IN_TRANSIT, LIVE, Order
 from exchange.model.times import MILLISECOND, from_datetime, to_datetime
 from exchange.rules.allocation import by_time
-from exchange.store.reading import archived, directory, records, sales
+from exchange.store.reading import archived, directory, fix, records, sales
 from exchange.store.reading.bisecting import first_key
 from exchange.store.reading.paging import Window, paged
 from exchange.store.schema import tables
@@ -27,6 +28,7 @@ class Loaded(NamedTuple):
     market: Market
     last_sequence: int
     stream_sequences: dict[str, int]
+    fix_sessions: list[FixSession]
 
 
 def load(connection: Connection) -> Loaded:
@@ -46,7 +48,7 @@ def load(connection: Connection) -> Loaded:
     market.sales = sales.latest(connection, market.now)
     market.changes.levels.clear()
     market.changes.stirred.clear()
-    return Loaded(market, last.sequence if last else 0, _stream_sequences(connection))
+    return Loaded(market, last.sequence if last else 0, _stream_sequences(connection), fix.sessions(connection))
 
 
 def _load_listings(connection: Connection, market: Market) -> None:

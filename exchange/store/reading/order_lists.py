@@ -11,7 +11,7 @@ from exchange.store.reading import queries, records
 from exchange.store.reading.paging import Window, paged
 from exchange.store.reading.records import AnyRow
 from exchange.store.reading.report_pages import Owed
-from exchange.store.schema import tables
+from exchange.store.schema import fix, tables
 
 _order, _auction = tables.orders.c, tables.auctions.c
 
@@ -22,6 +22,7 @@ class OrderFilters(NamedTuple):
     class_symbol: str | None = None
     symbol: str | None = None  # finds a strategy's orders by its id, and Complex Orders by any of their legs
     client_order_id: str | None = None
+    or_fix_name: bool = False  # that `client_order_id` may also be a ClOrdID
 
 
 def orders(connection: Connection, window: Window, filters: OrderFilters, *more: ColumnElement[bool]) -> list[Order]:
@@ -31,7 +32,7 @@ def orders(connection: Connection, window: Window, filters: OrderFilters, *more:
         conditions.append(or_(_order.symbol == symbol, _order.strategy_id == symbol, has_the_leg))
         class_symbol = class_symbol or root_of(symbol.rpartition(".")[2])
     if name := filters.client_order_id:
-        conditions.append(_order.id.in_(_named(filters.participant, name)))
+        conditions.append(_order.id == func.any(func.array(_named(filters, name).scalar_subquery())))
 
     def walk(status: Status | None) -> Any:
         narrowing: dict[str, Any] = {
@@ -48,11 +49,13 @@ def orders(connection: Connection, window: Window, filters: OrderFilters, *more:
     return records.read_orders(connection, page.order_by(*window.in_order(_order.id)))
 
 
-def _named(participant: str | None, name: str) -> Any:
+def _named(filters: OrderFilters, name: str) -> Any:
     """A name is indexed within its firm, so each firm is asked in turn."""
-    firm, named = tables.participants.c.id, tables.orders.alias().c
-    of_one = select(named.id).where(named.participant_id == firm, named.client_order_id == name).scalar_subquery()
-    return select(of_one).select_from(tables.participants).where(*([firm == participant] if participant else []))
+    firm, order, fix_name = tables.participants.c.id, tables.orders.alias().c, fix.names.c
+    firms = func.any(func.array(select(firm).scalar_subquery())) if filters.participant is None else filters.participant
+    by_http = select(order.id).where(order.participant_id == firms, order.client_order_id == name)
+    by_fix = select(fix_name.order_id).where(fix_name.participant_id == firms, fix_name.name == name)
+    return union_all(by_http, by_fix) if filters.or_fix_name else by_http
 
 
 def for_a_reporter(

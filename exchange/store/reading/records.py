@@ -27,7 +27,7 @@ from sqlalchemy.dialects.postgresql import ARRAY
 from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular, Outage
 from exchange.model.instruments import ExtendedCnbboLimit, Leg
-from exchange.model.orders import FINISHED, Order, OrderTerms
+from exchange.model.orders import FINISHED, FixTie, Order, OrderTerms
 from exchange.model.participants import Key, Session
 from exchange.model.prices import BidAsk, PriceRange
 from exchange.model.sides import OPPOSITE
@@ -88,6 +88,8 @@ def _order(row: AnyRow, legs: tuple[Leg, ...] | None) -> Order:
         row.paired_order_id,
     )
     order.band_end, order.filled_cents, order.busted = row.band_end, row.filled_cents or 0, row.busted_quantity or 0
+    if row.fix_session or row.cl_ord_id:
+        order.fix = FixTie(row.fix_session, row.cl_ord_id, row.cancelled_as)
     order.timer = timer(row, "end_exposure" if status == "exposed" else "release_directed")
     return order
 

@@ -268,6 +268,9 @@ orders = Table(
     Column("band_end", BigInteger),
     Column("filled_cents", BigInteger),  # for the average price
     Column("busted_quantity", Integer),
+    Column("fix_session", BigInteger),  # that entered it
+    Column("cl_ord_id", NAME),
+    Column("cancelled_as", NAME),
     CheckConstraint(
         "filled_quantity BETWEEN 0 AND quantity AND (status = 'filled') = (filled_quantity = quantity)", "fills"
     ),

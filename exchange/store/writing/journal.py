@@ -16,10 +16,12 @@ from exchange.model.instruments import OptionClass
 from exchange.model.orders import Order, order_behind
 from exchange.model.participants import Key
 from exchange.model.times import format_time
-from exchange.store.schema import tables
+from exchange.store.schema import fix, tables
+from exchange.fix.outbox import Sealed
+from exchange.model.fix import Batch, Name
 from exchange.store.writing import rows
 from exchange.store.writing.rows import Row
-from exchange.store.writing.statement import Statement, combine, insert, update, upsert
+from exchange.store.writing.statement import INSERT_FIX_PAGES, INSERT_PAGES, Text, Statement, combine, insert, update, upsert
 
 _INSERT = {table: insert(table) for table in tables.metadata.sorted_tables}
 _GAPS = """
@@ -34,6 +36,7 @@ _COMMANDS, _TRADES, _FILLS = (_INSERT[table] for table in (tables.commands, tabl
 _UPDATE_ORDERS = update(tables.orders, rows.ORDER_STATE)
 _UPDATE_AVERAGES = update(tables.orders, ("filled_cents", "busted_quantity"))
 _CORRECT_TRADES, _CORRECT_FILLS = (update(each, ("status", "adjusted_price")) for each in (tables.trades, tables.fills))
+_UPDATE_FIX_NUMBERS = update(fix.sessions, ("next_in", "next_out"))
 _BUST_PACKAGES = update(tables.packages, ("busted",))
 
 # Once these are accepted, other rows say all that they asked for.
@@ -52,13 +55,14 @@ class Journal:
         self._orders: dict[Order, str] = {}  # each is written once, as the group leaves it
         self._new_orders: set[Order] = set()
         self._corrected: dict[Order, None] = {}  # for these, `updated_at` stays as it was
+        self._fix_pages: list[Text] = []
 
     @property
     def is_empty(self) -> bool:
         return not self._appended
 
     def record(
-        self, command: Command, key: Key | None, now: int, outcome: str, result: object, caused: Iterable[events.Event]
+        self, command: Command, key: Key | None, now: int, outcome: str, result: object, caused: Iterable[events.Event], cl_ord_id: str | None = None
     ) -> None:
         self.sequence += 1
         self._time = format_time(now)
@@ -71,10 +75,25 @@ class Journal:
         if outcome == "accepted" and type(command) is PutQuote:
             row["request"] = rows.quote_in_brief(command)
         elif outcome != "accepted" or not isinstance(command, _TOLD_BY_ROWS):
-            row["request"] = rows.fields_of(command)
+            row["request"] = rows.fields_of(command) | ({"cl_ord_id": cl_ord_id} if cl_ord_id else {})
         self._appended[_COMMANDS].append(row)
         for event in caused:
             _RECORDERS[type(event)](self, event)
+
+    def rewrite(self, order: Order) -> None:
+        self._orders[order] = self._time
+
+    def record_fix(self, sealed: Sealed, names: list[tuple[tuple[str, str], Name]], now: int) -> None:
+        writes, time = self._appended, format_time(now)
+        for sql, made in (
+            (_UPSERT[fix.sessions], [rows.fix_session(session) for session in sealed.changed]),
+            (_UPDATE_FIX_NUMBERS, [rows.fix_numbers(session) for session in sealed.moved]),
+            (_INSERT[fix.names], [{"participant_id": firm, "name": text, **name._asdict()} for (firm, text), name in names]),
+        ):
+            if made:
+                writes[sql] = made
+        batches = (each for each in sealed.outgoing if isinstance(each, Batch))
+        self._fix_pages = [(INSERT_FIX_PAGES, *page) for batch in batches for page in rows.fix_pages(batch, time)]
 
     def seal(self, pages: list[Page]) -> Statement:
         writes = self._appended
@@ -87,8 +106,10 @@ class Journal:
             writes[_UPDATE_AVERAGES] = [rows.average(order) for order in corrected]
         for sql, latest in self._replaced.items():
             writes[sql] = list(latest.values())
+        texts = [(INSERT_PAGES, {"stream": stream, "first": first, "last": last}, lines) for stream, first, last, lines in pages]
+        texts += self._fix_pages
         self._begin()
-        return combine(writes, pages)
+        return combine(writes, texts)
 
     def _append(self, table: Table, **row: Any) -> None:
         """Add a row. It names the command that caused it, if its table has the columns for that."""

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from datetime import date
+from exchange.model.fix import Name
 from time import monotonic
 from typing import NamedTuple
 
@@ -37,6 +39,12 @@ _FIND_ORDERS = """
     SELECT found.id FROM json_array_elements($2::json) name, LATERAL (
         SELECT id FROM orders WHERE participant_id = name->>0 AND client_order_id = name->>1 LIMIT 1
     ) found
+"""
+_FIND_FIX_NAMES = """
+    SELECT json_agg(json_build_array(participant_id, name, order_id, fingerprint, day))
+    FROM json_array_elements($1::json) key, LATERAL (
+        SELECT * FROM fix_names WHERE participant_id = key->>0 AND name = key->>1 ORDER BY day DESC LIMIT 1
+    ) latest
 """
 
 
@@ -141,6 +149,10 @@ class Link:
             return self._recall(refs, reported_order_ids)
         except CONNECTION_ERRORS as error:
             raise lost(error) from error
+
+    def recall_fix_names(self, names: list[tuple[str, str]]) -> dict[tuple[str, str], Name]:
+        found = orjson.loads(self._reading.run(_FIND_FIX_NAMES, [orjson.dumps(names)]).get_value(0, 0) or b"[]")
+        return {(firm, name): Name(id, fingerprint, date.fromisoformat(day)) for firm, name, id, fingerprint, day in found}
 
     def recall_trade(self, trade_id: int) -> past_trades.Found:
         try:

@@ -1,5 +1,8 @@
 """The model as rows, ready to be sent as JSON."""
 
+from collections.abc import Iterator
+from exchange.feeds.publisher import PAGE_EVENTS
+from exchange.model.fix import Batch, FixSession
 from dataclasses import fields
 from operator import attrgetter
 from typing import Any
@@ -52,6 +55,9 @@ ORDER_STATE = (
     "updated_at",
     "filled_cents",
     "busted_quantity",
+    "fix_session",
+    "cl_ord_id",
+    "cancelled_as",
 )
 
 
@@ -75,6 +81,8 @@ def order_state(order: Order, time: str) -> Row:
             row["busted_quantity"] = order.busted
     if order.cancel_reason:
         row["cancel_reason"] = order.cancel_reason
+    if order.fix:
+        row["fix_session"], row["cl_ord_id"], row["cancelled_as"] = order.fix
     if order.terms.session_id:
         row["session_id"] = order.terms.session_id
     if order.timer or order.routed_price or order.auction_id or order.paired_order_id:
@@ -279,6 +287,27 @@ def session(session: Session) -> Row:
         **timer(session.timer),
         "participant_id": session.participant,
     }
+
+
+def fix_numbers(session: FixSession) -> Row:
+    return {"id": session.id, "next_in": session.next_in, "next_out": session.next_out}
+
+
+def fix_session(session: FixSession) -> Row:
+    return {
+        **fix_numbers(session),
+        **_attributes(session, "sender", "kind", "resets", "logged_on_day", "connection", "address", "heartbeat_s"),
+        **_times(session, "logged_on_at"),
+        "participant_id": session.participant,
+        "order_session_id": session.order_session,
+    }
+
+
+def fix_pages(batch: Batch, time: str) -> Iterator[tuple[Row, bytes]]:
+    for at in range(0, len(batch.texts), PAGE_EVENTS):
+        texts, first = batch.texts[at : at + PAGE_EVENTS], batch.first_number + at
+        numbers = {"session": batch.session, "resets": batch.resets, "first": first, "last": first + len(texts) - 1}
+        yield numbers | {"time": time, "sent_at": batch.sent_at}, "\n".join(texts).encode()
 
 
 def outage(outage: Outage) -> Row:

@@ -53,16 +53,22 @@ def _source(table: Table) -> str:
     return f"json_populate_recordset(NULL::{table.name}, {{rows}}::json) r"
 
 
-# Events are JSON already. They travel side by side in $1, so that nobody has to escape or parse them again.
-_INSERT_PAGES = """
-    INSERT INTO event_pages (stream, first_sequence, last_sequence, events)
-    SELECT stream, first, last, convert_from(substring($1::bytea FROM start FOR length), 'UTF8')
-    FROM json_to_recordset({rows}::json) r (stream text, first bigint, last bigint, start int, length int)
+# Pages of events and of FIX messages travel side by side in $1, so that nobody has to escape or parse them again.
+_ITS_TEXT = "convert_from(substring($1::bytea FROM start FOR length), 'UTF8')"
+INSERT_PAGES = f"""
+    INSERT INTO event_pages (stream, first_sequence, last_sequence, events) SELECT stream, first, last, {_ITS_TEXT}
+    FROM json_to_recordset({{rows}}::json) r (stream text, first bigint, last bigint, start int, length int)
 """
+INSERT_FIX_PAGES = f"""
+    INSERT INTO fix_messages (fix_session, resets, first_number, last_number, time, sent_at, texts)
+    SELECT session, resets, first, last, time, sent_at, {_ITS_TEXT} FROM json_to_recordset({{rows}}::json)
+        r (session bigint, resets bigint, first bigint, last bigint, time timestamptz, sent_at text, start int, length int)
+"""
+Text = tuple[str, Row, bytes]  # one of those two, a page's other columns, and its text
 
 
-def combine(writes: dict[str, list[Row]], pages: list[Page]) -> Statement:
-    """Only updates and events overflow, since no other row of the group refers to them."""
+def combine(writes: dict[str, list[Row]], pages: list[Text]) -> Statement:
+    """Only updates and pages overflow, since no other row of the group refers to them."""
     overflow = [_one({}, pages[at : at + MOST_PAGES]) for at in range(MOST_PAGES, len(pages), MOST_PAGES)]
     for sql, rows in writes.items():
         if len(rows) > MOST_UPDATES and sql.startswith("UPDATE"):
@@ -71,15 +77,15 @@ def combine(writes: dict[str, list[Row]], pages: list[Page]) -> Statement:
     return _one(writes, pages[:MOST_PAGES], overflow)
 
 
-def _one(writes: dict[str, list[Row]], pages: list[Page], overflow: Sequence[Statement] = ()) -> Statement:
-    start, places = 1, []
-    for stream, first, last, lines in pages:
-        places.append({"stream": stream, "first": first, "last": last, "start": start, "length": len(lines)})
-        start += len(lines)
-    writes[_INSERT_PAGES] = places
+def _one(writes: dict[str, list[Row]], pages: list[Text], overflow: Sequence[Statement] = ()) -> Statement:
+    start, writes[INSERT_PAGES] = 1, []  # always, since it gives $1 its type
+    for sql, row, text in pages:
+        row["start"], row["length"] = start, len(text)
+        writes.setdefault(sql, []).append(row)
+        start += len(text)
     order = tuple(sorted(writes))
     parameters = [orjson.dumps(writes[sql], default=_plain) for sql in order]
-    return Statement(_joined(order), [b"".join([page.lines for page in pages]), *parameters], overflow)
+    return Statement(_joined(order), [b"".join([text for _, _, text in pages]), *parameters], overflow)
 
 
 @lru_cache(maxsize=1_024)

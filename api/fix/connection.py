@@ -1,0 +1,262 @@
+"""One FIX connection from its Logon on. One greenlet reads and hands steps to the writer; another sends and ticks."""
+
+import logging
+import secrets
+import socket
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from time import monotonic, time
+from typing import Any
+
+import gevent
+from sqlalchemy import Connection as Database
+
+from api.fix import session as protocol
+from api.fix.codec import Framer, TooLong
+from api.fix.parsing import Message, parse
+from api.fix.sender import Sender, TooSlow
+from api.fix.translation import NOT_AVAILABLE, Translator
+from api.http.routing import Services
+from api.http.sockets import hang_up, time_unread
+from exchange.fix import steps
+from exchange.model.commands import Command
+from exchange.model.errors import Rejected
+from exchange.model.fix import TARGETS, FixKind, HangUp, Outgoing, written
+from exchange.model.limits import MAX_FIX_MESSAGE_BYTES
+from exchange.model.participants import Key, SessionEnd
+from exchange.model.times import SECOND, to_datetime
+from exchange.sequencer.hub import after_the_sockets
+from exchange.sequencer.inbox import Job
+from exchange.store.database import Unavailable, reading
+
+log = logging.getLogger(__name__)
+
+READ_BYTES = 16 * 1_024  # about a hundred orders
+STEPS_IN_FLIGHT = 400  # beyond these, a client that does not wait for replies waits in its socket
+FAREWELL_S = 2.0  # for what is still to be sent when we close
+
+
+class Connection:
+    def __init__(self, services: Services, client: socket.socket, key: Key, sender: str, kind: FixKind) -> None:
+        self.key, self.number = key, secrets.randbits(62) + 1
+        self._services, self._sequencer, self._socket = services, services.sequencer, client
+        self._name, self._kind = sender, kind
+        self._sender = Sender(client, written((49, TARGETS[kind]), (56, sender)), self._database, self._pause)
+        self._session: protocol.Session | None = None
+        self._in_flight: deque[Job] = deque()
+        self._arrived_at = 0
+        self._is_held_up = self._writer_lost = False
+        self._end: SessionEnd = "disconnected"
+
+    def serve(self, logon: Message, framer: Framer, address: str) -> None:
+        broadcast, about = self._sequencer.broadcast, {"sender_comp_id": self._name, "kind": self._kind}
+        broadcast.fix[self.number] = self
+        sending = gevent.spawn(self._send_and_tick)
+        try:
+            if self._log_on(logon, address):
+                log.info("A FIX session has logged on.", extra=about)
+                try:
+                    self._read(framer)
+                finally:
+                    self._submit([steps.LogOff(self._line, None, self._end, hang_up=True)])
+                    log.info("A FIX session has ended.", extra=about | {"end_reason": self._end})
+            sending.join(FAREWELL_S)
+        except Unavailable:
+            pass  # the next writer ends every session
+        finally:
+            sending.kill()
+            del broadcast.fix[self.number]
+
+    def _log_on(self, logon: Message, address: str) -> bool:
+        firm, today = self.key.participant or "", to_datetime(int(time() * SECOND)).date()
+        numbers = logon.number("108") or 0, logon.number() or 0, protocol.asks_to_restart(logon)
+        step = steps.LogOn(firm, self._name, self._kind, self.number, address, *numbers, today, protocol.logon_reply(logon))
+        outcome = self._await(self._submit([step]))
+        if isinstance(outcome, Rejected) or outcome[1] is None:
+            why = outcome.detail if isinstance(outcome, Rejected) else "Its number was too low."
+            log.warning("A FIX Logon was refused. %s", why, extra={"sender_comp_id": self._name, "address": address})
+            self._sender.add(HangUp(self.number))
+            return False
+        self._sender.session, next_in = outcome
+        self._line = steps.Line(self.number, self._sender.session, firm)
+        self._translator = Translator(self._line, self._kind)
+        self._session = protocol.Session(logon, next_in, monotonic())
+        self._sender.news.set()
+        if self._sequencer.key_for(self.key.digest) is None:
+            self.log_out("unauthorized: This key has been revoked.")
+        return True
+
+    # What the writer calls
+
+    def deliver(self, outgoing: Outgoing) -> None:
+        self._sender.add(outgoing)
+        if self._session:
+            self._session.said_at = monotonic()
+
+    def log_out(self, why: str) -> None:
+        if self._session:
+            self._end = "closed" if self._sequencer.key_for(self.key.digest) else "key_revoked"
+            self._session.log_out(why, monotonic())
+            self._sender.news.set()
+            self._act_for_the_session()
+
+    def lose_the_writer(self) -> None:
+        self._writer_lost = True
+        self._sender.add(HangUp(self.number))
+        self._sender.has_room.set()
+
+    # Reading
+
+    def _read(self, framer: Framer) -> None:
+        session, framer.longest = self._session, MAX_FIX_MESSAGE_BYTES
+        assert session
+        data = b""
+        while True:
+            now, wall, unread = monotonic(), time(), time_unread(self._socket) if data else 0
+            try:
+                for frame in framer.feed(data):
+                    if frame and (message := parse(frame)):
+                        session.receive(message, now, wall)
+            except TooLong:
+                session.log_out(f"body_too_large: A message may have {MAX_FIX_MESSAGE_BYTES:,} bytes.", now)
+                self._act(session.take_actions())
+                return
+            self._act(session.take_actions(), unread)
+            if session.closed:
+                return
+            self._hold_back(busy=len(data) == READ_BYTES)
+            try:
+                data = self._socket.recv(READ_BYTES)
+            except OSError:
+                return
+            if not data:
+                return
+
+    def _hold_back(self, busy: bool) -> None:
+        """Until the writer, and the client's own reading, have caught up with what it has sent."""
+        in_flight = self._in_flight
+        while in_flight and in_flight[0].done.ready():
+            in_flight.popleft()
+        if busy or len(in_flight) > 1 or not self._sender.has_room.is_set():
+            with self._held_up():
+                while sum(len(job.commands) for job in in_flight) > STEPS_IN_FLIGHT:
+                    in_flight.popleft().done.get()
+                self._sender.has_room.wait()
+                after_the_sockets()
+
+    @contextmanager
+    def _held_up(self) -> Iterator[None]:
+        """While we are not reading, the client's silence is our doing."""
+        self._is_held_up = True
+        try:
+            yield
+        finally:
+            self._is_held_up = False
+            if self._session:
+                self._session.heard_at = monotonic()
+
+    # Acting
+
+    def _act(self, actions: list[protocol.Action], unread: int = 0) -> None:
+        line, batch = self._line, list[steps.Step]()
+        for action in actions:
+            match action:
+                case protocol.Run(message, next_in):
+                    batch += self._steps_for(message, next_in, len(batch))
+                    if type(batch[-1]) is steps.ListOrders:
+                        self._list_orders(batch)
+                        batch = []
+                case protocol.Send(text, next_in):
+                    batch.append(steps.Say(line, next_in, text))
+                case protocol.Resend(first, last):
+                    batch.append(steps.Resend(line, None, first, last))
+                case protocol.Restart(logon, heartbeat_s):
+                    batch.append(steps.Restart(line, None, logon, heartbeat_s))
+                case protocol.Leave():
+                    self._end = "closed" if self._end == "disconnected" else self._end
+                    batch.append(steps.LogOff(line, None, self._end, hang_up=False))
+                    self._sender.news.set()
+                case protocol.Close(silent):
+                    self._end = "timed_out" if silent and self._end == "disconnected" else self._end
+                    batch.append(steps.LogOff(line, None, self._end, hang_up=True))
+        if batch:
+            self._submit(batch, unread)
+
+    def _act_for_the_session(self) -> None:
+        """From another greenlet. It has only session messages to add, so it never waits."""
+        if self._session:
+            with suppress(Unavailable):
+                self._act(self._session.take_actions())
+
+    def _steps_for(self, message: Message, next_in: int, waiting: int) -> list[steps.Step]:
+        if message.type != "q":  # the Kill Switch is never refused for rate or load
+            try:
+                self._services.rate_limit.admit(self._line.participant)
+                self._sequencer.check_room(self._line.participant, waiting + 1)
+            except (Rejected, Unavailable) as error:
+                refusal = error if isinstance(error, Rejected) else Rejected("unavailable", str(error))
+                return self._translator.refuse(message, next_in, NOT_AVAILABLE, refusal)
+        return self._translator.steps_for(message, next_in)
+
+    def _list_orders(self, batch: list[steps.Step]) -> None:
+        """A slice at a time, so that others trade meanwhile. This connection's later messages wait for the last."""
+        with self._held_up():
+            while isinstance(rest := self._await(self._submit(batch)), steps.ListOrders):
+                batch = [rest]
+                self._sender.has_room.wait()
+                self._pause()
+
+    def _submit(self, batch: list[Any], unread: int = 0) -> Job:
+        if self._writer_lost:  # a new one knows nothing of what this connection has been through
+            raise Unavailable("The database was lost.")
+        self._sequencer.check_ready()
+        self._arrived_at = max(self._sequencer.clock.now() - unread, self._arrived_at)
+        commands: list[Command] = batch
+        job = self._sequencer.inbox.add(Job(commands, key=self.key, arrived_at=self._arrived_at, by_fix=True))
+        self._in_flight.append(job)
+        return job
+
+    @staticmethod
+    def _await(job: Job) -> Any:
+        job.done.get()
+        return job.replies[-1]
+
+    # Sending
+
+    def _send_and_tick(self) -> None:
+        sender = self._sender
+        try:
+            while not sender.has_hung_up:
+                sender.news.clear()
+                for _ in sender.send_what_waits():
+                    self._tick()
+                if not sender.has_hung_up:
+                    sender.news.wait(self._tick())
+        except TooSlow:
+            log.warning("A FIX client was dropped for not reading.", extra={"sender_comp_id": self._name})
+        except (OSError, Unavailable):
+            pass
+        finally:
+            sender.has_room.set()
+            hang_up(self._socket)
+
+    def _tick(self) -> float | None:
+        """Gives the seconds until the next is due."""
+        if (session := self._session) is None or session.closed:
+            return None
+        if monotonic() > session.heard_at + session.heartbeat_s:
+            after_the_sockets()  # a long command of ours may have kept us from hearing
+        if self._is_held_up:
+            session.heard_at = monotonic()
+        due_at = session.tick(now := monotonic())
+        self._act_for_the_session()
+        return None if session.closed else max(due_at - now, 0)
+
+    @contextmanager
+    def _database(self) -> Iterator[Database]:
+        with self._services.queries[self.key.owner], reading(self._sequencer.database) as connection:
+            yield connection
+
+    def _pause(self) -> None:
+        self._services.turns.pause(self.key.owner)

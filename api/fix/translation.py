@@ -1,0 +1,209 @@
+"""An application message as steps for the writer, holding the same commands that HTTP makes."""
+
+from collections import OrderedDict
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from api.fix import bodies
+from api.fix.parsing import Fields, Message
+from api.fix.session import route_back
+from api.http import fields as kinds
+from api.http.forms import Data, fingerprint
+from api.resources import auctions, crosses, orders, participants, quotes
+from exchange.fix import steps, wording
+from exchange.fix.steps import Line, Step, Tagged, Ticket
+from exchange.model.commands import EntryCommand, PlaceOrder, PullKillSwitch, ReleaseOrder, RespondToAuction
+from exchange.model.errors import Rejected, invalid
+from exchange.model.fix import FixKind, text_of
+from exchange.model.instruments import Leg
+from exchange.model.limits import MAX_BATCH, MAX_ID
+
+OTHER, UNSUPPORTED_TYPE, NOT_AVAILABLE = 0, 3, 4  # tag 380
+REFUSALS_REMEMBERED = 100
+
+_ORDER, _AMENDMENT, _LEG = orders.NewOrder(), orders.Amendment(), orders.NewLeg()
+_AUCTION, _RESPONSE, _CROSS = auctions.NewAuction(), auctions.NewResponse(), crosses.NewCross()
+_KILL_SWITCH, _NAME, _SYMBOL = participants.KillSwitch(), kinds.Text(), kinds.instrument()
+_REPEATED_AS_THEY_ARE = ("54", "40", "59", "528", "529", "1", "77", "20001", "7906", "7900")
+
+
+class Translator:
+    """For one connection."""
+
+    def __init__(self, line: Line, kind: FixKind) -> None:
+        self._line, self._firm, self._kind = line, line.participant, kind
+        self._readers = _READERS if kind == "order_entry" else {each: _READERS[each] for each in ("H", "AF", "j")}
+        self._malformed: OrderedDict[tuple[tuple[Ticket, ...], str], None] = OrderedDict()
+
+    def steps_for(self, message: Message, next_in: int) -> list[Step]:
+        if read := self._readers.get(message.type):
+            return read(self, message, next_in)
+        detail = f"This session takes the message types {', '.join(each for each in self._readers if each != 'j')}."
+        return self.refuse(message, next_in, UNSUPPORTED_TYPE, Rejected("invalid_request", detail))
+
+    def refuse(self, message: Message, next_in: int, reason: int, error: Rejected) -> list[Step]:
+        text = wording.business_reject(next_in - 1, message.type, reason, error, *route_back(message))
+        return [steps.Say(self._line, next_in, text)]
+
+    # New orders
+
+    def _enter(self, message: Message, next_in: int) -> list[Step]:
+        fields, is_pair = message.fields, message.type == "s"
+        tickets = tuple([Ticket(each["11"], fields.get("55"), each["54"]) for each in (fields["552"] if is_pair else (fields,))])
+        try:
+            for ticket in tickets:
+                _check_name(ticket.name)
+            command, asked = self._pair(fields) if is_pair else self._single(fields, message.type == "AB")
+        except Rejected as error:
+            if self._was_refused_already(tickets, error) and fields.get("97") == "Y":
+                return [steps.Say(self._line, next_in, None)]
+            return [steps.Enter(self._line, next_in, error.with_traceback(None), tickets, cross_id=fields.get("548"))]
+        session_order = "session_id" in asked.get("order", asked)
+        mark, resent = fingerprint(asked), fields.get("43") == "Y"
+        return [steps.Enter(self._line, next_in, command, tickets, mark, fields.get("548"), session_order, resent)]
+
+    def _single(self, fields: Fields, has_legs: bool) -> tuple[EntryCommand, Data]:
+        if "7900" not in fields:
+            asked = _ORDER.read(bodies.order(fields, has_legs))
+            return PlaceOrder(self._firm, orders.terms_of(asked)), asked
+        asked = _RESPONSE.read(bodies.response(fields)) | {"auction_id": _id(fields["7900"]) or MAX_ID}
+        return RespondToAuction(self._firm, **asked), asked
+
+    def _pair(self, fields: Fields) -> tuple[EntryCommand, Data]:
+        if bodies.word(fields, "549", {"1": False, "2": True}):
+            return auctions.starting(self._firm, asked := _AUCTION.read(bodies.auction(fields))), asked
+        return crosses.crossing(self._firm, asked := _CROSS.read(bodies.cross(fields))), asked
+
+    def _was_refused_already(self, tickets: tuple[Ticket, ...], error: Rejected) -> bool:
+        """FIX has a possible resend (97=Y) of what has been answered ignored. The writer keeps no malformed order."""
+        key = tuple(ticket._replace(name=ticket.name[:100], symbol=None) for ticket in tickets), error.detail
+        seen, self._malformed[key] = key in self._malformed, None
+        if len(self._malformed) > REFUSALS_REMEMBERED:
+            self._malformed.popitem(last=False)
+        return seen
+
+    # Orders that exist
+
+    def _change(self, message: Message, next_in: int) -> list[Step]:
+        fields = message.fields
+        change = steps.Change(self._line, next_in, fields["11"], _sought(fields["41"]), _id(fields.get("37")), message.type == "F")
+        try:
+            _check_name(change.name)
+            asked: Data = {"previous": change.previous, "id": change.order_id if change.previous == "NONE" else 0}
+            if not change.is_cancel:
+                bodies.check_tags(fields)
+                asked |= _AMENDMENT.read({"quantity": bodies.number(fields.get("38")), "price": fields.get("44")})
+                amendment = orders.amending(self._firm, 0, asked)
+                change.quantity, change.price, change.stated = amendment.quantity, amendment.price, _stated(fields)
+            change.fingerprint = fingerprint(asked)
+        except Rejected as error:
+            change.refusal = error.with_traceback(None)
+        return [change]
+
+    def _status(self, message: Message, next_in: int) -> list[Step]:
+        fields, by_http_name = message.fields, self._kind == "drop_copy"
+        name = _sought(fields["11"])
+        return [steps.AskStatus(self._line, next_in, name, _id(fields.get("37")), fields.get("790"), by_http_name)]
+
+    def _list(self, message: Message, next_in: int) -> list[Step]:
+        if message.fields["585"] != "7":
+            return self.refuse(message, next_in, OTHER, invalid("585", "Only 7 is taken: all open orders."))
+        return [steps.ListOrders(self._line, None, message.fields["584"], next_in - 1)]
+
+    def _release(self, message: Message, next_in: int) -> list[Step]:
+        if message.fields["658"] != "10":
+            return self.refuse(message, next_in, OTHER, invalid("658", "Only 10 is taken, which releases the order."))
+        return [steps.Release(self._line, next_in, ReleaseOrder(self._firm, _id(message.fields["131"]) or 0))]
+
+    # The rest
+
+    def _quotes(self, message: Message, next_in: int) -> list[Step]:
+        fields = message.fields
+        entries = [(quote_set["302"], entry) for quote_set in fields["296"] for entry in quote_set["295"]]
+        if not entries:
+            return [steps.Say(self._line, next_in, text_of("b", (117, fields["117"]), (297, 0)))]
+        if len(entries) > MAX_BATCH:
+            error = invalid("295", f"A message may have {MAX_BATCH:,} quotes.")
+            refusal = text_of("b", (117, fields["117"]), (297, 5), (300, 99), (58, wording.why(error)))
+            return [steps.Say(self._line, next_in, refusal)]
+        line, acknowledgement = self._line, steps.Acknowledgement(fields["117"], len(entries))
+        marks = fields.get("20002") == "Y", fields.get("43") == "Y"
+        made: list[Step] = [
+            steps.Quote(line, None, self._quote(entry), acknowledgement, position, set_id, entry["299"], *marks)
+            for position, (set_id, entry) in enumerate(entries)
+        ]
+        made[-1].next_in = next_in
+        return made
+
+    def _quote(self, entry: Fields) -> Any:
+        try:
+            return quotes.quoting(self._firm, bodies.quote(entry), None)
+        except Rejected as error:
+            return error.with_traceback(None)
+
+    def _kill(self, message: Message, next_in: int) -> list[Step]:
+        fields = message.fields
+        command: PullKillSwitch | Rejected
+        try:
+            command = PullKillSwitch(self._firm, **_KILL_SWITCH.read(bodies.kill_switch(fields)))
+        except Rejected as error:
+            command = error.with_traceback(None)
+        return [steps.Kill(self._line, next_in, command, fields["11"], fields["530"])]
+
+    def _ignore(self, message: Message, next_in: int) -> list[Step]:
+        """To refuse a client's own refusal could go on for ever."""
+        return [steps.Say(self._line, next_in, None)]
+
+
+def _check_name(name: str) -> None:
+    try:
+        if _NAME.convert(name) == "NONE":
+            raise ValueError("NONE stands for no name.")
+    except ValueError as error:
+        raise invalid("11", str(error)) from None
+
+
+def _sought(name: str) -> str:
+    """A text that could be no order's name must find none, and must not reach PostgreSQL as it is."""
+    with suppress(ValueError):
+        return _NAME.convert(name)
+    return ascii(name[:100]).ljust(100)
+
+
+def _id(text: str | None) -> int | None:
+    return int(text) if text and text.isascii() and text.isdigit() and len(text) < 19 else None
+
+
+def _stated(fields: Fields) -> Tagged:
+    """What an amendment says of the rest of its order, in the form of `wording.fields_of`."""
+    stated = {tag: fields[tag] for tag in _REPEATED_AS_THEY_ARE if tag in fields}
+    if named := bodies.symbol(fields):
+        stated["55"] = named.upper()
+        with suppress(ValueError):
+            stated["55"] = _SYMBOL.convert(named)
+    if "18" in fields:
+        stated["18"] = " ".join(sorted(set(fields["18"].split(" "))))
+    if "7901" in fields:
+        stated["7901"] = fields["7901"].upper()
+    if clearing_firm := bodies.clearing_firm(fields):
+        stated["448"] = clearing_firm
+    if fields.get("555"):
+        stated["555"] = wording.legs_as_text(Leg(**_LEG.read(leg)) for leg in bodies.legs(fields)[:5])
+    return stated
+
+
+_READERS: dict[str, Callable[[Translator, Message, int], list[Step]]] = {
+    "D": Translator._enter,
+    "AB": Translator._enter,
+    "s": Translator._enter,
+    "G": Translator._change,
+    "AC": Translator._change,
+    "F": Translator._change,
+    "H": Translator._status,
+    "AF": Translator._list,
+    "i": Translator._quotes,
+    "AG": Translator._release,
+    "q": Translator._kill,
+    "j": Translator._ignore,
+}
