@@ -19,6 +19,7 @@ from gunicorn.workers.ggevent import GeventWorker
 
 from api.app import create_app
 from api.cors import allow_origins
+from api.fix.door import Door
 from api.http.rate_limit import RateLimit
 from api.http.routing import Services
 from api.room import Room, raise_file_limit, room_for_streams
@@ -42,6 +43,7 @@ class Settings:
     read_only: bool
     writer_url: str | None
     cors_origins: tuple[str, ...] = ()
+    fix_listener: socket.socket | None = None
 
 
 class Worker(GeventWorker):  # type: ignore[misc]
@@ -53,7 +55,7 @@ class Worker(GeventWorker):  # type: ignore[misc]
     def init_process(self) -> None:
         # gunicorn looks up some twenty settings for each request, slowly. They never change, so make them attributes.
         self.cfg.__dict__ |= {name: getattr(self.cfg, name) for name in self.cfg.settings}
-        self.room = Room(self.cfg.worker_connections)
+        self.room: Room = self.app.room
         super().init_process()
 
     def init_signals(self) -> None:
@@ -125,6 +127,7 @@ class Server(BaseApplication):  # type: ignore[misc]
     def __init__(self, listener: socket.socket, settings: Settings) -> None:
         self._listener, self._settings = listener, settings
         super().__init__()
+        self.room = Room(self.cfg.worker_connections)
 
     def load_config(self) -> None:
         for name, value in {
@@ -155,7 +158,10 @@ class Server(BaseApplication):  # type: ignore[misc]
         source.broadcast.room = room_for_streams(self.cfg.worker_connections)
         reporting = engine_for(settings.reporting_conninfo, writable=False, pool_timeout=5, pool_pre_ping=True)
         gevent.spawn(self._announce, source)
-        app = create_app(Services(source, reporting, RateLimit(settings.rate_limit), settings.writer_url))
+        services = Services(source, reporting, RateLimit(settings.rate_limit), settings.writer_url)
+        if settings.fix_listener:
+            Door(settings.fix_listener, services, self.room, most_strangers=self.cfg.worker_connections // 16)
+        app = create_app(services)
         if settings.cors_origins:
             allow_origins(app, settings.cors_origins)
         return app

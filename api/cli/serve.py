@@ -29,6 +29,7 @@ def _origins(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> t
 @click.command()
 @option("--host", default="127.0.0.1", help="The address to listen on.")
 @option("--port", type=click.IntRange(0, 65_535), default=8000, help="The port to listen on.")
+@option("--fix-port", type=click.IntRange(1, 65_535), help="A port for FIX 4.4. Without it there is no FIX.")
 @database_options
 @option("--reporting-database-url", metavar="URL", help="A replica for reports to read.")
 @option(
@@ -74,6 +75,8 @@ def serve(clock: str, start_at: int | None, chain: str | None, log_level: str, *
         raise click.UsageError("--start-at sets the manual clock. Add --clock manual.")
     if options["read_only"] and options["demo"]:
         raise click.UsageError("--demo sends orders, which a --read-only server does not take.")
+    if options["read_only"] and options["fix_port"]:
+        raise click.UsageError("--fix-port takes orders, which a --read-only server does not.")
     if options["sql_port"] and options["database_url"]:
         raise click.UsageError("--sql-port opens the embedded database. With --database-url, connect to that one.")
     if options["sql_port"] and options["read_only"]:

@@ -51,6 +51,7 @@ class Options:
     writer_url: str | None
     cors_origin: tuple[str, ...]
     sql_port: int | None
+    fix_port: int | None
 
 
 def run(options: Options, clock: Clock) -> None:
@@ -59,6 +60,7 @@ def run(options: Options, clock: Clock) -> None:
     reporting = reporting_url and conninfo_of(reporting_url, "--reporting-database-url")
     conninfo, revive, moc_key = options.database_url and conninfo_of(options.database_url), None, None
     data_dir, listener = options.data_dir.expanduser(), _listen(options.host, options.port)
+    fix_listener = _listen(options.host, options.fix_port, "--fix-port") if options.fix_port else None
     with ExitStack() as running:
         if options.read_only:
             conninfo = conninfo or _writers_database(data_dir)
@@ -77,10 +79,12 @@ def run(options: Options, clock: Clock) -> None:
             if options.demo and not moc_key:
                 raise click.ClickException("--demo needs a MOC key of this database in EXCHANGE_MOC_KEY.")
             demo_key = moc_key if options.demo else None
-            on_ready = partial(_greet, _address(listener), data_dir, sql_login, demo_key, options.chain)
+            fix = _address(fix_listener).removeprefix("http://") if fix_listener else None
+            others = {"FIX": fix, "SQL": sql_login}
+            on_ready = partial(_greet, _address(listener), data_dir, others, demo_key, options.chain)
         settings = Settings(
             conninfo, reporting or conninfo, clock, moc_key and digest_of(moc_key), options.rate_limit,
-            revive, on_ready, options.read_only, options.writer_url, options.cors_origin,
+            revive, on_ready, options.read_only, options.writer_url, options.cors_origin, fix_listener,
         )  # fmt: skip
         Server(listener, settings).run()
 
@@ -92,7 +96,7 @@ def _writers_database(data_dir: Path) -> str:
     raise click.ClickException(f"No server is running in {data_dir}. Start the writer first, or give --database-url.")
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def _listen(host: str, port: int, flag: str = "--port") -> socket.socket:
     deadline = time.monotonic() + PORT_WAIT_S
     while True:
         try:
@@ -105,7 +109,7 @@ def _listen(host: str, port: int) -> socket.socket:
             if error.errno != errno.EADDRINUSE:
                 raise click.ClickException(f"Cannot listen on {host}, port {port}: {error.strerror}.") from None
             if time.monotonic() > deadline:
-                raise click.ClickException(f"Port {port} is already in use. Choose another with --port.") from None
+                raise click.ClickException(f"Port {port} is already in use. Choose another with {flag}.") from None
             time.sleep(0.1)
 
 
@@ -172,14 +176,17 @@ def _new_moc_key(data_dir: Path) -> str:
     return key
 
 
-def _greet(address: str, data_dir: Path, sql_login: str | None, demo_key: str | None, chain: ChainFile | None) -> None:
+def _greet(
+    address: str, data_dir: Path, others: dict[str, str | None], demo_key: str | None, chain: ChainFile | None
+) -> None:
     where = "in EXCHANGE_MOC_KEY" if os.environ.get("EXCHANGE_MOC_KEY") else f"in {data_dir / MOC_KEY_FILE}"
     click.echo(
         f"The exchange is open. Stop it with Ctrl-C.\n  Console:  {address}/  (sign in with the MOC key {where})"
     )
     click.echo(f"  API docs: {address}/docs")
-    if sql_login:
-        click.echo(f"  SQL:      {sql_login}")
+    for name, way_in in others.items():
+        if way_in:
+            click.echo(f"  {name}:      {way_in}")
     if demo_key:
         from api.demo import running  # only now, since its HTTP client would slow every start
 

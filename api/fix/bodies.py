@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+from api.fix.dictionary import tags_in
 from api.fix.parsing import Fields
 from api.http.forms import Data
 from exchange.fix import wording
@@ -11,7 +12,7 @@ from exchange.fix.wording import Unsupported
 from exchange.model.errors import invalid
 
 # They would change how an order trades, so they cannot be ignored.
-_UNSUPPORTED_TAGS = frozenset("99 110 111 126 152 168 210 211 388 432".split())
+_UNSUPPORTED_TAGS = frozenset(tags_in("99 110 111 126 152 168 210 211 388 432"))
 
 _SIDES = {value: word for word, value in wording.SIDES.items()}
 _EFFECTS = {value: word for word, value in wording.POSITION_EFFECTS.items()}
@@ -141,7 +142,11 @@ def cross(fields: Fields) -> Data:
         word(fields, tag, {only: None})
     if "18" in fields:
         raise Unsupported("18: A cross takes no instruction.")
-    body = {"kind": word(fields, "9383", {"Q": "qcc"}) or "customer", "symbol": symbol(fields), "price": fields.get("44")}
+    body: Data = {
+        "kind": word(fields, "9383", {"Q": "qcc"}) or "customer",
+        "symbol": symbol(fields),
+        "price": fields.get("44"),
+    }
     for name, side in _sides(fields, needed=2).items():
         body[name] = account(side) | {"position_effect": word(side, "77", _EFFECTS)}
         body[name] |= _named_firm(fields) if "7901" in fields else {}
@@ -171,7 +176,9 @@ def auction(fields: Fields) -> Data:
 def _sides(fields: Fields, needed: int) -> dict[str, Fields]:
     sides = {word(side, "54", _SIDES): side for side in fields["552"]}
     if not needed == len(sides) == len(fields["552"]):
-        raise invalid("552", "Give a buy and a sell." if needed == 2 else "For a Directed Order, give only the primary.")
+        raise invalid(
+            "552", "Give a buy and a sell." if needed == 2 else "For a Directed Order, give only the primary."
+        )
     if len({number(side.get("38")) for side in sides.values()}) > 1:
         raise invalid("38", "Both sides must have the same quantity.")
     if len({side["11"] for side in sides.values()}) < needed:

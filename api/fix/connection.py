@@ -71,7 +71,9 @@ class Connection:
     def _log_on(self, logon: Message, address: str) -> bool:
         firm, today = self.key.participant or "", to_datetime(int(time() * SECOND)).date()
         numbers = logon.number("108") or 0, logon.number() or 0, protocol.asks_to_restart(logon)
-        step = steps.LogOn(firm, self._name, self._kind, self.number, address, *numbers, today, protocol.logon_reply(logon))
+        step = steps.LogOn(
+            firm, self._name, self._kind, self.number, address, *numbers, today, protocol.logon_reply(logon)
+        )
         outcome = self._await(self._submit([step]))
         if isinstance(outcome, Rejected) or outcome[1] is None:
             why = outcome.detail if isinstance(outcome, Rejected) else "Its number was too low."

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 
-def _tags(written: str) -> list[str]:
+def tags_in(written: str) -> list[str]:
     """Words, of which `3-5` stands for 3, 4 and 5."""
     spans = (re.fullmatch(r"(\d+)-(\d+)", word) or word for word in written.split())
     return [
@@ -18,16 +18,15 @@ def _tags(written: str) -> list[str]:
     ]
 
 
-STANDARD_TAGS = frozenset(_tags("1-956")) - frozenset(
-    _tags("20 24 46 47 51 76 86 92 101 105 109 125 166 173-187 204 205 219 261 314 319 370 439 440 449 450 465 653 685 809 831")
-)
+_UNUSED = "20 24 46 47 51 76 86 92 101 105 109 125 166 173-187 204 205 219 261 314 319 370 439 440 449 450 465 653 685"
+STANDARD_TAGS = frozenset(tags_in("1-808 810-830 832-956")) - frozenset(tags_in(_UNUSED))
 MESSAGE_TYPES = frozenset(
     [*"0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklmnopqrstuvwxyz"]
     + [f"A{letter}" for letter in "ABCDEFGHIJKLMNOPQRSTUVWXYZ"]
     + [f"B{letter}" for letter in "ABCDEFGH"]
 )
-HEADER = frozenset(_tags("8 9 34 35 43 49 50 52 56 57 90 91 97 115 116 122 128 129 142-145 212 213 347 369 627"))
-TRAILER = frozenset(_tags("10 89 93"))
+HEADER = frozenset(tags_in("8 9 34 35 43 49 50 52 56 57 90 91 97 115 116 122 128 129 142-145 212 213 347 369 627"))
+TRAILER = frozenset(tags_in("10 89 93"))
 
 # A field's form
 
@@ -44,17 +43,19 @@ _FORMS = {
         389 435 436 469 516 566 612 614 615 623 631-634 640 642 643 662 673 679 687 697 810 849 867 879 882-886 898
         20003 20005
     """,
-    r"[!-~]": "13 21 40 54 59 63 77 81 206 317 385 388 447 468 480 481 497 525 528 530 544 564 587 589-591 613 624 695 758 950",
+    r"[!-~]": """
+        13 21 40 54 59 63 77 81 206 317 385 388 447 468 480 481 497 525 528 530 544 564 587 589-591 613 624 695 758 950
+    """,
     r"[YN]": "43 97 114 121 123 141 377 464 893  20001 20002 20004 20009",
     _DAY + r"-([01]\d|2[0-3]):[0-5]\d:([0-5]\d|60)(\.\d{1,9})?": "52 60 62 122 126 168 367 586 629",
     _DAY: "64 75 193 224 225 229 240-242 247-249 254 432 541 542 588 611 696 701 739 866 873 874 915-917 956",
     r"\d{4}(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01]|w[1-5])?": "200 313 610 667 955",
 }
 FORMS: Mapping[str, re.Pattern[str]] = {
-    tag: re.compile(form, re.ASCII) for form, tags in _FORMS.items() for tag in _tags(tags)
+    tag: re.compile(form, re.ASCII) for form, tags in _FORMS.items() for tag in tags_in(tags)
 }
-NUMBERED = frozenset(_tags(next(iter(_FORMS.values()))))
-OUR_TAGS = frozenset(_tags("7900 7901 7906 9383 9461 20001-20009"))
+NUMBERED = frozenset(tags_in(next(iter(_FORMS.values()))))
+OUR_TAGS = frozenset(tags_in("7900 7901 7906 9383 9461 20001-20009"))
 DATA_AFTER_LENGTH = {"93": "89"} | {str(tag): str(tag + 1) for tag in (90, 95, 212, 348, 350, 354, 362, 364, 618, 621)}
 
 # The values that FIX allows. Which of them we take is decided later.
@@ -118,7 +119,7 @@ _VALUES = {
         PROCEEDS PUT SEMIANNUAL SHORTAVGLIFE SIMPLE TAXEQUIV TENDER TRUE VALUE1/32 WORST
     """: "235",
 }
-VALUES = {tag: frozenset(_tags(values)) for values, tags in _VALUES.items() for tag in _tags(tags)}
+VALUES = {tag: frozenset(tags_in(values)) for values, tags in _VALUES.items() for tag in tags_in(tags)}
 
 # Messages and their groups
 
@@ -133,8 +134,8 @@ class Layout(NamedTuple):
 
 
 def _layout(tags: str = "", required: str = "", groups: Mapping[str, Layout] | None = None) -> Layout:
-    own, inner = _tags(tags), groups or {}
-    return Layout(frozenset([*own, *inner] if own else ()), own[0] if own else "", _tags(required), inner)
+    own, inner = tags_in(tags), groups or {}
+    return Layout(frozenset([*own, *inner] if own else ()), own[0] if own else "", tags_in(required), inner)
 
 
 _INSTRUMENT = """
@@ -159,7 +160,10 @@ _PLAIN_LEGS = {"555": _layout(_LEG, groups=_OF_A_LEG)}
 _OF_A_TRADED_LEG = _OF_A_LEG | _NESTED_PARTIES | _LEG_ALLOCATIONS | {"683": _layout("688 689")}
 _LEGS = {"555": _layout(f"{_LEG} 565 566 587 588 654 676-680 687 690", groups=_OF_A_TRADED_LEG)}
 _SIDES = _layout(
-    f"54 1 11-13 58 70 75 77 120 121 203 229 354 355 377 479 497 526 528 529 544 581-583 589-591 635 659 660 775 854 {_SIZE}",
+    f"""
+        54 1 11-13 58 70 75 77 120 121 203 229 354 355 377 479 497 526 528 529 544 581-583 589-591 635 659 660 775 854
+        {_SIZE}
+    """,
     required="11 54",
     groups=_PARTIES | _ALLOCATIONS,
 )
@@ -203,4 +207,4 @@ MESSAGES = SESSION_MESSAGES | {
     "AG": _layout(required="131 146 658", groups={"146": _REQUESTS}),
     "j": _layout(required="372 380"),
 }
-REQUIRED_IN_THE_HEADER = _tags("34 49 52 56")
+REQUIRED_IN_THE_HEADER = tags_in("34 49 52 56")

@@ -55,7 +55,7 @@ _KNOWN = dictionary.STANDARD_TAGS | dictionary.OUR_TAGS
 _ANYTHING = Layout(frozenset(), "", [], {})
 
 # Most fields come again and again, and are checked only once.
-_RECURRING = frozenset(VALUES) | frozenset("35 38 44 49 55 56 132 133 134 135 299 302 304 600 623 624".split())
+_RECURRING = {*VALUES, *dictionary.tags_in("35 38 44 49 55 56 132-135 299 302 304 600 623 624")}
 _MOST_REMEMBERED, _LONGEST_REMEMBERED = 50_000, 40
 _remembered: dict[str, tuple[str, str]] = {}
 
@@ -93,7 +93,11 @@ class _Parser:
             fault = Fault(Reason.TAG_OUT_OF_ORDER, misplaced)
         elif kind and kind not in dictionary.MESSAGE_TYPES:
             fault = Fault(Reason.NO_SUCH_MESSAGE_TYPE, "35")
-        elif missing := _missing(dictionary.REQUIRED_IN_THE_HEADER, fields) or _missing(layout.required, fields) or self._missing:
+        elif (
+            missing := _missing(dictionary.REQUIRED_IN_THE_HEADER, fields)
+            or _missing(layout.required, fields)
+            or self._missing
+        ):
             fault = Fault(Reason.REQUIRED_TAG_MISSING, missing)
         else:
             fault = self._fault or (_stranger(layout, fields) if layout.tags else None)
@@ -129,7 +133,9 @@ class _Parser:
             if part < reached:
                 misplaced = misplaced or tag
             reached = max(reached, part)
-            self._take(fields, dictionary.HOPS if tag == "627" else layout.groups.get(tag), may_repeat=layout is _ANYTHING)
+            self._take(
+                fields, dictionary.HOPS if tag == "627" else layout.groups.get(tag), may_repeat=layout is _ANYTHING
+            )
         return fields, misplaced
 
     def _take(self, fields: Fields, group: Layout | None, may_repeat: bool = False) -> None:

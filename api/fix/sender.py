@@ -101,7 +101,10 @@ class Sender:
                 self.has_hung_up = True
 
     def _encoded(self, batch: Batch, at: int) -> bytes:
-        header, numbered = f"{self._names}52={batch.sent_at}{SOH}34=", enumerate(batch.texts[at : at + MESSAGES_AT_ONCE], batch.first_number + at)
+        header, numbered = (
+            f"{self._names}52={batch.sent_at}{SOH}34=",
+            enumerate(batch.texts[at : at + MESSAGES_AT_ONCE], batch.first_number + at),
+        )
         return b"".join([encode(text, f"{header}{number}{SOH}") for number, text in numbered])
 
     def _replayed(self, replay: Replay) -> Iterator[bytes]:
@@ -109,8 +112,12 @@ class Sender:
         reached = owed = replay.first_number  # the next to read, and the first of which nothing has been said
         while reached <= replay.last_number:
             with self._database() as connection:
-                found = [each for each in fix.sent(connection, self.session, replay.resets, reached) if each[0] <= replay.last_number]
-            reached, data = found[-1][0] + 1 if found else replay.last_number + 1, []
+                found = [
+                    each
+                    for each in fix.sent(connection, self.session, replay.resets, reached)
+                    if each[0] <= replay.last_number
+                ]
+            reached, data = (found[-1][0] if found else replay.last_number) + 1, list[bytes]()
             for number, sent_at, text in found:
                 if text[3 : text.index(SOH)] not in SESSION_MESSAGES:
                     data += self._gap_fill(owed, number), self._again(number, text, sent_at)

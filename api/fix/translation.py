@@ -50,7 +50,9 @@ class Translator:
 
     def _enter(self, message: Message, next_in: int) -> list[Step]:
         fields, is_pair = message.fields, message.type == "s"
-        tickets = tuple([Ticket(each["11"], fields.get("55"), each["54"]) for each in (fields["552"] if is_pair else (fields,))])
+        tickets = tuple(
+            [Ticket(each["11"], fields.get("55"), each["54"]) for each in (fields["552"] if is_pair else (fields,))]
+        )
         try:
             for ticket in tickets:
                 _check_name(ticket.name)
@@ -87,7 +89,9 @@ class Translator:
 
     def _change(self, message: Message, next_in: int) -> list[Step]:
         fields = message.fields
-        change = steps.Change(self._line, next_in, fields["11"], _sought(fields["41"]), _id(fields.get("37")), message.type == "F")
+        change = steps.Change(
+            self._line, next_in, fields["11"], _sought(fields["41"]), _id(fields.get("37")), message.type == "F"
+        )
         try:
             _check_name(change.name)
             asked: Data = {"previous": change.previous, "id": change.order_id if change.previous == "NONE" else 0}

@@ -58,7 +58,9 @@ def list_orders(call: Call) -> Json:
     """List orders: a firm's own, or for the MOC and reporters every firm's."""
     window, asked = call.window()
     statuses = {each for word in asked.pop("status", ()) for each in (LIVE if word == "live" else [word])}
-    filters = OrderFilters(**asked)._replace(participant=call.whose(), status=sorted(statuses), or_fix_name=not call.key.participant)
+    filters = OrderFilters(**asked)._replace(
+        participant=call.whose(), status=sorted(statuses), or_fix_name=not call.key.participant
+    )
     owed = after if isinstance(after := call.query.get("after"), Owed) else None
     window = window._replace(after=owed.last_id) if owed else window
     with call.database() as connection:

@@ -7,7 +7,6 @@ from itertools import takewhile
 from math import inf
 from time import monotonic
 from typing import Protocol
-from exchange.model.fix import Outgoing
 
 import gevent
 from gevent.event import Event
@@ -15,6 +14,7 @@ from gevent.event import Event
 from exchange.feeds.filters import EventFilter, class_mark
 from exchange.feeds.publisher import Page, Publication
 from exchange.model.errors import Rejected
+from exchange.model.fix import Outgoing
 from exchange.model.limits import MAX_STREAMS
 from exchange.model.participants import Key, Owner
 from exchange.seats import seats

@@ -61,7 +61,9 @@ class Outbox:
         for each in self._outgoing:
             if isinstance(each, Batch):
                 each.sent_at = sent_at
-        changed, moved = ([each for each, whole in self._touched.items() if whole is wanted] for wanted in (True, False))
+        changed, moved = (
+            [each for each, whole in self._touched.items() if whole is wanted] for wanted in (True, False)
+        )
         sealed = Sealed(self._outgoing, changed, moved)
         self._begin()
         return sealed

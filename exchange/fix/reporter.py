@@ -1,4 +1,4 @@
-"""Execution reports from a command's events. Events hold orders as the command left them, so each step is worked out."""
+"""Execution reports from a command's events. Those show orders at its end, so each step is worked out."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -77,7 +77,9 @@ class Reporter:
     def _progress_of(self, order: Order) -> Progress:
         if order not in self._progress:
             is_pending = order.status == "routed" and order.cancel_reason
-            self._progress[order] = Progress(order.filled, order.filled_cents, "cancel_pending" if is_pending else "live")
+            self._progress[order] = Progress(
+                order.filled, order.filled_cents, "cancel_pending" if is_pending else "live"
+            )
         return self._progress[order]
 
     def _is_followed(self, order: Order) -> bool:
@@ -86,7 +88,13 @@ class Reporter:
     # Who is told
 
     def _tell(
-        self, order: Order, kind: str, more: str = "", exec_id: str = "", leg: Fill | None = None, also: FixSession | None = None
+        self,
+        order: Order,
+        kind: str,
+        more: str = "",
+        exec_id: str = "",
+        leg: Fill | None = None,
+        also: FixSession | None = None,
     ) -> None:
         outbox = self._outbox
         told = outbox.drop_copies.get(order.participant, [])

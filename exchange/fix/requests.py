@@ -75,7 +75,9 @@ class Requests:
             return invalid("55", f"Auction {auction.id} is in {auction.agency.instrument}.")
         return None
 
-    def _join_order_session(self, session: FixSession, step: steps.Enter | steps.Quote, command: Any) -> Rejected | None:
+    def _join_order_session(
+        self, session: FixSession, step: steps.Enter | steps.Quote, command: Any
+    ) -> Rejected | None:
         """7.4: a connection's Session Orders belong to one session, which is opened for the first of them."""
         if step.resent or session.connection != step.line.connection:
             return Rejected("session_not_open", "A Session Order ends with its connection, so it cannot be resent.")
@@ -107,7 +109,11 @@ class Requests:
 
     def _change(self, session: FixSession, step: steps.Change, refusal: Rejected | None) -> None:
         firm = session.participant
-        order = self._own(firm, step.order_id) if step.previous == "NONE" else self._names.order_named((firm, step.previous))
+        order = (
+            self._own(firm, step.order_id)
+            if step.previous == "NONE"
+            else self._names.order_named((firm, step.previous))
+        )
         if order and step.order_id not in (None, order.id):
             order = None
         if refusal := refusal or step.refusal:
@@ -178,7 +184,9 @@ class Requests:
         result: Any = refusal or command
         if isinstance(result, commands.PutQuote):
             needs_a_session = step.session_order and (result.bid or result.ask)
-            result = self._writer.execute(result, self._join_order_session(session, step, result) if needs_a_session else None)
+            result = self._writer.execute(
+                result, self._join_order_session(session, step, result) if needs_a_session else None
+            )
         if isinstance(result, Rejected):
             acknowledgement.refused.append((step.set_id, step.entry_id, result))
         else:

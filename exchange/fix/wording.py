@@ -155,10 +155,17 @@ def order_refusal(ticket: Ticket, error: Rejected, exec_id: str, now: int, stand
     """`standing` is the order that has this name already."""
     state = (37, "NONE"), (39, 8), (14, 0), (151, 0)
     if standing:
-        state = (37, standing.id), (39, Progress.now(standing).status(standing)), (14, standing.filled), (151, standing.remaining)  # type: ignore[assignment]
+        state = (
+            (37, standing.id),
+            (39, Progress.now(standing).status(standing)),
+            (14, standing.filled),
+            (151, standing.remaining),
+        )  # type: ignore[assignment]
     reason = 11 if isinstance(error, Unsupported) else _ORDER_REFUSALS.get(error.code, 99)
     sent = (11, ticket.name), (55, ticket.symbol or NO_SYMBOL), (54, ticket.side)
-    return text_of("8", *state, (17, exec_id), (150, 8), *sent, (6, 0), (103, reason), (58, why(error)), (60, timestamp(now)))
+    return text_of(
+        "8", *state, (17, exec_id), (150, 8), *sent, (6, 0), (103, reason), (58, why(error)), (60, timestamp(now))
+    )
 
 
 def change_refusal(change: Change, order: Order | None, error: Rejected) -> str:
@@ -177,7 +184,9 @@ def quote_acknowledgement(done: Acknowledgement) -> str:
         return text_of("b", (117, done.quote_id), (297, 0))
     first = done.refused[0][2]
     if len(done.refused) >= done.entries:
-        return text_of("b", (117, done.quote_id), (297, 5), (300, _QUOTE_REFUSALS.get(first.code, 99)), (58, why(first)))
+        return text_of(
+            "b", (117, done.quote_id), (297, 5), (300, _QUOTE_REFUSALS.get(first.code, 99)), (58, why(first))
+        )
     sets = [(set_id, list(entries)) for set_id, entries in groupby(done.refused, key=lambda each: each[0])]
     text = text_of("b", (117, done.quote_id), (297, 0), (58, why(first)), (296, len(sets)))
     for set_id, entries in sets:

@@ -5,13 +5,13 @@ from datetime import timedelta
 
 import gevent
 import psycopg
+from sqlalchemy import exc
 
 from exchange.model.times import trading_day
 from exchange.sequencer.loop import Loop
 from exchange.store.database import connected, first_line
-from exchange.store.reading.used_names import used_names
-from sqlalchemy import exc
 from exchange.store.postgres.totals import total_finished_days
+from exchange.store.reading.used_names import used_names
 
 log = logging.getLogger(__name__)
 

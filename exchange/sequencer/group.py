@@ -1,21 +1,20 @@
 """Runs commands against the market in memory, and gathers all that they cause into a group to be committed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from time import time_ns
 from typing import Any, NamedTuple
 
-from exchange.engine import dispatch
 from exchange.feeds.publisher import Publication, Publisher
-from exchange.model.commands import Command, CorrectTrade, Recover
 from exchange.fix.desk import Desk
 from exchange.fix.names import Key
 from exchange.fix.steps import LogOn, Step
-from exchange.model.fix import Name, timestamp
-from exchange.sequencer.recall import Recall
-from exchange.sequencer.runner import Runner
+from exchange.model.commands import Command, CorrectTrade, Recover
 from exchange.model.errors import Rejected, internal_error
+from exchange.model.fix import Name, timestamp
 from exchange.model.orders import Order
 from exchange.sequencer.inbox import Job
+from exchange.sequencer.recall import Recall
+from exchange.sequencer.runner import Runner
 from exchange.store.database import Unavailable
 from exchange.store.writing.journal import Journal
 from exchange.store.writing.link import Link

@@ -1,9 +1,9 @@
 """GET /v1/reports: paging, filters, CSV, and what a download may hold."""
 
 import csv
-import json
 import io
 import itertools
+import json
 import socket
 from base64 import urlsafe_b64encode
 

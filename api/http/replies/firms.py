@@ -3,6 +3,7 @@
 from api.http import meanings
 from api.http.replies.shapes import FLAG, INT, PRICE, TEXT, TIME, define, many, maybe, named, one_of, shape
 from exchange.model.commands import KillScope
+from exchange.model.fix import FixKind
 from exchange.model.orders import AccountType
 from exchange.model.participants import Role, SessionEnd, StpMode
 
@@ -59,6 +60,22 @@ RISK_LIMIT = shape(
 RISK_LIMITS = define(
     "RiskLimits",
     shape(quotes=(maybe(RISK_LIMIT), meanings.QUOTES_LIMIT), activity=(maybe(RISK_LIMIT), meanings.ACTIVITY_LIMIT)),
+)
+define(
+    "FixSession",
+    shape(
+        id=(INT, "The FIX session's id."),
+        participant=(TEXT, "The firm."),
+        sender_comp_id=(TEXT, "The client's tag 49: the firm's id, perhaps with a dot and a suffix."),
+        kind=(one_of(FixKind), "`order_entry` for 56=EXCH, or `drop_copy` for 56=DROP."),
+        connected=(FLAG, "True while a client is logged on."),
+        address=(maybe(TEXT), "The client's host and port, while it is connected."),
+        heartbeat_s=(maybe(INT), "Its heartbeat interval (tag 108) in seconds, while it is connected."),
+        logged_on_at=(TIME, "When it last logged on."),
+        next_in=(INT, "The sequence number that the exchange expects next from the client."),
+        next_out=(INT, "The sequence number of the exchange's next message."),
+    ),
+    paged=True,
 )
 SESSION = define(
     "Session",

@@ -9,19 +9,28 @@ from typing import Any
 from sqlalchemy import Table
 
 from exchange.feeds.publisher import Page
+from exchange.fix.outbox import Sealed
 from exchange.model import events
 from exchange.model.auctions import Auction
 from exchange.model.commands import CancelOrder, Command, FireTimer, PlaceOrder, PutQuote
+from exchange.model.fix import Batch, Name
 from exchange.model.instruments import OptionClass
 from exchange.model.orders import Order, order_behind
 from exchange.model.participants import Key
 from exchange.model.times import format_time
 from exchange.store.schema import fix, tables
-from exchange.fix.outbox import Sealed
-from exchange.model.fix import Batch, Name
 from exchange.store.writing import rows
 from exchange.store.writing.rows import Row
-from exchange.store.writing.statement import INSERT_FIX_PAGES, INSERT_PAGES, Text, Statement, combine, insert, update, upsert
+from exchange.store.writing.statement import (
+    INSERT_FIX_PAGES,
+    INSERT_PAGES,
+    Statement,
+    Text,
+    combine,
+    insert,
+    update,
+    upsert,
+)
 
 _INSERT = {table: insert(table) for table in tables.metadata.sorted_tables}
 _GAPS = """
@@ -62,7 +71,14 @@ class Journal:
         return not self._appended
 
     def record(
-        self, command: Command, key: Key | None, now: int, outcome: str, result: object, caused: Iterable[events.Event], cl_ord_id: str | None = None
+        self,
+        command: Command,
+        key: Key | None,
+        now: int,
+        outcome: str,
+        result: object,
+        caused: Iterable[events.Event],
+        cl_ord_id: str | None = None,
     ) -> None:
         self.sequence += 1
         self._time = format_time(now)
@@ -88,7 +104,10 @@ class Journal:
         for sql, made in (
             (_UPSERT[fix.sessions], [rows.fix_session(session) for session in sealed.changed]),
             (_UPDATE_FIX_NUMBERS, [rows.fix_numbers(session) for session in sealed.moved]),
-            (_INSERT[fix.names], [{"participant_id": firm, "name": text, **name._asdict()} for (firm, text), name in names]),
+            (
+                _INSERT[fix.names],
+                [{"participant_id": firm, "name": text, **name._asdict()} for (firm, text), name in names],
+            ),
         ):
             if made:
                 writes[sql] = made
@@ -106,7 +125,10 @@ class Journal:
             writes[_UPDATE_AVERAGES] = [rows.average(order) for order in corrected]
         for sql, latest in self._replaced.items():
             writes[sql] = list(latest.values())
-        texts = [(INSERT_PAGES, {"stream": stream, "first": first, "last": last}, lines) for stream, first, last, lines in pages]
+        texts = [
+            (INSERT_PAGES, {"stream": stream, "first": first, "last": last}, lines)
+            for stream, first, last, lines in pages
+        ]
         texts += self._fix_pages
         self._begin()
         return combine(writes, texts)

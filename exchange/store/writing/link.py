@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from datetime import date
-from exchange.model.fix import Name
 from time import monotonic
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ import psycopg
 from sqlalchemy import Connection, NullPool, event, exc, select
 
 from exchange.model.commands import OrderRef
+from exchange.model.fix import Name
 from exchange.model.orders import Order
 from exchange.store.database import ReplicaAway, Unavailable, connect, engine_for
 from exchange.store.reading import loader, past_trades, queries, records, replication
@@ -152,7 +152,9 @@ class Link:
 
     def recall_fix_names(self, names: list[tuple[str, str]]) -> dict[tuple[str, str], Name]:
         found = orjson.loads(self._reading.run(_FIND_FIX_NAMES, [orjson.dumps(names)]).get_value(0, 0) or b"[]")
-        return {(firm, name): Name(id, fingerprint, date.fromisoformat(day)) for firm, name, id, fingerprint, day in found}
+        return {
+            (firm, name): Name(id, fingerprint, date.fromisoformat(day)) for firm, name, id, fingerprint, day in found
+        }
 
     def recall_trade(self, trade_id: int) -> past_trades.Found:
         try:

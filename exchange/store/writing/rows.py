@@ -1,16 +1,16 @@
 """The model as rows, ready to be sent as JSON."""
 
 from collections.abc import Iterator
-from exchange.feeds.publisher import PAGE_EVENTS
-from exchange.model.fix import Batch, FixSession
 from dataclasses import fields
 from operator import attrgetter
 from typing import Any
 
+from exchange.feeds.publisher import PAGE_EVENTS
 from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular, Outage
 from exchange.model.commands import ListSeries, LoadChain, PutQuote
 from exchange.model.events import RiskLimitTripped
+from exchange.model.fix import Batch, FixSession
 from exchange.model.instruments import OptionClass, Series
 from exchange.model.orders import Order, OrderTerms
 from exchange.model.participants import Key, Participant, Session

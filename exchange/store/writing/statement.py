@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import orjson
 from sqlalchemy import DefaultClause, Table
 
-from exchange.feeds.publisher import Page
 from exchange.store.writing.rows import Row
 
 # libpq's time to send a statement grows with the square of its size, so a huge group goes in several.
@@ -62,7 +61,7 @@ INSERT_PAGES = f"""
 INSERT_FIX_PAGES = f"""
     INSERT INTO fix_messages (fix_session, resets, first_number, last_number, time, sent_at, texts)
     SELECT session, resets, first, last, time, sent_at, {_ITS_TEXT} FROM json_to_recordset({{rows}}::json)
-        r (session bigint, resets bigint, first bigint, last bigint, time timestamptz, sent_at text, start int, length int)
+    r (session bigint, resets bigint, first bigint, last bigint, time timestamptz, sent_at text, start int, length int)
 """
 Text = tuple[str, Row, bytes]  # one of those two, a page's other columns, and its text
 
