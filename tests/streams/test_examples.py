@@ -1,5 +1,6 @@
 """The programs in examples/, as processes against the real server on the wall clock."""
 
+import re
 import socket
 import subprocess
 import sys
@@ -147,3 +148,14 @@ def test_the_examples_fail_in_plain_words(market):
         results = {words: finish(process) for words, process in failures.items()}
     for words, (output, status) in results.items():
         assert status and words in output and "Traceback" not in output, output
+
+
+def test_the_manuals_set_up_makes_the_firms_that_the_examples_need(wall):
+    (code,) = re.findall(r"```python\n(.*?)```", (EXAMPLES.parent / "docs" / "streams.md").read_text(), re.DOTALL)
+    program = code.replace("http://127.0.0.1:8000", wall.server.url).replace("XYZ", "DOC")
+    environment = clean_environment(EXCHANGE_MOC_KEY=wall.moc.key)
+    printed = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
+    keys = dict(line.split(": ") for line in printed.stdout.splitlines())
+    assert list(keys) == ["MM_KEY", "BROKER_KEY"], printed.stderr
+    output, status = finish(start("broker.py", "DOC", "--url", wall.server.url, "--key", keys["BROKER_KEY"]))
+    assert status == 0 and output.startswith("Preferenced Order for MM: buy 5 DOC350119C00010000 at 2.10"), output
