@@ -1,5 +1,6 @@
-// Participants: their elections, their risk limits, and the Kill Switch.
+// Participants: their elections, their risk limits, their FIX sessions, and the Kill Switch.
 
+import { fixSessionsPanel } from "../firms/fix-sessions.js";
 import { killSwitch, lockOut, reEnable } from "../firms/kill-switch.js";
 import { killSwitchPanel, tripsPanel } from "../firms/logs.js";
 import { editRiskLimits } from "../firms/risk-limits.js";
@@ -26,6 +27,8 @@ const STP_MODES = named(["none", "cancel_newest", "cancel_oldest", "cancel_both"
 export function participantsPage(signal) {
   const { element, tools, body } = panel("Participants", "firms");
   const search = h("input", { type: "search", "aria-label": "Find a firm", placeholder: "Find a firm  /" });
+  const isWanted = (id) => id.includes(search.value.trim().toUpperCase());
+  const sessions = fixSessionsPanel(signal, isWanted);
   let firms = [];
   let classes = [];
   const load = () => Promise.all([all("/participants"), all("/classes")]);
@@ -39,7 +42,7 @@ export function participantsPage(signal) {
 
   function draw() {
     const lockedOut = firms.filter((firm) => firm.locked_out).length;
-    const rows = firms.filter(({ id }) => id.includes(search.value.trim().toUpperCase())).map(row);
+    const rows = firms.filter(({ id }) => isWanted(id)).map(row);
     show(tools, muted(plural(firms.length, "firm")), lockedOut > 0 && badge(`${lockedOut} locked out`, "bad"));
     show(
       body,
@@ -79,12 +82,13 @@ export function participantsPage(signal) {
   }
 
   search.addEventListener("input", draw);
+  search.addEventListener("input", () => sessions.draw());
   tools.after(
     search,
     button("Other keys…", () => manageKeys(null)),
     button("Admit a firm…", () => askThenRefresh(admission()), { class: "primary" }),
   );
-  return [element, tripsPanel(signal).element, killSwitchPanel(signal).element];
+  return [element, sessions.element, tripsPanel(signal).element, killSwitchPanel(signal).element];
 }
 
 const electionFields = (firm) => [
