@@ -172,6 +172,9 @@ class Reading:
     def keys(self, participant: str | None = None, **paging: Unpack[Paging]) -> Iterator[r.Key]:
         return self._list(r.Key, "/keys", participant=participant, **paging)
 
+    def fix_sessions(self, participant: str | None = None, **paging: Unpack[Paging]) -> Iterator[r.FixSession]:
+        return self._list(r.FixSession, "/fix-sessions", participant=participant, **paging)
+
     def outages(self, **paging: Unpack[Paging]) -> Iterator[r.Outage]:
         return self._list(r.Outage, "/outages", **paging)
 

@@ -268,6 +268,19 @@ class SessionState(Reply):
     end_reason: str | None
 
 
+class FixSession(Reply):
+    id: int
+    participant: str
+    sender_comp_id: str
+    kind: str
+    connected: bool
+    address: str | None
+    heartbeat_s: int | None
+    logged_on_at: datetime
+    next_in: int
+    next_out: int
+
+
 class KillSwitchConfirmation(Reply):
     participant: str
     scope: str

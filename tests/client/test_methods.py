@@ -88,6 +88,7 @@ def tour(market):
     yield list(moc.circulars(class_=name))
     yield moc.record_outage(now := moc.clock().now - timedelta(hours=1), now + timedelta(seconds=1), "Why", class_=name)
     yield list(moc.outages())
+    assert list(moc.fix_sessions(firm)) == []
 
 
 def check_declared(value):
