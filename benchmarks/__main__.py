@@ -8,7 +8,7 @@ from benchmarks.load import Skipped
 
 SUITES = (
     "throughput", "engine", "crowds", "scale", "auctions", "streams", "reports", "neighbours", "standby", "read_only",
-    "protections", "opening", "archive", "fixture",
+    "protections", "opening", "archive", "reading", "fixture",
 )  # fmt: skip
 
 

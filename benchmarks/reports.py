@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from benchmarks.figures import Figure, percentile
+from benchmarks.skewed_history import SUMS
 from exchange.store.postgres.embedded import EmbeddedPostgres
 from exchange.store.postgres.report_role import connect_embedded
 from tests.support.client import Client
@@ -22,7 +23,7 @@ ORDERS = 1_000
 
 # Fill n is the whole of order n. Orders 2t-1 and 2t make trade t, between firms that the trade's number picks.
 LOAD = f"""
-    SET session_replication_role = replica;  -- skips the checks of foreign keys
+    SET session_replication_role = replica;  -- skips triggers, and the checks of foreign keys
     INSERT INTO classes VALUES ('OLD', 'OLD', 'all_penny', 'closed', 100, 100, 3000);
     INSERT INTO participants SELECT 'F' || n, false, 'none', false, false FROM generate_series(0, {FIRMS - 1}) n;
     INSERT INTO series
@@ -63,20 +64,24 @@ with httpx.stream("GET", sys.argv[1], headers={"Authorization": sys.argv[2]}, ti
 
 
 def measure(rounds: int = 5) -> Iterator[Figure]:
-    with loaded_exchange() as (server, conninfo):
+    with loaded_exchange(_load) as (server, conninfo):
         yield from _one_firms_day(server.moc, conninfo, rounds)
         yield from _orders_during_a_download(server)
 
 
+def _load(conninfo: str) -> None:
+    for statement in (LOAD, *SUMS, "VACUUM ANALYZE", "CHECKPOINT"):
+        sql(conninfo, statement)
+
+
 @contextmanager
-def loaded_exchange() -> Iterator[tuple[Served, str]]:
+def loaded_exchange(load: Callable[[str], None]) -> Iterator[tuple[Served, str]]:
     with (
         scratch_folder() as folder,
         EmbeddedPostgres(folder) as embedded,
         Cluster(embedded.conninfo).database() as conninfo,
     ):
-        for statement in (LOAD, "VACUUM ANALYZE", "CHECKPOINT"):
-            sql(conninfo, statement)
+        load(conninfo)
         options = ("--clock", "manual", "--start-at", "2026-11-02T15:00:00Z", "--rate-limit", 1_000_000)
         with Served("--database-url", conninfo, *options) as server:
             yield server, conninfo
