@@ -1,8 +1,9 @@
 """Twenty days with a million orders, fills and commands, as uneven as real ones, written straight into the tables.
 
 The firm BIG has most orders, but none in the class GONE, which is large and has expired. The class HUGE has most
-trades, and one series of it 300,000. The firm RARE and the class RARE have a few, spread thinly. The class FIRST trades
-only at the start, and LAST only at the end. Half of the orders are filled, and all but a few of the rest cancelled.
+trades, and one series of it about 300,000. The firm RARE and the class RARE have a few, spread thinly. The class FIRST
+trades only on the first day, and LAST in the last minutes. Half of the orders are filled, and nearly all others
+cancelled. Only what the lists read is made to agree, so `exchange verify` would not pass it.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -12,7 +13,7 @@ from tests.support.postgres import sql
 ORDERS, DAYS, SERIES = 1_000_000, 20, 5_000
 TRADES = ORDERS // 2
 EVENTS = 240_000  # in each of two streams, which is more than twice what one page will search
-LONG_ORDER, ITS_AMENDMENTS = 4_002, 20_000  # it has about 10,000 fills as well
+LONG_ORDER, ITS_AMENDMENTS = 40_002, 20_000  # it has about 10,000 fills as well
 
 
 def series(class_symbol: str, strike: int) -> str:
@@ -52,13 +53,15 @@ _PLAN = f"""
             + k % {_BLOCKS // DAYS} * interval '6.5 hours' / {_BLOCKS // DAYS} AS time,
         100 + k % 400 AS price,
         ARRAY(
-            SELECT CASE WHEN share < 1 THEN 'RARE' WHEN share < 8000 AND class <> 'GONE' THEN 'BIG' ELSE 'F' || share % 20 END
+            SELECT CASE
+                WHEN share < 1 THEN 'RARE' WHEN share < 8000 AND class <> 'GONE' THEN 'BIG' ELSE 'F' || share % 20
+            END
             FROM generate_series(1, 4) place, abs(hashint4(-4 * k - place) % 10000) share
         ) AS firms
     FROM generate_series(0, {_BLOCKS - 1}) k,
         LATERAL (SELECT CASE k WHEN {LONG_ORDER // 4} THEN 2 ELSE abs(hashint4(k) % 10000) END AS lot) drawn,
         LATERAL (SELECT CASE
-            WHEN k < 500 THEN 'FIRST' WHEN k >= {_BLOCKS - 500} THEN 'LAST'
+            WHEN k < 5000 THEN 'FIRST' WHEN k >= {_BLOCKS - 500} THEN 'LAST'
             WHEN lot < 2 THEN 'RARE' WHEN lot < 8500 THEN 'HUGE' ELSE 'GONE'
         END AS class) named;
     UPDATE blocks SET firms[2] = 'BIG' WHERE k = {LONG_ORDER // 4};
@@ -70,8 +73,8 @@ _PLAN = f"""
 """
 
 _ORDERS = """
-    INSERT INTO orders (id, participant_id, kind, class_symbol, symbol, side, type, time_in_force, account_type, account,
-        client_order_id, entered_price, entered_quantity, received_at, status, cancel_reason, price, quantity,
+    INSERT INTO orders (id, participant_id, kind, class_symbol, symbol, side, type, time_in_force, account_type,
+        account, client_order_id, entered_price, entered_quantity, received_at, status, cancel_reason, price, quantity,
         filled_quantity, filled_cents, priority, updated_at)
     SELECT id, firms[place], 'order', class, symbol, (CASE place % 2 WHEN 1 THEN 'buy' ELSE 'sell' END)::side, 'limit',
         'gtc', 'customer', 'ACCOUNT-' || k % 7, CASE place WHEN 1 THEN 'name-' || id END, price, 10, time,
@@ -114,7 +117,8 @@ def _events(stream: str, usual: str, frequent: str, rare: str) -> str:
         SELECT '{stream}', min(k) + 1, max(k) + 1, string_agg(format(
             '{{"sequence":%s,"time":"2026-10-05T13:30:00.000000Z","type":"%s","data":{{"class":"%s","instrument":"%s",'
             '"bids":[{{"price":"2.00","quantity":10}}],"nbbo":{{"bid":"2.00","ask":"2.10"}}}}}}',
-            k + 1, CASE WHEN k % 30011 = 0 THEN '{rare}' WHEN k % 5 = 0 THEN '{frequent}' ELSE '{usual}' END, class, symbol
+            k + 1, CASE WHEN k % 30011 = 0 THEN '{rare}' WHEN k % 5 = 0 THEN '{frequent}' ELSE '{usual}' END,
+            class, symbol
         ), E'\\n' ORDER BY k)
         FROM blocks WHERE k < {EVENTS} GROUP BY k / 24 ORDER BY 2
     """

@@ -5,7 +5,8 @@ from random import Random
 
 import pytest
 
-from tests.support.client import A, B, legs, order_body
+from exchange.store.reading import paging
+from tests.support.client import A, B, C, legs, order_body
 
 OTHER = "ABC270115P00010000"
 
@@ -61,7 +62,13 @@ def check(client, path, everything, time, choices, matches):
             assert found == (expected if sort == "asc" else expected[::-1]), (filters, period, sort)
 
 
-def test_orders_by_every_mix_of_filters(moc, history):
+@pytest.fixture(params=[12, paging.FEW])
+def any_walk(request, monkeypatch):
+    """Which index is walked depends on what counts as few rows, and the answer must not."""
+    monkeypatch.setattr(paging, "FEW", request.param)
+
+
+def test_orders_by_every_mix_of_filters(moc, history, any_walk):
     everything = [moc.get(f"/orders/{id}") for id in range(1, 91)]
     assert {each["status"] for each in everything} == {"open", "filled", "cancelled"}
 
@@ -74,9 +81,27 @@ def test_orders_by_every_mix_of_filters(moc, history):
     choices["status"] = (None, "live", "filled,cancelled", "live,open,filled")
     for reader in (moc, moc.with_role("reporter")):
         check(reader, "/orders", everything, "received_at", choices, matches)
+        choices["status"] = (None, "live,cancelled")
 
 
-def test_trades_fills_and_the_tape_by_every_mix_of_filters(moc, firms, history):
+def test_a_busy_firms_fills_in_a_quiet_series_or_class_are_all_found(moc, firms, trade, monkeypatch):
+    monkeypatch.setattr(paging, "FEW", 2)
+    one, two, maker = firms
+    moc.post("/classes", {"symbol": "ABC", "ticks": "all_penny"})
+    moc.post("/series", {"symbols": [OTHER]})
+    in_b = [trade(1, "1.00", symbol) for symbol in (A, A, A, B)][-1]
+    moc.away(B, "0.90", "1.10")
+    routed = one.order("buy", 1, "1.10", B, route=True, expose=False)
+    moc.post(f"/orders/{routed['id']}/route-reports", {"filled_quantity": 1, "price": "1.10"})
+    assert [each["trade_id"] for each in one.all("/fills", symbol=B)] == [in_b, None]
+
+    maker.order("sell", 3, "1.00", OTHER)
+    in_abc = [firm.order("buy", 1, "1.00", OTHER)["fills"][0]["trade_id"] for firm in (two, one, two)]
+    assert [each["id"] for each in moc.all("/trades", participant="TWO", **{"class": "ABC"})] == in_abc[::2]
+    assert moc.all("/tape", symbol=A, **{"class": "ABC"}) == moc.all("/trades", participant="ONE", symbol=C) == []
+
+
+def test_trades_fills_and_the_tape_by_every_mix_of_filters(moc, firms, history, any_walk):
     def matches(row, name, value):
         return (
             value in (row["buy_participant"], row["sell_participant"]) if name == "participant" else row[name] == value

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, func, or_, select, text, union_all
 
 from exchange.model.instruments import root_of
-from exchange.model.orders import Order, Status
+from exchange.model.orders import FINISHED, Order, Status
 from exchange.store.reading import queries, records
-from exchange.store.reading.paging import Window, paged
+from exchange.store.reading.paging import Query, Window, during, few, is_few, paged
 from exchange.store.reading.records import AnyRow
 from exchange.store.reading.report_pages import Owed
 from exchange.store.schema import fix, tables
@@ -31,22 +31,42 @@ def orders(connection: Connection, window: Window, filters: OrderFilters, *more:
         has_the_leg = func.strpos(_order.strategy_id, f".{symbol}") > 0
         conditions.append(or_(_order.symbol == symbol, _order.strategy_id == symbol, has_the_leg))
         class_symbol = class_symbol or root_of(symbol.rpartition(".")[2])
+    whose: dict[str, Any] = {"class_symbol": class_symbol, "participant_id": filters.participant}
     if name := filters.client_order_id:
-        conditions.append(_order.id == func.any(func.array(_named(filters, name).scalar_subquery())))
-
-    def walk(status: Status | None) -> Any:
-        narrowing: dict[str, Any] = {
-            "status": status,
-            "class_symbol": class_symbol,
-            "participant_id": filters.participant,
-        }
-        query = paged(tables.orders, window, *conditions, **(narrowing if name else {"along": narrowing}))
-        return query.with_only_columns(_order.id)
-
-    found = union_all(*[walk(status) for status in filters.status] or [walk(None)]).subquery()
+        named = func.array(_named(filters, name).scalar_subquery())
+        conditions += [_order.id == func.any(named), *_has_status(filters.status)]
+        walks = [paged(tables.orders, window, *conditions, **whose)]
+    else:
+        walks = _walks(connection, window, filters.status, whose, conditions)
+    found = union_all(*(walk.with_only_columns(_order.id) for walk in walks)).subquery()
     ids = select(found.c.id).order_by(*window.in_order(found.c.id)).limit(window.limit)
     page = select(tables.orders).where(_order.id == func.any(func.array(ids.scalar_subquery())))
     return records.read_orders(connection, page.order_by(*window.in_order(_order.id)))
+
+
+def _walks(
+    connection: Connection,
+    window: Window,
+    statuses: Collection[Status],
+    whose: dict[str, Any],
+    conditions: list[ColumnElement[bool]],
+) -> list[Query]:
+    """Along the status's index, which holds the class and the firm too, unless another is much shorter."""
+    whose = {name: value for name, value in whose.items() if value}
+    finished = set(statuses) & set(FINISHED)
+    if finished or (len(whose) > 1 and not statuses):
+        for name, value in whose.items():
+            if is_few(connection, few(tables.orders, **{name: value})):
+                return [paged(tables.orders, window, *conditions, *_has_status(statuses), along={name: value} | whose)]
+    if not statuses or len(finished) == len(FINISHED):  # nearly every order is one or the other
+        return [paged(tables.orders, window, *conditions, *_has_status(statuses), along=whose)]
+    if finished and "class_symbol" in whose:
+        window = during(connection, tables.orders, window, class_symbol=whose["class_symbol"])
+    return [paged(tables.orders, window, *conditions, along={"status": status} | whose) for status in statuses]
+
+
+def _has_status(statuses: Collection[Status]) -> list[ColumnElement[bool]]:
+    return [_order.status.in_(statuses)] if statuses else []
 
 
 def _named(filters: OrderFilters, name: str) -> Any:

@@ -2,13 +2,15 @@
 
 from typing import Any, NamedTuple
 
-from sqlalchemy import BigInteger, ColumnElement, Select, Table, func, literal, select, tuple_
+from sqlalchemy import BigInteger, ColumnElement, Connection, Select, Table, func, literal, select, tuple_
 
 from exchange.model.limits import MAX_ID
-from exchange.model.times import to_datetime
+from exchange.model.times import from_datetime, to_datetime
 from exchange.store.reading.bisecting import dividing_key
 
 Query = Select[*tuple[Any, ...]]
+
+FEW = 2_000  # rows, which can all be fetched in a few milliseconds
 
 
 class Window(NamedTuple):
@@ -41,12 +43,39 @@ def paged(
     return select(table).where(*within, *matching, *conditions).order_by(*order).limit(window.limit)
 
 
+def few(table: Table, **along: Any) -> Query:
+    """The keys of such rows, up to one more than FEW."""
+    return paged(table, Window(None, FEW + 1), along=along).with_only_columns(*table.primary_key)
+
+
+def is_few(connection: Connection, keys: Query) -> bool:
+    return connection.execute(select(func.count()).select_from(keys.subquery())).scalar_one() <= FEW
+
+
+def during(connection: Connection, table: Table, window: Window, **along: Any) -> Window:
+    """The window, cut to the time from the first such row to the last, to shorten a walk of another index."""
+    ends = (paged(table, Window(None, 1, descending), along=along) for descending in (False, True))
+    first, last = connection.execute(
+        select(*(end.with_only_columns(_time_of(table)).scalar_subquery() for end in ends))
+    ).one()
+    if first is None:
+        return window._replace(until=0)
+    since, until = from_datetime(first), from_datetime(last) + 1
+    return window._replace(
+        since=max(since, window.since or 0), until=until if window.until is None else min(until, window.until)
+    )
+
+
+def _time_of(table: Table) -> Any:
+    return table.c.get("time", table.c.get("received_at"))
+
+
 def _bounds(table: Table, key: ColumnElement[int], window: Window) -> tuple[ColumnElement[int], ColumnElement[int]]:
     """The keys just outside the page's range."""
     low, high = (0, window.after or MAX_ID) if window.descending else (window.after or 0, MAX_ID)
     below: ColumnElement[int] = literal(low, BigInteger)
     above: ColumnElement[int] = literal(high, BigInteger)
-    time: Any = table.c.get("time", table.c.get("received_at"))
+    time = _time_of(table)
     if window.since is not None:
         below = func.greatest(below, dividing_key(key, time >= to_datetime(window.since)) - 1)
     if window.until is not None:

@@ -20,15 +20,15 @@ from sqlalchemy import (
 from exchange.feeds.publisher import PAGE_EVENTS, Page
 from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular, Outage
-from exchange.model.instruments import Series
+from exchange.model.instruments import Series, root_of
 from exchange.model.limits import MAX_PAGE
 from exchange.model.orders import Order
 from exchange.model.participants import Key, Session
 from exchange.model.sides import SIDES
 from exchange.model.times import from_datetime
-from exchange.store.reading import records
+from exchange.store.reading import firm_fills, records
 from exchange.store.reading.bisecting import first_key
-from exchange.store.reading.paging import Query, Window, paged
+from exchange.store.reading.paging import Query, Window, during, paged
 from exchange.store.reading.records import AnyRow
 from exchange.store.schema import tables
 
@@ -48,8 +48,11 @@ def orders_by_id(connection: Connection, ids: list[int]) -> dict[int, Order]:
 def fills(
     connection: Connection, window: Window, participant: str, symbol: str | None = None, order_id: int | None = None
 ) -> Sequence[AnyRow]:
-    along = {"order_id": order_id, "participant_id": participant}
-    page = paged(tables.fills, window, along=along, symbol=symbol).subquery()
+    if order_id:
+        along = {"order_id": order_id, "participant_id": participant}
+        page = paged(tables.fills, window, along=along, symbol=symbol).subquery()
+    else:
+        page = firm_fills.page(connection, window, participant, None, symbol).subquery()
     return connection.execute(_with_their_orders(page).order_by(*window.in_order(page.c.id))).all()
 
 
@@ -66,9 +69,16 @@ def _with_their_orders(fills: FromClause) -> Query:
 def tape(
     connection: Connection, window: Window, class_symbol: str | None = None, symbol: str | None = None
 ) -> Sequence[AnyRow]:
+    if _are_at_odds(class_symbol, symbol):
+        return []
     return connection.execute(
         paged(tables.trades, window, along={"symbol": symbol, "class_symbol": class_symbol})
     ).all()
+
+
+def _are_at_odds(class_symbol: str | None, symbol: str | None) -> bool:
+    """PostgreSQL would read all the series' trades to find that none is of another class."""
+    return bool(class_symbol and symbol and root_of(symbol) != class_symbol)
 
 
 def trades(
@@ -79,6 +89,8 @@ def trades(
     participant: str | None = None,
 ) -> Sequence[AnyRow]:
     """With the firms that bought and sold."""
+    if _are_at_odds(class_symbol, symbol):
+        return []
     if participant:
         ids = _traded_by(connection, participant, window, class_symbol, symbol)
         page = select(tables.trades).where(records.among(tables.trades.c.id, ids)).subquery()
@@ -102,10 +114,10 @@ def _traded_by(
         after = first_key(connection, fill.id, fill.trade_id >= window.after, *conditions) or 1
     elif window.after:
         after = first_key(connection, fill.id, fill.trade_id > window.after, *conditions) - 1
-    if class_symbol:
-        conditions.append(func.left(fill.symbol, -15) == class_symbol)
+    if class_symbol or symbol:
+        window = during(connection, tables.trades, window, symbol=symbol, class_symbol=class_symbol)
     of_fills = window._replace(after=after, limit=2 * window.limit)
-    query = paged(tables.fills, of_fills, *conditions, along={"participant_id": firm}, symbol=symbol)
+    query = firm_fills.page(connection, of_fills, firm, class_symbol, symbol, *conditions)
     return list(connection.scalars(query.with_only_columns(fill.trade_id)))
 
 
