@@ -181,7 +181,10 @@ def test_every_read_holds_just_what_is_declared(database):
             path = filled_in(route.path).replace(f"/candles/{A}", f"/candles/{C}")
             clients = [market.broker, market.maker] if "participant" in route.roles else [market.moc]
             replies = [client.send("GET", path) for client in clients]
-            assert any(each.is_success and each.json().get("items", True) for each in replies), name_of(route)
+            found = [each.json() for each in replies if each.is_success]
+            assert found, name_of(route)
+            if route.path != "/fix-sessions":  # which is empty until a FIX client logs on
+                assert any(each.get("items", True) for each in found), name_of(route)
 
 
 def test_a_minimal_reply_is_declared(document, busy):
