@@ -10,7 +10,7 @@ from exchange.model.fix import SOH
 VERSION = "FIX.4.4"
 
 _START = b"8=FIX"
-_HEAD = re.compile(rb"8=(FIX[^\x01]{0,16})\x019=([0-9]{1,12})\x01")
+_HEAD = re.compile(rb"8=(FIX[^\x01=]{0,16})\x019=([0-9]{1,12})\x01")
 _LONGEST_HEAD = 40
 _TRAILER = re.compile(rb"\x0110=([^\x01]{0,8})\x01")
 _LONGEST_TRAILER = 13
@@ -23,8 +23,8 @@ class TooLong(Exception):
 
 class Frame(NamedTuple):
     version: str
-    fields: list[str]  # between the length and the checksum. Bytes that are not UTF-8 are kept as surrogates.
-    size: int
+    fields: list[str]  # bytes that are not UTF-8 are kept as surrogates
+    body: bytes  # between the length and the checksum
 
 
 class Framer:
@@ -34,6 +34,10 @@ class Framer:
         self.longest = longest
         self._buffer = bytearray()
         self._searched = 0  # bytes at the start of the buffer that hold no trailer
+
+    def __len__(self) -> int:
+        """The bytes that wait for the rest of their message."""
+        return len(self._buffer)
 
     def feed(self, data: bytes) -> Iterator[Frame | None]:
         buffer = self._buffer
@@ -60,8 +64,7 @@ class Framer:
             sound = trailer.start() == ends - 1 and trailer[1] == b"%03d" % (sum(message) % 256)
             del buffer[: trailer.end()]
             self._searched = 0
-            fields = _fields(message[begins:-1]) if sound and message.startswith(b"35=", begins) else None
-            yield Frame(version, fields, ends) if fields else None
+            yield frame_of(message[begins:-1], version) if sound else None
 
     def _may_become_a_head(self) -> bool:
         buffer = self._buffer
@@ -71,6 +74,11 @@ class Framer:
         buffer = self._buffer
         start = buffer.find(_START, 1)
         del buffer[: start if start > 0 else max(len(buffer) - len(_START) + 1, 1)]
+
+
+def frame_of(body: bytes, version: str = VERSION) -> Frame | None:
+    fields = _fields(body) if body.startswith(b"35=") else None
+    return Frame(version, fields, body) if fields else None
 
 
 def _fields(body: bytes) -> list[str] | None:

@@ -16,10 +16,12 @@ from api.fix import session as protocol
 from api.fix.codec import Framer, TooLong
 from api.fix.parsing import Message, parse
 from api.fix.sender import Sender, TooSlow
+from api.fix.share import Share
 from api.fix.translation import NOT_AVAILABLE, Translator
 from api.http.routing import Services
 from api.http.sockets import hang_up, time_unread
 from exchange.fix import steps
+from exchange.fix.requests import ORDERS_AT_ONCE
 from exchange.model.commands import Command
 from exchange.model.errors import Rejected
 from exchange.model.fix import TARGETS, FixKind, HangUp, Outgoing, written
@@ -33,18 +35,24 @@ from exchange.store.database import Unavailable, reading
 log = logging.getLogger(__name__)
 
 READ_BYTES = 16 * 1_024  # about a hundred orders
-STEPS_IN_FLIGHT = 400  # beyond these, a client that does not wait for replies waits in its socket
+FEW_BYTES = 1_024  # so many need not wait for a turn, if the client waits for its replies
 FAREWELL_S = 2.0  # for what is still to be sent when we close
 
 
+class Refused(Exception):
+    """The message is for the log, and holds nothing that the client sent but a session's name."""
+
+
 class Connection:
-    def __init__(self, services: Services, client: socket.socket, key: Key, sender: str, kind: FixKind) -> None:
+    def __init__(
+        self, services: Services, share: Share, client: socket.socket, key: Key, sender: str, kind: FixKind
+    ) -> None:
         self.key, self.number = key, secrets.randbits(62) + 1
         self._services, self._sequencer, self._socket = services, services.sequencer, client
-        self._name, self._kind = sender, kind
+        self._share, self._name, self._kind = share, sender, kind
         self._sender = Sender(client, written((49, TARGETS[kind]), (56, sender)), self._database, self._pause)
         self._session: protocol.Session | None = None
-        self._in_flight: deque[Job] = deque()
+        self._latest: deque[Job] = deque(maxlen=2)
         self._arrived_at = 0
         self._is_held_up = self._writer_lost = False
         self._end: SessionEnd = "disconnected"
@@ -54,21 +62,24 @@ class Connection:
         broadcast.fix[self.number] = self
         sending = gevent.spawn(self._send_and_tick)
         try:
-            if self._log_on(logon, address):
-                log.info("A FIX session has logged on.", extra=about)
-                try:
+            self._log_on(logon, address)
+            log.info("A FIX session has logged on.", extra=about)
+            try:
+                with suppress(OSError):
                     self._read(framer)
-                finally:
-                    self._submit([steps.LogOff(self._line, None, self._end, hang_up=True)])
-                    log.info("A FIX session has ended.", extra=about | {"end_reason": self._end})
-            sending.join(FAREWELL_S)
+            finally:
+                log.info("A FIX session has ended.", extra=about | {"end_reason": self._end})
+                self._await(self._submit([steps.LogOff(self._line, None, self._end, hang_up=True)]))
         except Unavailable:
-            pass  # the next writer ends every session
+            if self._sequencer.state == "stopping":
+                sending.join(FAREWELL_S)  # our Logout may be yet to commit. Else the next writer ends the session.
         finally:
+            self._sender.add(HangUp(self.number))
+            sending.join(FAREWELL_S)
             sending.kill()
             del broadcast.fix[self.number]
 
-    def _log_on(self, logon: Message, address: str) -> bool:
+    def _log_on(self, logon: Message, address: str) -> None:
         firm, today = self.key.participant or "", to_datetime(int(time() * SECOND)).date()
         numbers = logon.number("108") or 0, logon.number() or 0, protocol.asks_to_restart(logon)
         step = steps.LogOn(
@@ -77,9 +88,7 @@ class Connection:
         outcome = self._await(self._submit([step]))
         if isinstance(outcome, Rejected) or outcome[1] is None:
             why = outcome.detail if isinstance(outcome, Rejected) else "Its number was too low."
-            log.warning("A FIX Logon was refused. %s", why, extra={"sender_comp_id": self._name, "address": address})
-            self._sender.add(HangUp(self.number))
-            return False
+            raise Refused(f"{self._name}: {why}")
         self._sender.session, next_in = outcome
         self._line = steps.Line(self.number, self._sender.session, firm)
         self._translator = Translator(self._line, self._kind)
@@ -87,7 +96,6 @@ class Connection:
         self._sender.news.set()
         if self._sequencer.key_for(self.key.digest) is None:
             self.log_out("unauthorized: This key has been revoked.")
-        return True
 
     # What the writer calls
 
@@ -106,7 +114,6 @@ class Connection:
     def lose_the_writer(self) -> None:
         self._writer_lost = True
         self._sender.add(HangUp(self.number))
-        self._sender.has_room.set()
 
     # Reading
 
@@ -116,36 +123,37 @@ class Connection:
         data = b""
         while True:
             now, wall, unread = monotonic(), time(), time_unread(self._socket) if data else 0
+            if session.awaits_an_answer:
+                self._sender.news.set()
             try:
                 for frame in framer.feed(data):
                     if frame and (message := parse(frame)):
                         session.receive(message, now, wall)
+                        while session.can_catch_up:
+                            self._act(session.take_actions())
+                            self._await_turn()
+                            session.catch_up(now := monotonic())
             except TooLong:
                 session.log_out(f"body_too_large: A message may have {MAX_FIX_MESSAGE_BYTES:,} bytes.", now)
                 self._act(session.take_actions())
                 return
-            self._act(session.take_actions(), unread)
-            if session.closed:
+            if actions := session.take_actions():
+                self._act(actions, unread)
+            else:
+                after_the_sockets()  # nothing else holds back a stream of garbage
+            if session.closed or not (data := self._socket.recv(READ_BYTES)):
                 return
-            self._hold_back(busy=len(data) == READ_BYTES)
-            try:
-                data = self._socket.recv(READ_BYTES)
-            except OSError:
-                return
-            if not data:
-                return
+            is_ahead = not self._latest[0].done.ready()  # of its replies
+            if is_ahead or len(data) + len(framer) > FEW_BYTES or not self._sender.has_room.is_set():
+                self._await_turn()
 
-    def _hold_back(self, busy: bool) -> None:
-        """Until the writer, and the client's own reading, have caught up with what it has sent."""
-        in_flight = self._in_flight
-        while in_flight and in_flight[0].done.ready():
-            in_flight.popleft()
-        if busy or len(in_flight) > 1 or not self._sender.has_room.is_set():
-            with self._held_up():
-                while sum(len(job.commands) for job in in_flight) > STEPS_IN_FLIGHT:
-                    in_flight.popleft().done.get()
-                self._sender.has_room.wait()
-                after_the_sockets()
+    def _await_turn(self) -> None:
+        """Until the client's own reading, and the writer, have caught up with what it has sent."""
+        with self._held_up():
+            self._sender.has_room.wait()
+            self._share.await_turn()
+        if self._sender.has_hung_up:
+            raise ConnectionAbortedError  # what has not been run will be asked for after the next Logon
 
     @contextmanager
     def _held_up(self) -> Iterator[None]:
@@ -175,6 +183,7 @@ class Connection:
                     batch.append(steps.Resend(line, None, first, last))
                 case protocol.Restart(logon, heartbeat_s):
                     batch.append(steps.Restart(line, None, logon, heartbeat_s))
+                    self._sender.news.set()
                 case protocol.Leave():
                     self._end = "closed" if self._end == "disconnected" else self._end
                     batch.append(steps.LogOff(line, None, self._end, hang_up=False))
@@ -203,11 +212,13 @@ class Connection:
 
     def _list_orders(self, batch: list[steps.Step]) -> None:
         """A slice at a time, so that others trade meanwhile. This connection's later messages wait for the last."""
-        with self._held_up():
-            while isinstance(rest := self._await(self._submit(batch)), steps.ListOrders):
-                batch = [rest]
-                self._sender.has_room.wait()
-                self._pause()
+        rest = batch.pop()
+        if batch:
+            self._submit(batch)
+        while isinstance(rest, steps.ListOrders):
+            self._await_turn()
+            with self._held_up():
+                rest = self._await(self._submit([rest]))
 
     def _submit(self, batch: list[Any], unread: int = 0) -> Job:
         if self._writer_lost:  # a new one knows nothing of what this connection has been through
@@ -216,7 +227,8 @@ class Connection:
         self._arrived_at = max(self._sequencer.clock.now() - unread, self._arrived_at)
         commands: list[Command] = batch
         job = self._sequencer.inbox.add(Job(commands, key=self.key, arrived_at=self._arrived_at, by_fix=True))
-        self._in_flight.append(job)
+        self._latest.append(job)
+        self._share.note(job, len(batch) + (ORDERS_AT_ONCE if type(batch[-1]) is steps.ListOrders else 0))
         return job
 
     @staticmethod
@@ -240,7 +252,7 @@ class Connection:
         except (OSError, Unavailable):
             pass
         finally:
-            sender.has_room.set()
+            sender.give_up()
             hang_up(self._socket)
 
     def _tick(self) -> float | None:

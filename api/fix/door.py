@@ -3,18 +3,19 @@
 import logging
 import re
 import socket
-from collections import Counter, OrderedDict
+from collections import Counter, OrderedDict, defaultdict
 from contextlib import suppress
-from time import time
+from time import monotonic, time
 
 import gevent
 from gevent.event import Event
 from gevent.server import StreamServer
 
 from api.fix.codec import Framer, TooLong
-from api.fix.connection import Connection
+from api.fix.connection import Connection, Refused
 from api.fix.parsing import Message, parse
 from api.fix.session import fault_in_logon
+from api.fix.share import Share
 from api.http.live import SEND_BUFFER_BYTES
 from api.http.routing import Services
 from api.http.sockets import hang_up
@@ -28,13 +29,10 @@ log = logging.getLogger(__name__)
 
 LOGON_WAIT_S = 10
 HANDOVER_S = 0.5  # a client that has just hung up may be back before we have dealt with that
+REFUSALS_LOGGED, LOGGED_IN_S = 100, 10  # so that strangers cannot fill the disk
 
 _SENDER = re.compile(rf"({PARTICIPANT_PATTERN})(\.{PARTICIPANT_PATTERN})?")
 _KINDS = {target: kind for kind, target in TARGETS.items()}
-
-
-class Refused(Exception):
-    """The connection is closed without a word. The message is for the log, and holds nothing that the client sent."""
 
 
 class Door:
@@ -43,7 +41,10 @@ class Door:
         self._most_strangers = min(most_strangers, MAX_FIX_STRANGERS)
         self._strangers: OrderedDict[socket.socket, None] = OrderedDict()  # not yet logged on, the oldest first
         self._connected: dict[tuple[str, FixKind], Event] = {}  # each is set when its connection has gone
+        self._awaited: set[tuple[str, FixKind]] = set()
         self._of_firm: Counter[str | None] = Counter()
+        self._shares: defaultdict[str | None, Share] = defaultdict(Share)
+        self._refusals, self._counted_until = 0, 0.0
         listener.setblocking(False)
         self._server = StreamServer(listener, self._serve)
         self._server.start()
@@ -56,13 +57,22 @@ class Door:
             if logon := self._first_message(client, framer):
                 self._let_in(client, framer, logon, address)
         except (Refused, Unavailable) as why:
-            log.warning("A FIX connection was refused. %s", why, extra={"address": address})
+            self._log_refusal(why, address)
         except OSError:
             pass
         except Exception:
             log.exception("A FIX connection failed.", extra={"address": address})
         finally:
             self._room.leave(client)
+
+    def _log_refusal(self, why: Exception, address: str) -> None:
+        if monotonic() > self._counted_until:
+            self._refusals, self._counted_until = 0, monotonic() + LOGGED_IN_S
+        self._refusals += 1
+        if self._refusals <= REFUSALS_LOGGED:
+            log.warning("A FIX connection was refused. %s", why, extra={"address": address})
+        elif self._refusals == REFUSALS_LOGGED + 1:
+            log.warning("Too many FIX connections are being refused to log them all.")
 
     def _first_message(self, client: socket.socket, framer: Framer) -> Message | None:
         """None: it hung up. Any later messages stay in the framer."""
@@ -84,8 +94,10 @@ class Door:
 
     def _let_in(self, client: socket.socket, framer: Framer, logon: Message, address: str) -> None:
         key, name = self._identify(logon)
-        if name in self._connected:
+        if name in self._connected and name not in self._awaited:
+            self._awaited.add(name)
             self._connected[name].wait(HANDOVER_S)
+            self._awaited.remove(name)
         if name in self._connected:
             raise Refused(f"The session {name[0]} is connected already.")
         if not self._services.sequencer.broadcast.has_room(self._of_firm[key.participant]):
@@ -97,7 +109,7 @@ class Door:
         self._connected[name] = Event()
         self._of_firm[key.participant] += 1
         try:
-            Connection(self._services, client, key, *name).serve(logon, framer, address)
+            Connection(self._services, self._shares[key.participant], client, key, *name).serve(logon, framer, address)
         finally:
             self._of_firm[key.participant] -= 1
             self._connected.pop(name).set()

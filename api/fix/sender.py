@@ -45,6 +45,8 @@ class Sender:
 
     def add(self, outgoing: Outgoing) -> None:
         """It never waits. A few messages go straight to the socket, which is far cheaper than waking the greenlet."""
+        if self.has_hung_up:
+            return
         waiting: Outgoing | bytes = outgoing
         if type(outgoing) is Batch and not self._waiting and len(outgoing.texts) <= MESSAGES_AT_ONCE:
             waiting = self._encoded(outgoing, 0)
@@ -67,6 +69,12 @@ class Sender:
                 self._pause()
             self._waiting.popleft()
             self._weigh(-weight)
+
+    def give_up(self) -> None:
+        """Nothing more will be sent, so nobody may wait for room."""
+        self.has_hung_up = True
+        self._waiting.clear()
+        self._weigh(-self._weight)
 
     def _weigh(self, change: int) -> None:
         self._weight += change

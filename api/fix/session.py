@@ -10,7 +10,7 @@ from math import inf
 from typing import NamedTuple
 
 from api.fix import dictionary
-from api.fix.codec import VERSION, Frame
+from api.fix.codec import VERSION, frame_of
 from api.fix.parsing import Fault, Message, Reason, parse
 from exchange.model.fix import text_of, too_low
 from exchange.model.limits import MAX_FIX_EARLY_BYTES, MAX_FIX_EARLY_MESSAGES
@@ -19,6 +19,7 @@ CLOCK_TOLERANCE_S = 120
 TEST_AFTER, CLOSE_AFTER = 1.2, 2.4  # heartbeat intervals of silence
 LOGOUT_WAIT_S = 2.0
 LONGEST_HEARTBEAT_S = 300
+CATCH_UP_BYTES = 16 * 1_024  # of early messages, at once
 
 _ON_BEHALF_OF_AND_DELIVER_TO = {"115": "128", "116": "129", "144": "145"}
 _ROUTE_BACK = _ON_BEHALF_OF_AND_DELIVER_TO | {to: of for of, to in _ON_BEHALF_OF_AND_DELIVER_TO.items()}
@@ -92,14 +93,14 @@ class Session:
         self.heard_at = self.said_at = now
         self.closed = False
         self._names = {tag: logon.fields[tag] for tag in ("49", "56")}
-        self._early: dict[int, Frame | None] = {}  # None: answered already
+        self._early: dict[int, bytes] = {}  # their bodies. An empty one has been answered already.
         self._early_bytes = 0
         self._asked_through, self._ask_again_at = 0, inf
         self._tested_at = -inf
         self._close_at = inf  # once we have sent a Logout
         self._actions: list[Action] = []
         if (number := logon.number() or 0) > next_in:
-            self._keep_for_later(number, None, now)
+            self._keep_for_later(number, b"", now)
 
     def take_actions(self) -> list[Action]:
         actions, self._actions = self._actions, []
@@ -146,13 +147,13 @@ class Session:
         elif kind == "4" and fields.get("123") != "Y":
             self._skip_ahead(message)
         elif number > self.next_in:
-            self._keep_for_later(number, message.frame, now)
+            self._keep_for_later(number, message.frame.body, now)
         elif number < self.next_in:
             self._seen_before(message, number, now)
         else:
             self._in_turn(message, now)
-        if self._early and not self._is_leaving:
-            self._catch_up(now)
+        if self._early:
+            self.catch_up(now)
 
     def _in_turn(self, message: Message, now: float) -> None:
         if message.type == "4" and not message.fault:
@@ -184,9 +185,9 @@ class Session:
         if reset.fault or new < self.next_in:
             self._actions.append(Send(_rejection(reset, reset.fault or Fault(Reason.VALUE_NOT_ALLOWED, "36"))))
         elif new > self.next_in:
-            self.next_in = new
+            skipped, self.next_in = range(self.next_in, new), new
             self._actions.append(Send(None, new))
-            for number in [each for each in self._early if each < new]:
+            for number in skipped if len(skipped) < len(self._early) else [n for n in self._early if n < new]:
                 self._take_early(number)
 
     def _restart(self, logon: Message, now: float) -> None:
@@ -199,12 +200,12 @@ class Session:
 
     # Gaps
 
-    def _keep_for_later(self, number: int, frame: Frame | None, now: float) -> None:
+    def _keep_for_later(self, number: int, body: bytes, now: float) -> None:
         """What there is no room for comes again anyway, since we ask for all from the gap on."""
-        size = frame.size if frame else 0
+        size = len(body)
         has_room = len(self._early) < MAX_FIX_EARLY_MESSAGES and self._early_bytes + size <= MAX_FIX_EARLY_BYTES
         if has_room and number not in self._early:
-            self._early[number] = frame
+            self._early[number] = body
             self._early_bytes += size
         if self.next_in > self._asked_through:
             self._asked_through = number - 1
@@ -214,20 +215,32 @@ class Session:
         self._ask_again_at = now + CLOSE_AFTER * self.heartbeat_s
         self._actions.append(Send(text_of("2", (7, self.next_in), (16, 0))))
 
-    def _catch_up(self, now: float) -> None:
+    @property
+    def can_catch_up(self) -> bool:
+        """While it can, call `catch_up` and not `receive`."""
+        return self.next_in in self._early and not (self._is_leaving or self.closed)
+
+    def catch_up(self, now: float) -> None:
+        """With some of the early messages whose turn has come."""
         self._take_early(self.next_in - 1)  # which has just come a second time
-        while self.next_in in self._early and not self._is_leaving:
-            if (frame := self._take_early(self.next_in)) and (message := parse(frame)):
+        until = self._early_bytes - CATCH_UP_BYTES
+        while self.can_catch_up and self._early_bytes > until:
+            if (frame := frame_of(self._take_early(self.next_in))) and (message := parse(frame)):
                 self._in_turn(message, now)
             else:
                 self._use_up(self.next_in)
 
-    def _take_early(self, number: int) -> Frame | None:
-        if frame := self._early.pop(number, None):
-            self._early_bytes -= frame.size
-        return frame
+    def _take_early(self, number: int) -> bytes:
+        body = self._early.pop(number, b"")
+        self._early_bytes -= len(body)
+        return body
 
     # Time
+
+    @property
+    def awaits_an_answer(self) -> bool:
+        """When one comes, the next thing to do may be sooner than `tick` said."""
+        return self._tested_at >= self.heard_at
 
     def tick(self, now: float) -> float:
         """Gives the time of the next thing to do, if nothing is heard or said until then."""
@@ -238,12 +251,12 @@ class Session:
             self._close(for_silence=True)
         if self.closed or self._is_leaving:
             return inf if self.closed else self._close_at
-        if self._early and now >= self._ask_again_at:
+        if self._early and now >= self._ask_again_at and not self.can_catch_up:
             self._ask(now)
-        if self._tested_at < self.heard_at and now >= test_at:
+        if not self.awaits_an_answer and now >= test_at:
             self._tested_at = self.said_at = now
             self._actions.append(Send(text_of("1", (112, "TEST"))))
-        if self._tested_at >= self.heard_at:  # the TestRequest stands for a Heartbeat until it is answered
+        if self.awaits_an_answer:  # the TestRequest stands for a Heartbeat until it is answered
             return close_at
         if now >= self.said_at + self.heartbeat_s:
             self.said_at = now
