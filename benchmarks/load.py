@@ -17,7 +17,7 @@ from benchmarks.flow import Limit, limit_orders
 from exchange.store.postgres.embedded import EmbeddedPostgres
 from tests.support.client import A, Client
 from tests.support.postgres import scratch_folder, sql
-from tests.support.venues import Served
+from tests.support.venues import Served, free_port
 
 SECONDS = 5
 FLOW = limit_orders(20_000)
@@ -31,6 +31,7 @@ class Run(NamedTuple):
     rate: float
     median_ms: float
     p99_ms: float
+    generator_busy: float = 0  # the share of one core that making the load took
 
 
 def wrk(
@@ -41,6 +42,7 @@ def wrk(
     method: str = "POST",
     seconds: int = SECONDS,
     pause_ms: int = 0,
+    minimal: bool = False,
 ) -> Run:
     _need_wrk()
     with tempfile.NamedTemporaryFile("w") as file:
@@ -56,11 +58,13 @@ def wrk(
             "Content-Type: application/json",
         ]
         command += ["-H", f"Authorization: Bearer {key}"] if key else []
+        command += ["-H", "Prefer: return=minimal"] if minimal else []
         command += ["-s", str(Path(__file__).with_name("replay.lua")), url, "--", method, file.name, str(pause_ms)]
         result = json.loads(subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()[-1])
     if result["errors"]:
         raise RuntimeError(f"{result['errors']} of {result['requests']} requests to {url} failed")
-    return Run(result["requests"] / result["microseconds"] * 1e6, result["median"] / 1e3, result["p99"] / 1e3)
+    elapsed = result["microseconds"] / 1e6
+    return Run(result["requests"] / elapsed, result["median"] / 1e3, result["p99"] / 1e3, result["busy"] / elapsed)
 
 
 @contextmanager
@@ -94,6 +98,7 @@ class Exchange(NamedTuple):
     server: Served
     firm: Client
     conninfo: str
+    fix_port: int = 0
 
     def single_orders(self, clients: int = 32, **options: Any) -> Run:
         return wrk(f"{self.server.url}/v1/orders", map(order, FLOW), clients, self.firm.key, **options)
@@ -144,7 +149,8 @@ class Exchange(NamedTuple):
 
 
 @contextmanager
-def exchange() -> Iterator[Exchange]:
-    with scratch_folder() as folder, Served("--data-dir", folder) as server:
+def exchange(fix: bool = False) -> Iterator[Exchange]:
+    fix_port = free_port() if fix else 0
+    with scratch_folder() as folder, Served("--data-dir", folder, *(("--fix-port", fix_port) if fix else ())) as server:
         server.moc.list_xyz()
-        yield Exchange(server, server.moc.firm("FLOW", market_maker=True), EmbeddedPostgres(folder).conninfo)
+        yield Exchange(server, server.moc.firm("FLOW", market_maker=True), EmbeddedPostgres(folder).conninfo, fix_port)

@@ -24,8 +24,8 @@ end
 function done(summary, latency)
   local errors = summary.errors
   io.write(string.format(
-    '{"requests": %d, "microseconds": %d, "median": %d, "p99": %d, "errors": %d}\n',
+    '{"requests": %d, "microseconds": %d, "median": %d, "p99": %d, "errors": %d, "busy": %f}\n',
     summary.requests, summary.duration, latency:percentile(50), latency:percentile(99),
-    errors.connect + errors.read + errors.write + errors.status + errors.timeout
+    errors.connect + errors.read + errors.write + errors.status + errors.timeout, os.clock()
   ))
 end

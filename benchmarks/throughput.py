@@ -1,35 +1,52 @@
-"""Over HTTP, beside the peer. Each round starts both afresh, with fsync on."""
+"""Over HTTP and FIX, beside the peer. Each round starts both afresh, with fsync on."""
 
 from collections.abc import Iterator
+from functools import partial
 from random import Random
 from typing import Any
 
-from benchmarks import peer
+from benchmarks import fix_load, peer
 from benchmarks.figures import Figure, medians
 from benchmarks.flow import Limit
 from benchmarks.load import FLOW, SECONDS, exchange, order, wrk
 
 PER_REQUEST = 100
 BULK_CLIENTS = 8
+UNANSWERED = 1_000  # for a FIX session that does not wait
+NAMED = "single orders, each with a client_order_id"
+FIX_WAITING, FIX_EAGER = "FIX orders, 32 sessions that wait", "FIX orders, one session that does not wait"
+FIX_QUOTES = "two-sided quotes by FIX"
+TARGETS = {
+    "/batch, minimal replies": 9,
+    "/batch, full replies": 5,
+    "two-sided quotes, minimal replies": 5.5,
+    "two-sided quotes, full replies": 4,
+    FIX_QUOTES: 5.5,
+    FIX_WAITING: 2,
+    FIX_EAGER: 4,
+}
 QUOTED = [f"XYZ270219C{strike:05d}000" for strike in range(1, PER_REQUEST + 1)]
 
 
 def measure(rounds: int) -> Iterator[Figure]:
-    found = medians(rounds, _peer, _single, _batches, _quotes)
+    found = medians(rounds, _peer, _single, _batches, _quotes, _orders_by_fix, _quotes_by_fix)
     for who in ("The peer", "Ours"):
         yield Figure(f"{who}: single orders, 32 clients", found[f"{who} rate"], "/s")
         yield Figure(f"{who}: their 99th percentile", found[f"{who} p99"], "ms")
         yield Figure(f"{who}: one client's median", found[f"{who} median"], "ms")
-    yield Figure("Ours: single orders, each with a client_order_id", found["named"], "/s")
-    yield Figure("Ours: orders through /batch", found["batch"], "/s")
-    yield Figure("Ours: two-sided quotes, both prices new each time", found["quotes"], "/s")
-    yield Figure("Single orders against the peer", found["Ours rate"] / found["The peer rate"], "x", at_least=0.75)
-    yield Figure("99th percentile against the peer", found["Ours p99"] / found["The peer p99"], "x", at_most=1)
-    yield Figure(
-        "One client's median against the peer", found["Ours median"] / found["The peer median"], "x", at_most=1.5
-    )
-    yield Figure("/batch against the peer's single orders", found["batch"] / found["The peer rate"], "x", at_least=5)
-    yield Figure("Quotes against the peer's single orders", found["quotes"] / found["The peer rate"], "x", at_least=4)
+    yield Figure("Ours: one FIX client's median", found["FIX median"], "ms")
+    yield from (Figure(f"Ours: {name}", found[name], "/s") for name in (NAMED, *TARGETS))
+
+    peer_rate, peer_median = found["The peer rate"], found["The peer median"]
+    yield Figure("Against the peer: single orders", found["Ours rate"] / peer_rate, "x", at_least=1)
+    yield Figure("Against the peer: 99th percentile", found["Ours p99"] / found["The peer p99"], "x", at_most=1)
+    yield Figure("Against the peer: one client's median", found["Ours median"] / peer_median, "x", at_most=1.3)
+    yield Figure("Against the peer: one FIX client's median", found["FIX median"] / peer_median, "x", at_most=1)
+    for name, target in TARGETS.items():
+        yield Figure(f"Against the peer: {name}", found[name] / peer_rate, "x", at_least=target)
+    yield Figure("With a client_order_id, against without", found["named ratio"], "x", at_least=0.95)
+    for generator in ("wrk", "The FIX generator"):
+        yield Figure(f"{generator}, at its busiest: the share of a core", found[generator], at_most=0.5)
 
 
 def _single_orders(who: str, url: str, bodies: list[Any], key: str = "") -> dict[str, float]:
@@ -44,30 +61,36 @@ def _peer() -> dict[str, float]:
 
 
 def _single() -> dict[str, float]:
+    """With and without a client_order_id in turn, since each run leaves a deeper book for the next."""
     with exchange() as ours:
-        url = f"{ours.server.url}/v1/orders"
-        found = _single_orders("Ours", url, [order(limit) for limit in FLOW], ours.firm.key)
-        named = wrk(url, (order(limit, client_order_id="@UNIQUE@") for limit in FLOW), 32, ours.firm.key)
-        ours.check_all_were_accepted((found["Ours rate"] + named.rate) * SECONDS)
-        return found | {"named": named.rate}
+        url, plain = f"{ours.server.url}/v1/orders", [order(limit) for limit in FLOW]
+        found = _single_orders("Ours", url, plain, ours.firm.key)
+        named = [order(limit, client_order_id="@UNIQUE@") for limit in FLOW]
+        runs = [wrk(url, bodies, 32, ours.firm.key, seconds=2) for bodies in (named, plain, plain, named)]
+        ours.check_all_were_accepted(found["Ours rate"] * SECONDS + 2 * sum(run.rate for run in runs))
+    with_names, without = runs[0].rate + runs[3].rate, runs[1].rate + runs[2].rate
+    busiest = max(run.generator_busy for run in runs)
+    return found | {NAMED: with_names / 2, "named ratio": with_names / without, "wrk": busiest}
 
 
-def _bulk(method: str, path: str, bodies: list[Any]) -> float:
-    with exchange() as ours:
-        ours.server.moc.post("/series", {"symbols": QUOTED})
-        wrk(ours.server.url + path, bodies, BULK_CLIENTS, ours.firm.key, method, seconds=1)  # to warm up
-        rate = wrk(ours.server.url + path, bodies, BULK_CLIENTS, ours.firm.key, method).rate * PER_REQUEST
-        ours.check_all_were_accepted(rate * SECONDS)
-        return rate
+def _bulk(name: str, method: str, path: str, bodies: list[Any]) -> dict[str, float]:
+    found = {}
+    for minimal in (True, False):
+        with exchange() as ours:
+            ours.server.moc.post("/series", {"symbols": QUOTED})
+            load = partial(wrk, ours.server.url + path, bodies, BULK_CLIENTS, ours.firm.key, method, minimal=minimal)
+            load(seconds=1)  # to warm up
+            rate = found[f"{name}, {'minimal' if minimal else 'full'} replies"] = load().rate * PER_REQUEST
+            ours.check_all_were_accepted(rate * SECONDS)
+    return found
 
 
-def _batches() -> dict[str, float]:
+def batches() -> list[Any]:
     commands = [order(limit, op="new") for limit in FLOW]
-    bodies = [{"commands": commands[at : at + PER_REQUEST]} for at in range(0, len(commands), PER_REQUEST)]
-    return {"batch": _bulk("POST", "/v1/batch", bodies)}
+    return [{"commands": commands[at : at + PER_REQUEST]} for at in range(0, len(commands), PER_REQUEST)]
 
 
-def _quotes() -> dict[str, float]:
+def requotes() -> list[Any]:
     """The dearest case: each quote cancels two sides and enters two more."""
     random = Random(1)
 
@@ -78,5 +101,33 @@ def _quotes() -> dict[str, float]:
     def quote(symbol: str, middle: int) -> dict[str, Any]:
         return {"symbol": symbol, "bid": side(middle - 5), "ask": side(middle + 5)}
 
-    bodies = [{"quotes": [quote(symbol, 200 + turn) for symbol in QUOTED]} for turn in range(100)]
-    return {"quotes": _bulk("PUT", "/v1/quotes", bodies)}
+    return [{"quotes": [quote(symbol, 200 + turn) for symbol in QUOTED]} for turn in range(100)]
+
+
+def _batches() -> dict[str, float]:
+    return _bulk("/batch", "POST", "/v1/batch", batches())
+
+
+def _quotes() -> dict[str, float]:
+    return _bulk("two-sided quotes", "PUT", "/v1/quotes", requotes())
+
+
+def _orders_by_fix() -> dict[str, float]:
+    with exchange(fix=True) as ours:
+        load = partial(fix_load.run, ours, [fix_load.order(limit) for limit in FLOW])
+        load(sessions=32, seconds=1)  # to warm up
+        alone, many, eager = load(sessions=1), load(sessions=32), load(sessions=1, unanswered=UNANSWERED)
+        ours.check_all_were_accepted((alone.rate + many.rate + eager.rate) * SECONDS)
+    busiest = max(many.generator_busy, eager.generator_busy)
+    return {"FIX median": alone.median_ms, FIX_WAITING: many.rate, FIX_EAGER: eager.rate, "The FIX generator": busiest}
+
+
+def _quotes_by_fix() -> dict[str, float]:
+    with exchange(fix=True) as ours:
+        ours.server.moc.post("/series", {"symbols": QUOTED})
+        bodies = [fix_load.mass_quote(each["quotes"]) for each in requotes()]
+        load = partial(fix_load.run, ours, bodies, BULK_CLIENTS, mark=fix_load.QUOTED)
+        load(seconds=1)  # to warm up
+        rate = load().rate * PER_REQUEST
+        ours.check_all_were_accepted(rate * SECONDS)
+    return {FIX_QUOTES: rate}
