@@ -9,6 +9,7 @@ from werkzeug.routing import BaseConverter, ValidationError
 
 from api import console
 from api.http import openapi, problems
+from api.http.lean import LeanFlask
 from api.http.routing import Services
 from api.http.turns import ANONYMOUS
 from api.resources import (
@@ -69,7 +70,7 @@ class NameInPath(BaseConverter):
 
 
 def create_app(services: Services) -> Flask:
-    app = Flask("api", static_folder=None)
+    app = LeanFlask("api")
     app.extensions["exchange"] = services
     app.url_map.converters.update(id=IdInPath, name=NameInPath)
     app.url_map.merge_slashes = False

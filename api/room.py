@@ -4,6 +4,7 @@ import resource
 import socket
 from collections import OrderedDict
 from contextlib import suppress
+from time import monotonic
 
 MOST_CONNECTIONS = 20_000
 OWN_FILES = 128  # for PostgreSQL's connections, logs and the like
@@ -32,7 +33,7 @@ class Room:
     def __init__(self, connections: int) -> None:
         self._crowded_at = connections * 15 // 16
         self._open = 0
-        self._idle: OrderedDict[socket.socket, None] = OrderedDict()  # the longest idle first
+        self._idle: OrderedDict[socket.socket, float] = OrderedDict()  # since when, the longest idle first
 
     @property
     def is_crowded(self) -> bool:
@@ -48,7 +49,11 @@ class Room:
         self._idle.pop(client, None)
 
     def rest(self, client: socket.socket) -> None:
-        self._idle[client] = None
+        self._idle[client] = monotonic()
+
+    def close_those_idle_for(self, seconds: float) -> None:
+        while self._idle and next(iter(self._idle.values())) < monotonic() - seconds:
+            _stop_listening_to(self._idle.popitem(last=False)[0])
 
     def leave(self, client: socket.socket) -> None:
         self._open -= 1

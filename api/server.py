@@ -6,6 +6,7 @@ import signal
 import socket
 import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from time import monotonic
 from typing import Any
@@ -17,6 +18,7 @@ from gunicorn.arbiter import Arbiter
 from gunicorn.glogging import Logger
 from gunicorn.workers.ggevent import GeventWorker
 
+from api import commands_path
 from api.app import create_app
 from api.cors import allow_origins
 from api.fix.door import Door
@@ -29,6 +31,9 @@ from exchange.sequencer.leader import Sequencer
 from exchange.store.database import engine_for
 
 DRAIN_S = 10
+KEEP_ALIVE_S = 75
+
+_NO_TIMEOUT = nullcontext()
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,13 +77,24 @@ class Worker(GeventWorker):  # type: ignore[misc]
     def handle_request(self, listener: object, request: Any, client: socket.socket, address: object) -> None:
         self.active_requests += 1
         self.room.speak(client)
-        if self.room.is_crowded:
+        if self.room.is_crowded or not self.alive:
             request.force_close()
         try:
-            super().handle_request(listener, request, client, address)
+            if environ := commands_path.environ_of(request, client):
+                commands_path.answer(self.wsgi, environ, client, closing=request.should_close())
+            else:
+                super().handle_request(listener, request, client, address)
         finally:
             self.active_requests -= 1
             self.room.rest(client)
+
+    def timeout_ctx(self) -> AbstractContextManager[None]:
+        """A timer for each request costs more than one look at all idle connections now and then."""
+        return _NO_TIMEOUT
+
+    def notify(self) -> None:
+        super().notify()
+        self.room.close_those_idle_for(KEEP_ALIVE_S)
 
     def handle_exit(self, *_: object) -> None:
         if self.alive:
@@ -136,10 +152,11 @@ class Server(BaseApplication):  # type: ignore[misc]
             "worker_class": Worker,
             "logger_class": OurLogs,
             "worker_connections": raise_file_limit(),
-            "keepalive": 75,
+            "keepalive": KEEP_ALIVE_S,
             "timeout": 300,  # closing a class with a million orders keeps the worker busy for a long time
             "graceful_timeout": 3 * DRAIN_S,
             "control_socket_disable": True,
+            "forwarded_allow_ips": "",  # we read no proxy's headers, so no address need be checked
         }.items():
             self.cfg.set(name, value)
 

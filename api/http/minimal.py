@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-import orjson
 from flask import Response, request
 
+from api.http.lean import JsonResponse
 from api.http.problems import problem
 from api.http.routing import Call
 from exchange.model.commands import Command
@@ -23,5 +23,8 @@ def is_preferred() -> bool:
 
 def run(call: Call, commands: Sequence[Command | Rejected]) -> Response:
     replies = enumerate(call.run_each(commands, no_reply))
-    body = orjson.dumps({"errors": [{"index": index, "error": problem(error)} for index, error in replies if error]})
-    return Response(body, content_type="application/json", headers={"Preference-Applied": "return=minimal"})
+    response = JsonResponse(
+        {"errors": [{"index": index, "error": problem(error)} for index, error in replies if error]}
+    )
+    response.headers["Preference-Applied"] = "return=minimal"
+    return response

@@ -10,12 +10,12 @@ from time import monotonic
 from typing import Any, TypeVar, cast
 
 import gevent
-import orjson
 from flask import Blueprint, Response, request
 from flask.blueprints import BlueprintSetupState
 from sqlalchemy import Connection, Engine
 
 from api.http.forms import Data, Form
+from api.http.lean import JsonResponse
 from api.http.problems import forbidden
 from api.http.rate_limit import RateLimit
 from api.http.reading import parse_json, parse_query, read_body
@@ -244,7 +244,7 @@ def _handler(services: Services, route: Route) -> Callable[..., Response]:
         if isinstance(reply, Response):
             return reply
         reply, status = reply if isinstance(reply, tuple) else (reply, route.status)
-        return Response(orjson.dumps(reply), status, content_type="application/json")
+        return JsonResponse(reply, status)
 
     return handle
 

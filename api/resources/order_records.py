@@ -122,4 +122,6 @@ def _history_entry(line: AnyRow, its_fill: AnyRow | None) -> Json:
     entry |= {"price": dollars(line.price), "quantity": line.quantity}
     if line.exposed_price is not None:
         entry["exposed_price"] = dollars(line.exposed_price)
-    return entry | {"status": line.status} if line.type == "order.updated" else entry
+    if line.type == "order.updated":  # if it then filled or was cancelled, that has a line of its own
+        entry["status"] = "open" if line.status in FINISHED else line.status
+    return entry

@@ -11,6 +11,7 @@ from api.http import fields
 from api.http.fields import Choice, Several, Whole
 from api.http.forms import PageQuery
 from api.http.frames import Frames
+from api.http.lean import JsonResponse
 from api.http.live import LiveConnection
 from api.http.problems import EventsArchived, forbidden
 from api.http.routing import ANY_KEY, DEFAULT_PAGE, Call, Resource
@@ -108,8 +109,7 @@ def _page(call: Call, stream: str) -> Response:
     found = list(islice(passing, limit))
     reached = found[-1][0] if len(found) == limit else end
     items = [orjson.Fragment(line) for _, line in found]
-    body = {"items": items, "next": reached if reached < last else None, "sequence": last}
-    return Response(orjson.dumps(body), content_type="application/json")
+    return JsonResponse({"items": items, "next": reached if reached < last else None, "sequence": last})
 
 
 def _live(call: Call, stream: str) -> Response:

@@ -46,7 +46,12 @@ def parse_day(text: str) -> date:
 
 @lru_cache(maxsize=256)
 def format_time(time: int) -> str:
-    return to_datetime(time).isoformat(timespec="microseconds")[:-6] + "Z"
+    return f"{_format_second(time // SECOND)}.{time % SECOND:06d}Z"
+
+
+@lru_cache(maxsize=256)
+def _format_second(second: int) -> str:
+    return to_datetime(second * SECOND).isoformat()[:-6]
 
 
 def trading_day(time: int) -> date:

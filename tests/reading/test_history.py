@@ -117,3 +117,11 @@ def test_no_view_shows_a_response_to_a_running_auction(moc, firms, database):
     assert sql(database, f"{count} FROM reporting.rejections") == [{"count": 0, "rejected": 0}]
     moc.wait(100)
     assert sql(database, f"{count} FROM reporting.rejections") == [{"count": 2, "rejected": 1}]
+
+
+def test_an_update_does_not_tell_of_the_fill_that_follows_it(firms):
+    one, two, maker = firms
+    two.order("sell", 5, "1.10")
+    order = one.order("buy", 5, "1.10", directed_to="MM")
+    maker.post(f"/orders/{order['id']}/release")
+    assert life(one, order, "status")[2:] == [("order.updated", "open"), ("order.filled", "good")]

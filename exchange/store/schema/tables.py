@@ -1,6 +1,6 @@
 """The tables. They are internal: programs and analysts read the `reporting` views. Prices here are in cents.
 
-Hardly any foreign key points at `orders` or `commands`, from which the archive deletes. `exchange verify` audits those.
+The busiest tables have hardly any foreign key, to them or from them. `exchange verify` audits those references.
 """
 
 from typing import Any
@@ -229,10 +229,10 @@ orders = Table(
     "orders",
     metadata,
     id_column(),
-    required("participant_id", NAME, ForeignKey("participants.id")),
+    required("participant_id", NAME),
     required("kind", enum("order_kind", OrderKind)),
     required("class_symbol", NAME),
-    Column("symbol", NAME, ForeignKey("series.symbol")),
+    Column("symbol", NAME),
     Column("strategy_id", NAME),
     flag("reversed", False),  # its legs are the strategy id's, each on the other side
     required("side", SIDE),

@@ -43,6 +43,12 @@ _UPSERT = {table: upsert(table) for table in tables.metadata.sorted_tables} | {
 }
 _COMMANDS, _TRADES, _FILLS = (_INSERT[table] for table in (tables.commands, tables.trades, tables.fills))
 _UPDATE_ORDERS = update(tables.orders, rows.ORDER_STATE)
+_CANCEL_ORDERS = """
+    UPDATE orders t SET status = 'cancelled', cancel_reason = r.reason, updated_at = r.time,
+        exposed_price = NULL, routed_price = NULL, timer_due_at = NULL, timer_rank = NULL
+    FROM json_to_recordset({rows}::json) r (reason cancel_reason, time timestamptz, ids bigint[])
+    WHERE t.id = ANY (r.ids)
+"""
 _UPDATE_AVERAGES = update(tables.orders, ("filled_cents", "busted_quantity"))
 _CORRECT_TRADES, _CORRECT_FILLS = (update(each, ("status", "adjusted_price")) for each in (tables.trades, tables.fills))
 _UPDATE_FIX_NUMBERS = update(fix.sessions, ("next_in", "next_out"))
@@ -62,6 +68,7 @@ class Journal:
         self._appended: defaultdict[str, list[Row]] = defaultdict(list)
         self._replaced: defaultdict[str, dict[object, Row]] = defaultdict(dict)
         self._orders: dict[Order, str] = {}  # each is written once, as the group leaves it
+        self._only_cancelled: dict[Order, str] = {}  # as most quote sides are, which is far cheaper to write
         self._new_orders: set[Order] = set()
         self._corrected: dict[Order, None] = {}  # for these, `updated_at` stays as it was
         self._fix_pages: list[Text] = []
@@ -106,7 +113,7 @@ class Journal:
             (_UPDATE_FIX_NUMBERS, [rows.fix_numbers(session) for session in sealed.moved]),
             (
                 _INSERT[fix.names],
-                [{"participant_id": firm, "name": text, **name._asdict()} for (firm, text), name in names],
+                [rows.fix_name(*each) for each in names],
             ),
         ):
             if made:
@@ -115,7 +122,11 @@ class Journal:
         self._fix_pages = [(INSERT_FIX_PAGES, *page) for batch in batches for page in rows.fix_pages(batch, time)]
 
     def seal(self, pages: list[Page]) -> Statement:
-        writes = self._appended
+        writes, cancelled = self._appended, self._only_cancelled
+        for order in [each for each in cancelled if each in self._orders or each in self._corrected]:
+            self._orders.setdefault(order, cancelled.pop(order))
+        if cancelled:
+            writes[_CANCEL_ORDERS] = rows.cancellations(cancelled)
         orders, new = self._orders.items(), self._new_orders
         if new:
             writes[_INSERT[tables.orders]] = [rows.new_order(order, time) for order, time in orders if order in new]
@@ -150,7 +161,7 @@ class Journal:
             self._appended[_INSERT[tables.order_legs]] += rows.legs(order)
 
     def _cancelled(self, event: events.OrderCancelled) -> None:
-        self._orders[event.order] = self._time
+        (self._orders if event.order in self._orders else self._only_cancelled)[event.order] = self._time
 
     def _changed(self, event: events.OrderEvent) -> None:
         self._orders[event.order] = self._time

@@ -1,5 +1,6 @@
 """The model as rows, ready to be sent as JSON."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import fields
 from operator import attrgetter
@@ -10,7 +11,7 @@ from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular, Outage
 from exchange.model.commands import ListSeries, LoadChain, PutQuote
 from exchange.model.events import RiskLimitTripped
-from exchange.model.fix import Batch, FixSession
+from exchange.model.fix import Batch, FixSession, Name
 from exchange.model.instruments import OptionClass, Series
 from exchange.model.orders import Order, OrderTerms
 from exchange.model.participants import Key, Participant, Session
@@ -90,6 +91,14 @@ def order_state(order: Order, time: str) -> Row:
         row["exposed_price"], row["routed_price"] = order.as_written(order.exposed_price), order.routed_price
         row["auction_id"], row["paired_order_id"] = order.auction_id, order.paired_order_id
     return row
+
+
+def cancellations(times: dict[Order, str]) -> list[Row]:
+    """A row for each reason and time."""
+    ids = defaultdict(list)
+    for order, time in times.items():
+        ids[order.cancel_reason, time].append(order.id)
+    return [{"reason": reason, "time": time, "ids": together} for (reason, time), together in ids.items()]
 
 
 def order_change(order: Order) -> Row:
@@ -301,6 +310,11 @@ def fix_session(session: FixSession) -> Row:
         "participant_id": session.participant,
         "order_session_id": session.order_session,
     }
+
+
+def fix_name(key: tuple[str, str], name: Name) -> Row:
+    order_id, fingerprint, day = name
+    return {"participant_id": key[0], "name": key[1], "day": day, "order_id": order_id, "fingerprint": fingerprint}
 
 
 def fix_pages(batch: Batch, time: str) -> Iterator[tuple[Row, bytes]]:

@@ -1,3 +1,6 @@
+-- Checked row by row, these cost more than the indexes below. No firm or series is ever deleted.
+ALTER TABLE orders DROP CONSTRAINT orders_participant_id_fkey, DROP CONSTRAINT orders_symbol_fkey;
+
 DROP INDEX orders_live;
 CREATE INDEX orders_by_status ON orders (status, id, participant_id, class_symbol);
 CREATE INDEX orders_by_class ON orders (class_symbol, id, participant_id);
