@@ -7,8 +7,8 @@ import click
 from benchmarks.load import Skipped
 
 SUITES = (
-    "throughput", "engine", "crowds", "scale", "auctions", "streams", "reports", "neighbours", "standby", "read_only",
-    "protections", "opening", "archive", "reading", "fixture",
+    "throughput", "options", "series", "engine", "crowds", "scale", "auctions", "streams", "reports", "reading",
+    "neighbours", "standby", "read_only", "protections", "opening", "archive", "fixture",
 )  # fmt: skip
 
 

@@ -55,7 +55,9 @@ def measure(_: int) -> Iterator[Figure]:
         yield Figure("How late they ended: 99th percentile", percentile(late_ms, 99), "ms")
         yield Figure("Trades", _count(ours, "count(*) FROM trades") / seconds, "/s")
         yield from _commands(ours, before)
-        yield Figure("The worker's memory at the end, against the start", ours.server.worker().memory_info().rss / memory, "x")
+        yield Figure(
+            "The worker's memory at the end, against the start", ours.server.worker().memory_info().rss / memory, "x"
+        )
         busy = sum(run.generator_busy for run in (*quoted, orders.result(), spreads.result()))
         yield Figure("The load generators' share of a core", busy, at_most=0.5)
 
@@ -98,7 +100,7 @@ def _requotes(symbols: list[str], seed: int) -> Iterator[dict]:
 
 
 def _orders(symbols: list[str]) -> Iterator[dict]:
-    """Half take the best price, a third of those with a preference. The rest stand inside the quotes, or cross there."""
+    """Half take the best price, a third of those with a preference. The rest stand or cross inside the quotes."""
     random = Random(1)
     for _ in range(20_000):
         sign, symbol, takes = random.choice((1, -1)), random.choice(symbols), random.random() < 0.5

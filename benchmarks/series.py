@@ -1,4 +1,4 @@
-"""A start's time and the worker's memory, as the number of series grows. Each has an away quote and a Market Maker's."""
+"""Start time and memory, as the number of series grows. Each has an away quote and a Market Maker's."""
 
 from collections.abc import Iterator
 from statistics import median
@@ -15,7 +15,9 @@ def measure(rounds: int) -> Iterator[Figure]:
     with exchange() as ours:
         for number in range(MANY // IN_A_CLASS):
             symbols = ours.list_series(f"C{number}", IN_A_CLASS, expiries=10)
-            ours.server.moc.put("/away-quotes", {"quotes": [{"symbol": each, "bid": "0.90", "ask": "1.20"} for each in symbols]})
+            ours.server.moc.put(
+                "/away-quotes", {"quotes": [{"symbol": each, "bid": "0.90", "ask": "1.20"} for each in symbols]}
+            )
             ours.quote(ours.firm, symbols)
             if (count := (number + 1) * IN_A_CLASS) in (FEW, MANY):
                 starts = []

@@ -20,6 +20,7 @@ def test_an_order_comes_back_as_it_was_written(cast):
     response = cast.broker.send("POST", "/orders", written)
     assert (response.status_code, response.headers["Content-Type"]) == (201, "application/json")
     assert response.json() == written | {
+        "cl_ord_id": None,
         "id": 1, "participant": "BROKER", "kind": "order", "type": "limit", "status": "open", "filled_quantity": 0,
         "remaining_quantity": 10, "iso": False, "cancel_pending": False, "received_at": NOW, "fills": [],
         **dict.fromkeys(["legs", "strategy", "directed_to", "session_id", "exposed_price", "cancel_reason"]),
