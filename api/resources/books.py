@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from functools import partial
 from heapq import nsmallest
-from itertools import count, filterfalse, islice, product
+from itertools import count, filterfalse, product
 from typing import NamedTuple, TypeVar
 
 import orjson
@@ -129,13 +129,11 @@ def _find(market: Market, name: str) -> Book:
 def _snapshots(call: Call, choose: Callable[[Market], list[Book]]) -> list[Json]:
     """The levels are only copied while the market waits, and are put into JSON afterwards, in slices."""
 
-    def copied(ladder: Ladder, depth: int | None) -> tuple[list[int], list[int]]:
-        prices = list(islice(ladder.prices(), depth))
-        return prices, [ladder.levels[price].quantity for price in prices]
-
     def look(publisher: Publisher, market: Market) -> list[Json]:
         sequence = {"sequence": publisher.last_sequences[MARKET_DATA]}
-        return [books.snapshot(market, book, call.query.get("depth"), copied) | sequence for book in choose(market)]
+        return [
+            books.snapshot(market, book, call.query.get("depth"), Ladder.sizes) | sequence for book in choose(market)
+        ]
 
     snapshots = call.look(look)
     for shown, name in product(snapshots, books.NAMES.values()):

@@ -1,7 +1,6 @@
 """A book as market data shows it: whole in a snapshot, and afterwards only what has changed."""
 
 from collections.abc import Callable, Iterable
-from itertools import islice
 
 from exchange.engine.core import legging, strategy_prices
 from exchange.engine.core.book import Book, Ladder, SeriesBook, StrategyBook
@@ -128,7 +127,7 @@ def level(price: int, quantity: int) -> Json:
 
 
 def levels(ladder: Ladder, depth: int | None) -> list[Json]:
-    return [level(price, ladder.levels[price].quantity) for price in islice(ladder.prices(), depth)]
+    return list(map(level, *ladder.sizes(depth)))
 
 
 def _legging_levels(standing: list[LeggingLevel]) -> Json:

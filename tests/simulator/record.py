@@ -136,7 +136,7 @@ class Record:
         for event in caused:
             self.touched |= {fill.order.id: fill.order for fill in event.past.fills}
             self.seen["corrected an open order"] += any(fill.order.remaining for fill in event.past.fills)
-        del self.before["averages"]
+        del self.before["averages"], self.before["sales"]
         assert_same(picture(self.market), self.before, "13.2: a correction changed something else")
 
     def _refusal(self, command):

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from heapq import merge
 from itertools import groupby
-from operator import itemgetter
+from operator import attrgetter, itemgetter, neg
 
 from sortedcontainers import SortedList
 
@@ -106,6 +106,12 @@ class Ladder:
     def prices(self) -> Iterator[int]:
         """Best first."""
         return (rank * self._sign for rank in reversed(self._ranks))
+
+    def sizes(self, depth: int | None) -> tuple[list[int], list[int]]:
+        """A copy of the best prices, and of the quantity at each. Without a loop, since some books are deep."""
+        ranks = self._ranks[: None if depth is None else -depth - 1 : -1]
+        prices = ranks if self._sign > 0 else list(map(neg, ranks))
+        return prices, list(map(attrgetter("quantity"), map(self.levels.__getitem__, prices)))
 
     def prices_within(self, span: PriceRange) -> Iterator[int]:
         """Best first."""

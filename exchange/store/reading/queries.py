@@ -231,7 +231,8 @@ def commands(
 ) -> Sequence[AnyRow]:
     """With what each `asked`, unless that is long. An `outcome` of `rejected` stands for every error's code."""
     command = tables.commands.c
-    conditions: list[Any] = [] if outcome in (None, "accepted") else [tables.NOT_ACCEPTED]
+    is_common = outcome in (None, "accepted")  # or else the index of the other outcomes is the short way
+    conditions: list[Any] = [] if is_common else [tables.NOT_ACCEPTED]
     if outcome:
         conditions.append(command.outcome != "repeated" if outcome == "rejected" else command.outcome == outcome)
     # Rule 8.3: responses to an auction stay unseen, so the trail stops where the oldest running auction began.
@@ -239,7 +240,8 @@ def commands(
         auction = tables.auctions.c
         started_at = select(func.min(auction.started_at)).where(auction.ended_at.is_(None)).scalar_subquery()
         conditions.append(or_(started_at.is_(None), command.time < started_at))
-    page = paged(tables.commands, window, *conditions, participant_id=participant).subquery()
+    whose: dict[str, Any] = {"participant_id": participant}
+    page = paged(tables.commands, window, *conditions, **({"along": whose} if is_common else whose)).subquery()
     request = _REQUESTS.c
     asked = select(cast(request.asked, Text)).where(request.sequence == page.c.sequence)
     asked = asked.where(func.coalesce(request.stored_bytes, 0) <= LONGEST_REQUEST_BYTES)

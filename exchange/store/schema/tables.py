@@ -62,6 +62,7 @@ commands = Table(
     required("outcome", NAME),  # accepted, repeated, or the rejection's code
     Column("order_id", BigInteger),
     Column("request", JSONB),  # where no other row keeps it
+    Index("commands_by_participant", "participant_id", "sequence"),
     Index("commands_not_accepted", "sequence", "outcome", "participant_id", postgresql_where=NOT_ACCEPTED),
 )
 

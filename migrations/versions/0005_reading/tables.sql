@@ -6,6 +6,7 @@ CREATE INDEX orders_by_status ON orders (status, id, participant_id, class_symbo
 CREATE INDEX orders_by_class ON orders (class_symbol, id, participant_id);
 CREATE INDEX trades_by_class ON trades (class_symbol, id);
 CREATE INDEX fills_by_order ON fills (order_id, id);
+CREATE INDEX commands_by_participant ON commands (participant_id, sequence);
 CREATE INDEX commands_not_accepted ON commands (sequence, outcome, participant_id) WHERE outcome <> 'accepted';
 
 CREATE TABLE order_changes (
