@@ -82,4 +82,4 @@ def by_type(other: str, common: Fields, **kinds: Json) -> Json:
         required = list(dict.fromkeys(base["required"] + kind["required"]))
         define(name, base | {"properties": base["properties"] | kind["properties"], "required": required})
     choices = [ref(name) for name in kinds]
-    return {"oneOf": choices, "discriminator": {"propertyName": "type", "mapping": mapping}}
+    return base | {"oneOf": choices, "discriminator": {"propertyName": "type", "mapping": mapping}}
