@@ -61,6 +61,16 @@ def symbol(fields: Fields) -> str | None:
     return f"{named}{fields['541'][2:]}{'C' if fields['201'] == '1' else 'P'}{int(mills):08d}"
 
 
+def check_instrument(fields: Fields, legs_read: list[Data] | None) -> None:
+    """No tag may say that it is another kind of order, or in another class."""
+    if "167" in fields:
+        word(fields, "167", {"OPT" if legs_read is None else "MLEG": None})
+    if legs_read is None and fields.get("555"):
+        raise Unsupported("555: Only a Complex Order (35=AB) and a COPIP have legs.")
+    if legs_read and fields.get("55", "").strip().upper() not in {leg["symbol"][:-15] for leg in legs_read}:
+        raise invalid("55", "Give the class of the legs.")
+
+
 def legs(fields: Fields) -> list[Data]:
     return [
         {
@@ -140,6 +150,7 @@ def cross(fields: Fields) -> Data:
     check_tags(fields)
     for tag, only in (("550", "0"), ("40", "2")):
         word(fields, tag, {only: None})
+    word(fields, "59", _TIMES_IN_FORCE)  # all are the same to orders that trade at once
     if "18" in fields:
         raise Unsupported("18: A cross takes no instruction.")
     body: Data = {
@@ -159,6 +170,9 @@ def auction(fields: Fields) -> Data:
     agency_side = word(fields, "550", _SIDES)
     sides = _sides(fields, needed=1 if "20006" in fields else 2)
     if "20006" in fields:
+        word(fields, "40", _TYPES)
+        if agency_side in sides:
+            raise invalid("550", "Name the Directed Order's side here, and send the other side, which is the primary.")
         body["directed_order_id"] = number(fields["20006"])
     else:
         limit = fields.get("20003", fields.get("44") if fields["40"] == "2" else None)

@@ -3,7 +3,6 @@
 from collections import OrderedDict
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 from api.fix import bodies
 from api.fix.parsing import Fields, Message
@@ -13,7 +12,7 @@ from api.http.forms import Data, fingerprint
 from api.resources import auctions, crosses, orders, participants, quotes
 from exchange.fix import steps, wording
 from exchange.fix.steps import Line, Step, Tagged, Ticket
-from exchange.model.commands import EntryCommand, PlaceOrder, PullKillSwitch, ReleaseOrder, RespondToAuction
+from exchange.model.commands import EntryCommand, PlaceOrder, PullKillSwitch, PutQuote, ReleaseOrder, RespondToAuction
 from exchange.model.errors import Rejected, invalid
 from exchange.model.fix import FixKind, text_of
 from exchange.model.instruments import Leg
@@ -24,8 +23,8 @@ REFUSALS_REMEMBERED = 100
 
 _ORDER, _AMENDMENT, _LEG = orders.NewOrder(), orders.Amendment(), orders.NewLeg()
 _AUCTION, _RESPONSE, _CROSS = auctions.NewAuction(), auctions.NewResponse(), crosses.NewCross()
-_KILL_SWITCH, _NAME, _SYMBOL = participants.KillSwitch(), kinds.Text(), kinds.instrument()
-_REPEATED_AS_THEY_ARE = ("54", "40", "59", "528", "529", "1", "77", "20001", "7906", "7900")
+_KILL_SWITCH, _NAME = participants.KillSwitch(), kinds.Text()
+_REPEATED_AS_THEY_ARE = ("54", "40", "59", "528", "529", "1", "77", "167", "20001", "7906", "7900")
 
 
 class Translator:
@@ -57,24 +56,34 @@ class Translator:
             for ticket in tickets:
                 _check_name(ticket.name)
             command, asked = self._pair(fields) if is_pair else self._single(fields, message.type == "AB")
+            stated = _stated_of_the_agency_order(fields, is_pair)
         except Rejected as error:
             if self._was_refused_already(tickets, error) and fields.get("97") == "Y":
                 return [steps.Say(self._line, next_in, None)]
             return [steps.Enter(self._line, next_in, error.with_traceback(None), tickets, cross_id=fields.get("548"))]
         session_order = "session_id" in asked.get("order", asked)
-        mark, resent = fingerprint(asked), fields.get("43") == "Y"
-        return [steps.Enter(self._line, next_in, command, tickets, mark, fields.get("548"), session_order, resent)]
+        cross_id, resent = fields["548"] if is_pair else None, fields.get("43") == "Y"
+        if is_pair:  # a name that has changed sides, or partners, is in another request
+            asked |= {f"side {ticket.side}": ticket.name for ticket in tickets}
+        mark = fingerprint(asked)
+        return [steps.Enter(self._line, next_in, command, tickets, mark, cross_id, session_order, resent, stated)]
 
     def _single(self, fields: Fields, has_legs: bool) -> tuple[EntryCommand, Data]:
         if "7900" not in fields:
             asked = _ORDER.read(bodies.order(fields, has_legs))
+            bodies.check_instrument(fields, asked.get("legs"))
             return PlaceOrder(self._firm, orders.terms_of(asked)), asked
+        if has_legs:
+            raise wording.Unsupported("7900: A response is a D, with the strategy id in 55.")
         asked = _RESPONSE.read(bodies.response(fields)) | {"auction_id": _id(fields["7900"]) or MAX_ID}
         return RespondToAuction(self._firm, **asked), asked
 
     def _pair(self, fields: Fields) -> tuple[EntryCommand, Data]:
         if bodies.word(fields, "549", {"1": False, "2": True}):
-            return auctions.starting(self._firm, asked := _AUCTION.read(bodies.auction(fields))), asked
+            asked = _AUCTION.read(bodies.auction(fields))
+            bodies.check_instrument(fields, asked.get("order", {}).get("legs"))
+            return auctions.starting(self._firm, asked), asked
+        bodies.check_instrument(fields, None)
         return crosses.crossing(self._firm, asked := _CROSS.read(bodies.cross(fields))), asked
 
     def _was_refused_already(self, tickets: tuple[Ticket, ...], error: Rejected) -> bool:
@@ -89,12 +98,13 @@ class Translator:
 
     def _change(self, message: Message, next_in: int) -> list[Step]:
         fields = message.fields
+        previous, order_id = fields["41"], _id(fields.get("37"))
         change = steps.Change(
-            self._line, next_in, fields["11"], _sought(fields["41"]), _id(fields.get("37")), message.type == "F"
+            self._line, next_in, fields["11"], previous, _is_a_name(previous), order_id, message.type == "F"
         )
         try:
             _check_name(change.name)
-            asked: Data = {"previous": change.previous, "id": change.order_id if change.previous == "NONE" else 0}
+            asked: Data = {"previous": change.named() or "", "id": order_id if previous == "NONE" else 0}
             if not change.is_cancel:
                 bodies.check_tags(fields)
                 asked |= _AMENDMENT.read({"quantity": bodies.number(fields.get("38")), "price": fields.get("44")})
@@ -107,8 +117,8 @@ class Translator:
 
     def _status(self, message: Message, next_in: int) -> list[Step]:
         fields, by_http_name = message.fields, self._kind == "drop_copy"
-        name = _sought(fields["11"])
-        return [steps.AskStatus(self._line, next_in, name, _id(fields.get("37")), fields.get("790"), by_http_name)]
+        name, order_id = fields["11"], _id(fields.get("37"))
+        return [steps.AskStatus(self._line, next_in, name, _is_a_name(name), order_id, fields.get("790"), by_http_name)]
 
     def _list(self, message: Message, next_in: int) -> list[Step]:
         if message.fields["585"] != "7":
@@ -140,7 +150,7 @@ class Translator:
         made[-1].next_in = next_in
         return made
 
-    def _quote(self, entry: Fields) -> Any:
+    def _quote(self, entry: Fields) -> PutQuote | Rejected:
         try:
             return quotes.quoting(self._firm, bodies.quote(entry), None)
         except Rejected as error:
@@ -168,11 +178,11 @@ def _check_name(name: str) -> None:
         raise invalid("11", str(error)) from None
 
 
-def _sought(name: str) -> str:
-    """A text that could be no order's name must find none, and must not reach PostgreSQL as it is."""
+def _is_a_name(text: str) -> bool:
+    """A text that could be no order's name must not reach PostgreSQL."""
     with suppress(ValueError):
-        return _NAME.convert(name)
-    return ascii(name[:100]).ljust(100)
+        return _NAME.convert(text) != "NONE"
+    return False
 
 
 def _id(text: str | None) -> int | None:
@@ -182,10 +192,7 @@ def _id(text: str | None) -> int | None:
 def _stated(fields: Fields) -> Tagged:
     """What an amendment says of the rest of its order, in the form of `wording.fields_of`."""
     stated = {tag: fields[tag] for tag in _REPEATED_AS_THEY_ARE if tag in fields}
-    if named := bodies.symbol(fields):
-        stated["55"] = named.upper()
-        with suppress(ValueError):
-            stated["55"] = _SYMBOL.convert(named)
+    stated |= _stated_instrument(fields)
     if "18" in fields:
         stated["18"] = " ".join(sorted(set(fields["18"].split(" "))))
     if "7901" in fields:
@@ -193,8 +200,25 @@ def _stated(fields: Fields) -> Tagged:
     if clearing_firm := bodies.clearing_firm(fields):
         stated["448"] = clearing_firm
     if fields.get("555"):
-        stated["555"] = wording.legs_as_text(Leg(**_LEG.read(leg)) for leg in bodies.legs(fields)[:5])
+        stated |= wording.fields_of_legs([Leg(**_LEG.read(leg)) for leg in bodies.legs(fields)[:5]])
     return stated
+
+
+def _stated_of_the_agency_order(fields: Fields, is_pair: bool) -> Tagged | None:
+    """By a response, or by an auction of a Directed Order."""
+    if not is_pair:
+        return _stated_instrument(fields) if "7900" in fields else None
+    if "20006" not in fields:
+        return None
+    stated = _stated_instrument(fields) | {"54": fields["550"]}
+    if quantity := fields["552"][0].get("38"):
+        stated["38"] = (quantity.rstrip("0").removesuffix(".") if "." in quantity else quantity).lstrip("0")
+    return stated
+
+
+def _stated_instrument(fields: Fields) -> Tagged:
+    named = bodies.symbol(fields)
+    return {"55": named.replace(" ", "").upper()} if named else {}
 
 
 _READERS: dict[str, Callable[[Translator, Message, int], list[Step]]] = {

@@ -45,6 +45,7 @@ class Reporter:
             if teller := _TELLERS.get(type(event)):
                 teller(self, event)
         if asked := self._asked:  # it changed nothing
+            self._progress[asked.order] = Progress.now(asked.order)
             self._answer(asked.order, "6" if asked.is_cancel else "5")
 
     def status(self, order: Order, session: FixSession, more: str = "") -> None:
@@ -67,6 +68,8 @@ class Reporter:
                     self._advance(order, -event.package.units, event.package.net_price * order.orientation)
             elif type(event) is events.RouteReported and event.fill:
                 self._advance(event.fill.order, -event.fill.quantity, event.fill.price)
+                if event.cancel_pending:
+                    self._progress_of(event.fill.order).stage = "cancel_pending"
 
     def _advance(self, order: Order, quantity: int, price: int) -> None:
         if self._is_followed(order):
@@ -76,10 +79,7 @@ class Reporter:
 
     def _progress_of(self, order: Order) -> Progress:
         if order not in self._progress:
-            is_pending = order.status == "routed" and order.cancel_reason
-            self._progress[order] = Progress(
-                order.filled, order.filled_cents, "cancel_pending" if is_pending else "live"
-            )
+            self._progress[order] = Progress(order.filled, order.filled_cents)
         return self._progress[order]
 
     def _is_followed(self, order: Order) -> bool:
@@ -138,7 +138,6 @@ class Reporter:
         self._restate(event.order, "exposed", event.price)
 
     def _routed(self, event: events.OrderRouted) -> None:
-        self._progress_of(event.order).stage = "live"
         self._restate(event.order, "routed")
 
     def _directed(self, event: events.OrderDirected) -> None:
@@ -149,13 +148,11 @@ class Reporter:
                 self._outbox.say(session, wording.directed_order(order))
 
     def _updated(self, event: events.OrderUpdated) -> None:
-        """An order that has been lifted is `open` at this step, unless that is the last that happens to it."""
+        """An order that is only on its way to being filled, cancelled, exposed or routed has no status to tell."""
         order = event.order
-        if not self._is_followed(order):
+        if not (order.remaining and self._is_followed(order)) or self._is_moved_again(event):
             return
-        if not order.remaining or self._is_moved_again(event):
-            self._restate(order, "open")
-        elif order.status == "routed" and order.cancel_reason:
+        if order.status == "routed" and order.cancel_reason:
             self._progress_of(order).stage = "cancel_pending"
             self._answer(order, "6")
         else:

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 from exchange.engine.core.market import Market
-from exchange.fix import steps, wording
+from exchange.fix import agreement, steps, wording
 from exchange.fix.names import Names
 from exchange.fix.outbox import Outbox
 from exchange.fix.reporter import Asked, Reporter
 from exchange.model import commands
 from exchange.model.auctions import Auction
 from exchange.model.commands import Command, Repeated
-from exchange.model.errors import Rejected, invalid, not_found
+from exchange.model.errors import Rejected
 from exchange.model.fix import FixSession, text_of, written
 from exchange.model.orders import FixTie, Order
 
@@ -46,18 +46,20 @@ class Requests:
 
     def _enter(self, session: FixSession, step: steps.Enter, refusal: Rejected | None) -> None:
         command, firm = step.command, session.participant
-        if isinstance(command, Rejected) or refusal:
-            return self._refuse_orders(session, step, refusal or command, ())  # type: ignore[arg-type]
+        if refusal:
+            return self._refuse_orders(session, step, refusal, ())
+        if isinstance(command, Rejected):
+            return self._refuse_orders(session, step, command, ())
         taken = [self._names.taken((firm, ticket.name)) for ticket in step.tickets]
         standing = [name and self._market.orders.get(name.order_id) for name in taken]
         if all(standing) and all(name and name.fingerprint == step.fingerprint for name in taken):
-            return self._repeat(session, command, [*filter(None, standing)])
+            return self._repeat(session, command, [*filter(None, standing)], written((548, step.cross_id)))
         if any(taken):
             refusal = _duplicate(next(ticket.name for ticket, name in zip(step.tickets, taken, strict=True) if name))
-        elif step.session_order:
+        elif step.stated:
+            refusal = agreement.fault_in_entry(command, step.stated, self._market)
+        if step.session_order and not refusal:
             refusal = self._join_order_session(session, step, command)
-        if isinstance(command, commands.RespondToAuction):
-            refusal = refusal or self._check_instrument(command, step.tickets[0].symbol)
 
         result = self._writer.execute(command, refusal, step.tickets[0].name)
         if isinstance(result, Rejected):
@@ -67,13 +69,6 @@ class Requests:
         for ticket, order in zip(step.tickets, own, strict=True):
             self._names.give(order, ticket.name, step.fingerprint, session.id)
         return self._reporter.report(self._writer.sequence, cross=(step.cross_id, own if step.cross_id else ()))
-
-    def _check_instrument(self, response: commands.RespondToAuction, symbol: str | None) -> Rejected | None:
-        auction = self._market.auctions.get(response.auction_id)
-        named = (symbol or "").replace(" ", "").upper()
-        if auction and named not in ("", auction.agency.instrument, auction.agency.class_symbol):
-            return invalid("55", f"Auction {auction.id} is in {auction.agency.instrument}.")
-        return None
 
     def _join_order_session(
         self, session: FixSession, step: steps.Enter | steps.Quote, command: Any
@@ -92,10 +87,10 @@ class Requests:
         terms.session_id = session.order_session
         return None
 
-    def _repeat(self, session: FixSession, command: Command, orders: list[Order]) -> None:
+    def _repeat(self, session: FixSession, command: Command, orders: list[Order], more: str = "") -> None:
         self._writer.execute(command, Repeated(orders[0]))
         for order in orders:
-            self._reporter.status(order, session)
+            self._reporter.status(order, session, more)
 
     def _refuse_orders(
         self, session: FixSession, step: steps.Enter, error: Rejected, standing: Sequence[Order | None]
@@ -124,16 +119,18 @@ class Requests:
         if not step.is_cancel:
             command = commands.AmendOrder(firm, reference, step.quantity, step.price)
         name = self._names.taken((firm, step.name))
-        if name and name.fingerprint == step.fingerprint and (standing := self._market.orders.get(name.order_id)):
+        standing = self._market.orders.get(name.order_id) if name and name.fingerprint == step.fingerprint else None
+        if standing and not agreement.differing(step.stated, standing):
             self._repeat(session, command, [standing])
             return
 
-        result = self._writer.execute(command, _duplicate(step.name) if name else _fault_in(step, order), step.name)
+        refusal = _duplicate(step.name) if name else agreement.fault_in_change(step, order)
+        result = self._writer.execute(command, refusal, step.name)
         if isinstance(result, Rejected):
             self._outbox.say(session, wording.change_refusal(step, order, result))
             return
         self._names.give(result, step.name, step.fingerprint, result.fix and result.fix.session)
-        if result.status == "routed":
+        if step.is_cancel and result.status == "routed":
             result.fix = result.fix._replace(cancelled_as=step.previous)
         self._writer.rewrite(result)
         self._reporter.report(self._writer.sequence, Asked(session, result, step.previous, step.is_cancel))
@@ -222,22 +219,6 @@ def _orders_of(result: Order | Auction | tuple[Order, Order]) -> Sequence[Order]
 
 def _duplicate(name: str) -> Rejected:
     return Rejected("duplicate_client_order_id", f"The ClOrdID {name!r} has been used for another request.")
-
-
-def _fault_in(change: steps.Change, order: Order | None) -> Rejected | None:
-    if order is None:
-        return not_found("such order of yours")
-    latest = (order.fix and order.fix.name) or "NONE"
-    if change.previous != latest and order.remaining:
-        return invalid("41", f"The order's latest name is {latest}.")
-    if not change.stated:
-        return None
-    stated, actual = dict(change.stated), wording.fields_of(order)
-    if stated.pop("55", order.instrument) not in (order.instrument, order.class_symbol):
-        return Rejected("bad_amendment", "Only the quantity and the price can change, and tag 55 differs.")
-    if differing := [tag for tag, value in stated.items() if value != actual[tag]]:
-        return Rejected("bad_amendment", f"Only the quantity and the price can change, and tag {differing[0]} differs.")
-    return None
 
 
 _HANDLERS: dict[type[steps.Step], Callable[[Requests, FixSession, Any, Rejected | None], Any]] = {

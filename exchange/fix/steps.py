@@ -101,6 +101,7 @@ class Enter(Step):
     cross_id: str | None = None
     session_order: bool = False
     resent: bool = False
+    stated: Tagged | None = None  # of the agency order that it answers or auctions, which must be so
 
     def new_names(self) -> Sequence[str]:
         return () if isinstance(self.command, Rejected) else [ticket.name for ticket in self.tickets]
@@ -115,6 +116,7 @@ class Change(Step):
 
     name: str
     previous: str  # tag 41
+    is_a_name: bool  # tag 41 is neither NONE nor a text that no order could have
     order_id: int | None
     is_cancel: bool
     fingerprint: int = 0
@@ -127,7 +129,7 @@ class Change(Step):
         return () if self.refusal else (self.name,)
 
     def named(self) -> str | None:
-        return None if self.previous == "NONE" else self.previous
+        return self.previous if self.is_a_name else None
 
     def mentions(self) -> tuple[OrderRef, ...]:
         return (self.order_id,) if self.order_id else ()
@@ -136,15 +138,16 @@ class Change(Step):
 @dataclass(slots=True)
 class AskStatus(Step):
     name: str
+    is_a_name: bool
     order_id: int | None
     request_id: str | None
     by_http_name: bool  # as well: drop copy shows those as tag 11
 
     def named(self) -> str | None:
-        return None if self.name == "NONE" else self.name
+        return self.name if self.is_a_name else None
 
     def mentions(self) -> tuple[OrderRef, ...]:
-        by_name = ((self.line.participant, self.name),) if self.by_http_name else ()
+        by_name = ((self.line.participant, self.name),) if self.by_http_name and self.is_a_name else ()
         return (*by_name, self.order_id) if self.order_id else by_name
 
 

@@ -1,6 +1,6 @@
 """The API's words as FIX's values, and the text of each application message that we send."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal, Self
@@ -59,8 +59,9 @@ class Progress:
 
     @classmethod
     def now(cls, order: Order) -> Self:
-        stage = "cancelled" if order.status == "cancelled" else "cancel_pending" if order.cancel_reason else "live"
-        return cls(order.filled, order.filled_cents, stage)  # type: ignore[arg-type]
+        if order.status == "cancelled":
+            return cls(order.filled, order.filled_cents, "cancelled")
+        return cls(order.filled, order.filled_cents, "cancel_pending" if order.cancel_reason else "live")
 
     def status(self, order: Order) -> str:
         """Tag 39."""
@@ -139,12 +140,14 @@ def fields_of(order: Order) -> Tagged:
         "7901": terms.preferred_market_maker or terms.directed_to or "",
         "7906": "P" if terms.preferred_market_maker else "O" if terms.directed_to else "",
         "7900": str(order.auction_id or ""),
-        "555": legs_as_text(terms.legs or ()),
+        "167": "MLEG" if terms.legs else "OPT",
+        **fields_of_legs(terms.legs or ()),
     }
 
 
-def legs_as_text(legs: Iterable[Leg]) -> str:
-    return " ".join(sorted(f"{leg.symbol}:{leg.side}:{leg.ratio}" for leg in legs))
+def fields_of_legs(legs: Sequence[Leg]) -> Tagged:
+    effects = {f"564 of {leg.symbol}": POSITION_EFFECTS[leg.position_effect] for leg in legs if leg.position_effect}
+    return {"555": " ".join(sorted(f"{leg.symbol}:{leg.side}:{leg.ratio}" for leg in legs)), **effects}
 
 
 def why(error: Rejected) -> str:
@@ -153,19 +156,14 @@ def why(error: Rejected) -> str:
 
 def order_refusal(ticket: Ticket, error: Rejected, exec_id: str, now: int, standing: Order | None) -> str:
     """`standing` is the order that has this name already."""
-    state = (37, "NONE"), (39, 8), (14, 0), (151, 0)
+    state: dict[int, object] = {37: "NONE", 39: 8, 14: 0, 151: 0}
     if standing:
-        state = (
-            (37, standing.id),
-            (39, Progress.now(standing).status(standing)),
-            (14, standing.filled),
-            (151, standing.remaining),
-        )  # type: ignore[assignment]
+        status = Progress.now(standing).status(standing)
+        state = {37: standing.id, 39: status, 14: standing.filled, 151: standing.remaining}
     reason = 11 if isinstance(error, Unsupported) else _ORDER_REFUSALS.get(error.code, 99)
     sent = (11, ticket.name), (55, ticket.symbol or NO_SYMBOL), (54, ticket.side)
-    return text_of(
-        "8", *state, (17, exec_id), (150, 8), *sent, (6, 0), (103, reason), (58, why(error)), (60, timestamp(now))
-    )
+    verdict = (6, 0), (103, reason), (58, why(error)), (60, timestamp(now))
+    return text_of("8", *state.items(), (17, exec_id), (150, 8), *sent, *verdict)
 
 
 def change_refusal(change: Change, order: Order | None, error: Rejected) -> str:

@@ -86,6 +86,7 @@ class PackageTraded(Event):
 class RouteReported(Event):
     report: ReportRoute
     fill: Fill | None
+    cancel_pending: bool  # as the report came
 
 
 @dataclass(slots=True)

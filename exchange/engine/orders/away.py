@@ -54,7 +54,8 @@ def report_route(market: Market, command: ReportRoute) -> Order | Repeated:
 
     if command.report_id is not None:
         market.route_reports.setdefault(order.id, set()).add(command.report_id)
-    market.events.append(RouteReported(command, _fill_away(market, order, command)))
+    cancel_pending = order.cancel_reason is not None
+    market.events.append(RouteReported(command, _fill_away(market, order, command), cancel_pending))
     if command.final and order.remaining:
         lifecycle.bring_back(market, order)
         if order.cancel_reason:
