@@ -16,7 +16,8 @@ USER 10001
 WORKDIR /home/exchange
 # Without EXCHANGE_DATABASE_URL, the embedded PostgreSQL keeps the market here.
 VOLUME /data
-EXPOSE 8000
+# The second is for FIX, which is off unless EXCHANGE_FIX_PORT=9878 is set.
+EXPOSE 8000 9878
 HEALTHCHECK --interval=10s --timeout=5s --start-period=60s \
     CMD ["python", "-c", "import httpx, os; httpx.get('http://127.0.0.1:' + os.environ['EXCHANGE_PORT'] + '/health', trust_env=False).raise_for_status()"]
 CMD ["exchange", "serve", "--host", "0.0.0.0"]

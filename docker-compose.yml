@@ -33,8 +33,11 @@ services:
       PGPASSWORD: "${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD to a secret of your own}"
       EXCHANGE_MOC_KEY: "${EXCHANGE_MOC_KEY:?Set EXCHANGE_MOC_KEY to a secret of your own}"
       EXCHANGE_DATA_DIR: ""
+      # FIX is off unless EXCHANGE_FIX_PORT names the port to publish it on.
+      EXCHANGE_FIX_PORT: "${EXCHANGE_FIX_PORT:+9878}"
     ports:
       - "${EXCHANGE_HOST:-127.0.0.1}:${EXCHANGE_PORT:-8000}:8000"
+      - "${EXCHANGE_FIX_HOST:-127.0.0.1}:${EXCHANGE_FIX_PORT:-}:9878"
     depends_on:
       postgres:
         condition: service_healthy

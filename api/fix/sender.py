@@ -8,6 +8,7 @@ from math import inf
 from os import write
 from time import monotonic, time_ns
 
+from gevent import Timeout
 from gevent.event import Event
 from sqlalchemy import Connection
 
@@ -93,7 +94,8 @@ class Sender:
             if waits >= PATIENCE_S or (is_losing_ground and monotonic() - self._full_since > PATIENCE_S):
                 raise TooSlow
             try:
-                view, waits = view[self._socket.send(view, 0, 1.0) :], 0  # type: ignore[call-arg]
+                with Timeout(1, TimeoutError):  # not the socket's own, which would hold for reading too
+                    view, waits = view[self._socket.send(view) :], 0
             except TimeoutError:
                 waits += 1
 

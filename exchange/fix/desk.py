@@ -9,7 +9,7 @@ from exchange.fix.names import Names
 from exchange.fix.outbox import Outbox
 from exchange.fix.reporter import Reporter
 from exchange.fix.requests import Requests, Writer
-from exchange.model.commands import CancelOrder, Command, EndSession
+from exchange.model.commands import AmendOrder, CancelOrder, Command, EndSession
 from exchange.model.errors import Rejected
 from exchange.model.fix import FixSession, HangUp, Replay, text_of, too_low
 from exchange.model.limits import MAX_DROP_COPY_SESSIONS, MAX_FIX_SESSIONS
@@ -90,6 +90,17 @@ class Desk:
         if isinstance(step, steps.Change) and (order := self.names.order_named((step.line.participant, step.previous))):
             return CancelOrder(order.participant, order.id)
         return inner if isinstance(inner := getattr(step, "command", None), Command) else step
+
+    def record_refusal(self, step: Command, refusal: Rejected) -> None:
+        """The audit trail has a request that met a bug or a revoked key, as it would by HTTP."""
+        command = getattr(step, "command", None)
+        if isinstance(step, steps.Change):
+            firm = step.line.participant
+            order = self.names.order_named((firm, step.previous))
+            found = order.id if order else step.order_id or 0
+            command = CancelOrder(firm, found) if step.is_cancel else AmendOrder(firm, found, step.quantity, step.price)
+        if isinstance(command, Command):
+            self._writer.execute(command, refusal)
 
     def _restart(self, session: FixSession, next_in: int) -> None:
         session.next_in, session.next_out, session.resets = next_in, 1, session.resets + 1

@@ -132,12 +132,14 @@ class GroupBuilder:
     def _apply(self, job: Job, position: int, command: Command) -> Any:
         refusal = None
         if position in job.broken:
-            if position in job.unrecordable:
+            if position in (job.unanswerable if job.by_fix else job.unrecordable):
                 return internal_error()
             refusal = internal_error()
         elif job.key and job.key.digest not in self.market.keys:
             refusal = Rejected("unauthorized", "This key has been revoked.")
         if job.by_fix:
+            if refusal and position not in job.unrecordable:
+                self.fix.record_refusal(command, refusal)
             return self._take_step(command, refusal)
 
         result = self._runner.execute(command, refusal)

@@ -34,6 +34,7 @@ class Job:
     clock_target: int | None = None  # where an AdvanceClock is going
     broken: frozenset[int] = frozenset()  # the commands that have raised an error, and will not be run again
     unrecordable: frozenset[int] = frozenset()  # those of them whose failure cannot even be written down
+    unanswerable: frozenset[int] = frozenset()  # those of them for which not even a FIX refusal can be
     replies: list[Any] = field(default_factory=list)  # a rendered result or a Rejected for each command
     done: "AsyncResult[None]" = field(default_factory=AsyncResult)
 
@@ -44,6 +45,8 @@ class Job:
     def blame(self, position: int) -> None:
         """This command has met a bug. After too many, the rest of the job fails with it."""
         failed = range(position, position + 1 if len(self.broken) < MAX_FAULTS else len(self.commands))
+        if position in self.unrecordable:
+            self.unanswerable = self.unanswerable.union(failed)
         if position in self.broken:
             self.unrecordable = self.unrecordable.union(failed)
         self.broken = self.broken.union(failed)

@@ -1,6 +1,6 @@
 import pytest
 
-pytest.register_assert_rewrite("tests.resilience.traffic")
+pytest.register_assert_rewrite("tests.resilience.traffic", "tests.resilience.fix_traffic")
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ from tests.resilience import mishaps
 from tests.resilience.proxy import Proxy
 from tests.resilience.traffic import Traffic, stored_events
 from tests.support.client import A, order_body
+from tests.support.fix import FixServed
 from tests.support.postgres import sql
 from tests.support.venues import Served, eventually
 
@@ -27,14 +28,14 @@ def server(proxy):
 
 
 def test_killing_the_server_or_postgresql_loses_nothing_and_repeats_nothing(folder):
-    with Served("--data-dir", folder) as server:
+    with FixServed("--data-dir", folder) as server:
         with Traffic(server) as traffic:
             traffic.flows()
             for mishap in mishaps.of_an_embedded_server(server, folder).values():
                 mishap()
                 traffic.flows()
         traffic.check(EmbeddedPostgres(folder).conninfo)
-        assert traffic.refusals
+        assert traffic.refusals and traffic.fix.resent
 
 
 def test_cutting_the_connection_during_a_commit_loses_nothing_and_repeats_nothing(server, proxy, database):

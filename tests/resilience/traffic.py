@@ -10,6 +10,7 @@ from contextlib import suppress
 
 import httpx
 
+from tests.resilience.fix_traffic import FixTraffic
 from tests.support.client import A, order_body
 from tests.support.postgres import findings, sql
 from tests.support.venues import eventually
@@ -21,10 +22,13 @@ def stored_events(conninfo):
 
 
 class Traffic:
-    """Four firms that retry with their client_order_id, a reader of the book, and a stream that resumes."""
+    """Four firms that retry with their client_order_id, a reader of the book, and a stream that resumes.
+
+    If the servers take FIX, a firm on QuickFIX trades with them.
+    """
 
     def __init__(self, *servers):
-        self._urls = [server.url for server in servers]
+        self._servers, self._urls = servers, [server.url for server in servers]
         self.acknowledged, self.books, self.streamed = {}, {}, []
         self.refusals = self.repeats = 0
         self._stopping, self._abandoned = threading.Event(), False
@@ -33,9 +37,11 @@ class Traffic:
         self._firms = [moc.firm(f"FIRM{number}") for number in range(4)]
 
     def __enter__(self):
-        self._pool = ThreadPoolExecutor(6)
+        self._pool = ThreadPoolExecutor(7)
+        self.fix = FixTraffic(self._servers) if hasattr(self._servers[0], "fix_port") else None
         self._traders = [self._pool.submit(self._trade, firm) for firm in self._firms]
         self._tasks = [*self._traders, self._pool.submit(self._read_books), self._pool.submit(self._stream)]
+        self._tasks += [self._pool.submit(self.fix.listen)] if self.fix else []
         return self
 
     def __exit__(self, failure, *_):
@@ -45,7 +51,9 @@ class Traffic:
                 eventually(lambda: all(task.done() for task in self._traders), 60)
         finally:
             self._abandoned = True
-            self._pool.shutdown()
+            with self._pool:
+                if self.fix:
+                    self.fix.stop(0 if failure else 60)
         for task in self._tasks:
             task.result()
 
@@ -53,9 +61,12 @@ class Traffic:
         """Wait until this many more are acknowledged."""
         goal = len(self.acknowledged) + orders
         eventually(lambda: [task.result() for task in self._tasks if task.done()] or len(self.acknowledged) >= goal, 60)
+        if self.fix:
+            goal = self.fix.accepted + orders
+            eventually(lambda: self.fix.accepted >= goal, 60)
 
     def check(self, conninfo):
-        orders = sql(conninfo, "SELECT client_order_id, id FROM orders ORDER BY id")
+        orders = sql(conninfo, "SELECT client_order_id, id FROM orders WHERE cl_ord_id IS NULL ORDER BY id")
         told = sorted(self.acknowledged.values(), key=lambda order: order["id"])
         assert orders == [{"client_order_id": order["client_order_id"], "id": order["id"]} for order in told]
         fills = {tuple(row.values()) for row in sql(conninfo, "SELECT id, order_id, quantity FROM fills")}
@@ -65,6 +76,8 @@ class Traffic:
         assert self.streamed and self.streamed == events[: len(self.streamed)]
         assert self.books and self.books == books_at(events, self.books)
         assert findings(conninfo) == []
+        if self.fix:
+            self.fix.check(conninfo)
 
     def _client(self, firm):
         return httpx.Client(headers=firm.headers, timeout=2, trust_env=False, verify=False)

@@ -1,5 +1,6 @@
 """A database that the release with schema 0002 wrote opens whole, and trading goes on in it."""
 
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,7 @@ from exchange.model.times import parse_time, trading_day
 from exchange.store.archive import moving
 from exchange.store.database import connected
 from exchange.store.schema import migrating
-from tests.support.client import Client, D, order_body
+from tests.support.client import A, Client, D, order_body
 from tests.support.postgres import findings, sql
 from tests.support.venues import InProcess
 
@@ -40,6 +41,37 @@ def test_its_record_is_unchanged_and_passes_the_audit(released):
             after = sql(released, f"SELECT {', '.join(rows[0])} FROM {table} ORDER BY id")
             assert after == rows, table
     assert findings(released) == []
+
+
+def test_it_has_its_positions_candles_and_order_histories(released):
+    held = Counter()
+    for fill in sql(released, "SELECT participant_id, symbol, side, quantity FROM fills"):
+        held[fill["participant_id"], fill["symbol"]] += fill["quantity"] * (1 if fill["side"] == "buy" else -1)
+    trades = sql(released, "SELECT price, quantity FROM trades WHERE symbol = %s ORDER BY id", A)
+    prices = [f"{trade['price'] / 100:.2f}" for trade in trades]
+    with InProcess(released) as venue:
+        for row in venue.moc.all("/positions", expired="true"):
+            held[row["participant"], row["symbol"]] -= row["bought"] - row["sold"]
+        assert len(held) > 5 and set(held.values()) == {0}
+
+        candles = venue.moc.all(f"/candles/{A}", interval="1d")
+        assert (candles[0]["open"], candles[-1]["close"]) == (prices[0], prices[-1])
+        assert (min(each["low"] for each in candles), max(each["high"] for each in candles)) == (
+            min(prices),
+            max(prices),
+        )
+        assert sum(each["volume"] for each in candles) == sum(trade["quantity"] for trade in trades)
+
+        amended = named(key_of(venue, "BROKER"), "two")
+        assert [(each["type"], each.get("price")) for each in venue.moc.all(f"/orders/{amended['id']}/history")][
+            :5
+        ] == [
+            ("order.accepted", "2.10"),
+            ("order.filled", "2.10"),
+            ("order.amended", "2.15"),
+            ("order.filled", "2.15"),
+            ("order.amended", "2.01"),
+        ]
 
 
 def test_trading_goes_on_where_it_stopped(released):

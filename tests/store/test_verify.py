@@ -7,11 +7,13 @@ from exchange.store.database import connected
 from exchange.store.postgres.totals import total_finished_days
 from exchange.store.postgres.verify import MOST_EXAMPLES, audit, checks
 from exchange.store.schema import tables
+from tests.fix.in_process import fix_door
 from tests.store.busy_market import trade_everything
 from tests.support.client import D
 from tests.support.postgres import sql
 from tests.support.venues import InProcess
 
+FIX_NUMBERS = "each FIX session's messages are numbered up to its next number"
 DAMAGE = {
     "commands are in time order": "UPDATE commands SET time = time - interval '1 hour' WHERE sequence = 5",
     "each stream's events have no gaps": "DELETE FROM event_pages WHERE stream = 'BROKER' AND first_sequence = 1",
@@ -37,10 +39,13 @@ DAMAGE = {
     "no market order trades beyond its band": "UPDATE orders SET band_end = 119 WHERE band_end IS NOT NULL",
     "positions agree with the fills": "UPDATE holdings SET net_cents = net_cents + 1",
     "candles agree with the trades": "UPDATE minute_bars SET high = high + 1",
+    FIX_NUMBERS: "UPDATE fix_sessions SET next_out = next_out + 1",
     "no order outlives its auction": "UPDATE orders SET status = 'in_auction' WHERE kind = 'primary'",
     "no order outlives its session": "UPDATE sessions SET ended_at = opened_at",
 }
 MORE_DAMAGE = [
+    (FIX_NUMBERS, "DELETE FROM fix_messages WHERE first_number = 2"),
+    (FIX_NUMBERS, "UPDATE fix_messages SET texts = texts || chr(10) || texts WHERE first_number = 1"),
     ("orders agree with their fills", "UPDATE fills SET participant_id = 'OTHER' WHERE id = 1"),
     ("orders agree with their fills", "UPDATE fills SET side = 'sell' WHERE id = 1"),
     ("each trade has its two fills", "DELETE FROM fills WHERE trade_id = 1"),
@@ -63,6 +68,10 @@ def busy(cluster):
         with InProcess(conninfo) as venue:
             trade_everything(venue.moc)
             venue.moc.firm("QUOTER", market_maker=True).quote(D, ("0.05", 1), ("5.00", 1))
+            with fix_door(venue) as log_on:
+                client = log_on(venue.moc.firm("FIXED"))
+                for name in "ab":
+                    client.ask("D", f"11={name}|55={D}|54=1|38=1|40=2|44=0.02|528=A", "150=0")
             keeper = venue.moc.firm("KEEPER")
             venue.moc.wait(2 * 86_400_000)
             session = keeper.post("/sessions", {"timeout_ms": 1_000})["id"]
