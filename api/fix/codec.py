@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from api.fix.dictionary import DATA_AFTER_LENGTH
 from exchange.model.fix import SOH
+from exchange.model.limits import MAX_FIX_FIELDS
 
 VERSION = "FIX.4.4"
 
@@ -61,6 +62,8 @@ class Framer:
                     raise TooLong
                 return
             version, message = head[1].decode("latin-1"), bytes(buffer[:ends])
+            if ends > MAX_FIX_FIELDS and message.count(1, begins) > MAX_FIX_FIELDS:
+                raise TooLong
             sound = trailer.start() == ends - 1 and trailer[1] == b"%03d" % (sum(message) % 256)
             del buffer[: trailer.end()]
             self._searched = 0

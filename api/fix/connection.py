@@ -25,7 +25,7 @@ from exchange.fix.requests import ORDERS_AT_ONCE
 from exchange.model.commands import Command
 from exchange.model.errors import Rejected
 from exchange.model.fix import TARGETS, FixKind, HangUp, Outgoing, written
-from exchange.model.limits import MAX_FIX_MESSAGE_BYTES
+from exchange.model.limits import MAX_FIX_FIELDS, MAX_FIX_MESSAGE_BYTES
 from exchange.model.participants import Key, SessionEnd
 from exchange.model.times import SECOND, to_datetime
 from exchange.sequencer.hub import after_the_sockets
@@ -134,7 +134,8 @@ class Connection:
                             self._await_turn()
                             session.catch_up(now := monotonic())
             except TooLong:
-                session.log_out(f"body_too_large: A message may have {MAX_FIX_MESSAGE_BYTES:,} bytes.", now)
+                most = f"{MAX_FIX_MESSAGE_BYTES:,} bytes and {MAX_FIX_FIELDS:,} fields"
+                session.log_out(f"body_too_large: A message may have {most}.", now)
                 self._act(session.take_actions())
                 return
             if actions := session.take_actions():

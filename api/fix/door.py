@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 
 LOGON_WAIT_S = 10
 HANDOVER_S = 0.5  # a client that has just hung up may be back before we have dealt with that
+ACCEPTED_AT_ONCE = 2  # then other sockets are served
 REFUSALS_LOGGED, LOGGED_IN_S = 100, 10  # so that strangers cannot fill the disk
 
 _SENDER = re.compile(rf"({PARTICIPANT_PATTERN})(\.{PARTICIPANT_PATTERN})?")
@@ -47,6 +48,7 @@ class Door:
         self._refusals, self._counted_until = 0, 0.0
         listener.setblocking(False)
         self._server = StreamServer(listener, self._serve)
+        self._server.max_accept = ACCEPTED_AT_ONCE
         self._server.start()
 
     def _serve(self, client: socket.socket, peer: tuple[str, int]) -> None:

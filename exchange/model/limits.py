@@ -30,6 +30,7 @@ MAX_STREAMS = 500  # per firm, or per key that has no firm
 MAX_FIX_SESSIONS = 200  # per firm, for order entry
 MAX_DROP_COPY_SESSIONS = 4  # per firm
 MAX_FIX_MESSAGE_BYTES = 2**19
+MAX_FIX_FIELDS = 25_000  # in one message
 MAX_FIX_LOGON_BYTES = 4_096
 MAX_FIX_STRANGERS = 256  # connections that have not logged on
 MAX_FIX_EARLY_MESSAGES = 10_000  # that came before their turn, on one connection

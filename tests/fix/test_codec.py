@@ -14,7 +14,7 @@ from api.fix.session import Run, Send, Session, fault_in_logon
 from api.fix.translation import Translator
 from exchange.fix.steps import Line
 from exchange.model.fix import SOH, text_of
-from exchange.model.limits import MAX_FIX_MESSAGE_BYTES
+from exchange.model.limits import MAX_FIX_FIELDS, MAX_FIX_MESSAGE_BYTES
 from tests.support.fix import frame, pairs, validated
 
 HEAD = "49=FIRM|56=EXCH|34=2|52=20261102-15:00:00"
@@ -40,7 +40,7 @@ GOOD = {
     "i": "117=q|296=1|302=1|304=1|295=1|299=1|55=XYZ|541=20270115|202=10|201=1|132=2|133=3|134=1|135=1",
     "s": f"548=x|549=2|550=1|{SIDES}|55=XYZ270115C00010000|40=2|44=2|60=20261102-15:00:00",
 }
-ODD_VALUES = "", "0", "1", "2", "-1", "9" * 9, "9" * 30, "1.", ".", "0." + "0" * 60, "Y", "NONE", "é", "\udcff", "\0", "\n", "="  # fmt: skip
+ODD_VALUES = [*"012.Y=é\udcff\0\n", "", "-1", "9" * 9, "9" * 30, "1.", "0." + "0" * 60, "NONE"]
 ALL_TAGS = sorted(dictionary.FORMS.keys() | dictionary.VALUES.keys() | dictionary.OUR_TAGS | {"0", "999", "55", "600"})
 
 
@@ -132,6 +132,11 @@ def test_a_message_that_is_too_long_is_not_waited_for(data):
         frames(data)
 
 
+def test_nor_is_one_with_too_many_fields_parsed():
+    with pytest.raises(TooLong):
+        frames(message("D", "1=a|" * MAX_FIX_FIELDS), longest=MAX_FIX_MESSAGE_BYTES)
+
+
 def test_good_messages_amid_garbage_are_all_found_in_any_chunks():
     for seed in range(300):
         chance = random.Random(seed)
@@ -191,13 +196,13 @@ def take_the_longest_messages():
     digits = "1" * size
     translator = Translator(Line(1, 1, "FIRM"), "order_entry")
     for data in (
-        *(message("D", ORDER.replace(old, new)) for old in ("38=10", "44=2.10") for new in (f"{old[:3]}{digits}x", old[:3] + digits)),
+        *(message("D", ORDER.replace(tag, tag + digits + end)) for tag in ("|38=", "|44=") for end in ("", "x")),
         message("D", f"{ORDER}|18={'Q ' * (size // 2)}Q"),
-        message("D", f"{ORDER}|453=1|{'448=a|' * (size // 6)}"),
-        message("D", f"{ORDER}|{'354=1|355=a|' * (size // 12)}"),
+        message("D", f"{ORDER}|453=1|{'448=a|' * (MAX_FIX_FIELDS - 20)}"),
+        message("D", f"{ORDER}|{'354=1|355=a|' * (MAX_FIX_FIELDS // 2 - 20)}"),
         b"8=FIX.4.4\x019=5\x01" + b"\x0110=123456789" * (size // 13),
         b"8=FIX" * (size // 5),
-    ):  # fmt: skip
+    ):
         framer = Framer(MAX_FIX_MESSAGE_BYTES)
         for at in range(0, len(data), 20):
             for found in filter(None, map(parse, filter(None, framer.feed(data[at : at + 20])))):
