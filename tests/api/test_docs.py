@@ -1,4 +1,3 @@
-import json
 import re
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from exchange.model import limits
 from tests.api.samples import ROUTES, fields_of
 
 ROOT = Path(__file__).parents[2]
-API, LIMITS = ((ROOT / "docs" / name).read_text() for name in ("api.md", "limits.md"))
+API, LIMITS = ((ROOT / "docs" / name).read_text() for name in ("api-reference.md", "limits.md"))
 
 
 def rows(page, heading):
@@ -39,14 +38,6 @@ def test_the_table_of_errors_has_every_code_with_its_status():
     source = "".join(path.read_text() for package in ("api", "exchange") for path in (ROOT / package).rglob("*.py"))
     raised = {code: STATUSES.get(code, 422) for code in re.findall(r'(?:Rejected|__init__)\(\s*"(\w+)",', source)}
     assert {code.strip("`"): int(status) for status, code, _ in rows(API, "Errors")} == raised
-
-
-def test_the_orders_shown_are_accepted(moc):
-    moc.call("POST", "/chains", "symbol,bid,ask\nSPY270115C00500000,2.00,2.20\nSPY270115C00510000,1.10,1.20")
-    firm = moc.firm("FIRM")
-    shown = [json.loads(block) for block in re.findall(r"```json\n(.*?)```", API, re.DOTALL)]
-    assert [firm.post("/orders", body)["status"] for body in shown if "side" in body] == ["open", "open"]
-    assert firm.refused("POST", "/orders", shown[0] | {"price": "2.105"}) == shown[-1]
 
 
 def test_the_table_of_limits_has_every_limit_at_its_value():

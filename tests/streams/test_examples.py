@@ -151,7 +151,7 @@ def test_the_examples_fail_in_plain_words(market):
 
 
 def test_the_manuals_set_up_makes_the_firms_that_the_examples_need(wall):
-    (code,) = re.findall(r"```python\n(.*?)```", (EXAMPLES.parent / "docs" / "streams.md").read_text(), re.DOTALL)
+    (code,) = re.findall(r"```python\n(.*?)```", (EXAMPLES.parent / "docs" / "examples.md").read_text(), re.DOTALL)
     program = code.replace("http://127.0.0.1:8000", wall.server.url).replace("XYZ", "DOC")
     environment = clean_environment(EXCHANGE_MOC_KEY=wall.moc.key)
     printed = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
