@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 
 LOGON_WAIT_S = 10
 HANDOVER_S = 0.5  # a client that has just hung up may be back before we have dealt with that
-ACCEPTED_AT_ONCE = 2  # then other sockets are served
+ACCEPTED_AT_ONCE = 8  # then other sockets are served
 REFUSALS_LOGGED, LOGGED_IN_S = 100, 10  # so that strangers cannot fill the disk
 
 _SENDER = re.compile(rf"({PARTICIPANT_PATTERN})(\.{PARTICIPANT_PATTERN})?")

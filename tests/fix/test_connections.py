@@ -1,5 +1,6 @@
 """Sessions on the real server: logging on, numbers, resends, and the ways in which a connection ends."""
 
+import re
 import socket
 import time
 from contextlib import ExitStack, suppress
@@ -9,6 +10,7 @@ import pytest
 
 from exchange.model.limits import MAX_DROP_COPY_SESSIONS, MAX_FIX_MESSAGE_BYTES, MAX_FIX_SESSIONS
 from tests.fix.conftest import Floor
+from tests.resilience.mishaps import commits_held
 from tests.support.client import START
 from tests.support.fix import Closed, FixServed, frame, timestamp
 from tests.support.postgres import findings, sql
@@ -56,6 +58,7 @@ def strict_server(cluster):
     with cluster.database() as conninfo:
         options = "--database-url", conninfo, "--clock", "manual", "--start-at", START
         with FixServed(*options, prelude=SMALL_LIMITS) as running:
+            running.conninfo = conninfo
             yield running
 
 
@@ -269,6 +272,21 @@ def test_a_client_that_does_not_read_is_dropped_and_can_come_back(strict):
     assert [each["status"] for each in firm.all("/orders")] == ["cancelled"]
     assert "dropped for not reading" in strict.server.output
     client.log_on()
+
+
+def test_a_firms_connections_together_queue_only_so_much(strict):
+    def backlog():
+        return float(re.search(r"\nexchange_backlog_commands (.*)", strict.server.http.get("/metrics").text)[1])
+
+    firm = strict.firm()
+    clients = [strict.session(firm, f".{number}") for number in range(10)]
+    floods = [b"".join(client.encode("0") for _ in range(500)) for client in clients]
+    with commits_held(strict.server.conninfo, "fix_sessions"):
+        for client, flood in zip(clients, floods, strict=True):
+            client.write(flood)
+        eventually(lambda: backlog() > 400)
+        assert max(backlog() for _ in range(20)) < 1_000
+    assert [client.drain() for client in clients] == [[]] * 10
 
 
 def test_strangers_are_few_and_do_not_stay_or_fill_the_log(strict):

@@ -1,10 +1,27 @@
-"""examples/fix_client.py, on the demo."""
+"""examples/fix_client.py on the demo, and the worked example of docs/fix.md."""
 
 import re
 
 from tests.demo.printed import await_line
+from tests.fix.in_process import fix_door
 from tests.streams.test_examples import finish, start
 from tests.support.fix import FixServed
+
+
+def test_the_worked_example_goes_as_it_says(venue, pytestconfig):
+    page = (pytestconfig.rootpath / "docs" / "fix.md").read_text()
+    lines, symbol = re.findall(r"^([<>]) 35=(\w+)\|?(.*)", page, re.MULTILINE), "SPY270115C00500000"
+    venue.moc.post("/classes", {"symbol": "SPY"})
+    venue.moc.post("/series", {"symbols": [symbol]})
+    venue.moc.firm("SELLER").order("sell", 4, "2.10", symbol)
+    with fix_door(venue) as log_on:
+        client = log_on(venue.moc.firm("FIRM"))
+        for way, kind, fields in lines[2:]:
+            if way == ">":
+                client.send(kind, fields)
+            else:
+                client.expect(f"35={kind}|{fields}")
+    assert [message[35] for message in client.history] == [*"A88885"]
 
 
 def test_the_quickfix_example_trades_amends_and_cancels(database, tmp_path):

@@ -50,9 +50,9 @@ def cut_commit(proxy, when):
 
 
 @contextmanager
-def commits_held(conninfo):
+def commits_held(conninfo, table="commands"):
     with psycopg.connect(conninfo) as connection:
-        connection.execute("LOCK commands IN EXCLUSIVE MODE")
+        connection.execute(f"LOCK {table} IN EXCLUSIVE MODE")
         yield
 
 
