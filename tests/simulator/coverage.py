@@ -39,6 +39,8 @@ EXPECTED = [
     "obvious errors",
     *(("archived", contents) for contents in ("events", "orders", "commands")),
     *(("reported", view) for view in VIEWS if view != "professional_candidates"),
+    *(("report", kind, None) for kind in "045CDFGH"),
+    *(("report", "F", of_a_complex_order) for of_a_complex_order in "23"),
     "archived midway",
     "retries",
     "reloads",

@@ -17,6 +17,7 @@ from exchange.sequencer.group import GroupBuilder
 from exchange.sequencer.inbox import Job
 from exchange.store.writing.link import Link
 from tests.simulator import archiving, invariants, reader
+from tests.simulator.drop_copies import DropCopies
 from tests.simulator.generator import DAY_MS
 from tests.simulator.prices import Prices
 from tests.simulator.protection_checks import ProtectionChecks, RiskChecks
@@ -45,8 +46,8 @@ def simulate(conninfo, seed, length, stride=1):
     with closing(Link(conninfo)) as link, patch.object(schedule, "SERIES_AT_ONCE", SERIES_AT_ONCE):
         simulation = Simulation(conninfo, link, seed, stride)
         with replayable(seed, simulation.history):
-            simulation.run(length, archives_midway=seed % 4 == 1)
-    counting = (simulation.trades, simulation.schedules, *simulation.checks)
+            simulation.run(length, archives_midway=seed % 4 == 1, with_drop_copies=seed % 3 == 1)
+    counting = (simulation.trades, simulation.schedules, simulation.drop_copies, *simulation.checks)
     return sum((each.seen for each in counting), simulation.seen)
 
 
@@ -71,11 +72,15 @@ class Simulation:
         self.in_flight = None  # a group that is sealed, and commits while later commands run
         self.trades, self.ledger, self.reader = TradeChecks(self.checks), invariants.Ledger(), reader.Reader()
         self.trades.watch(self.builder.market)
+        self.drop_copies = DropCopies()
         self.seen, self.history = Counter(), deque(maxlen=50)
 
-    def run(self, length, archives_midway):
+    def run(self, length, archives_midway, with_drop_copies):
         for command in self.generator.opening_commands():
             self._step(command)
+        for firm in self.builder.market.participants if with_drop_copies else ():
+            self.drop_copies.log_on(self.builder, firm, self.now)
+            self.seen["commands"] += 1  # as the audit trail counts them
         if archives_midway:
             self._play(length // 2)
             self._archive()  # with one group in flight, and another under way
@@ -168,6 +173,7 @@ class Simulation:
                 assert builder.publisher.last_sequences[MARKET_DATA] == told, "8.3: an Improvement Order was shown"
             self.schedules.check(market, command)
             self._check(market, with_books=bool(before))
+        self.drop_copies.note(market.events)
         self._count(command, result, market.events)
 
     def _run(self, builder, command):
@@ -192,6 +198,7 @@ class Simulation:
         self.sealed_trades = self.builder.market.last.trade
         pages = self.in_flight.publication.pages
         self.reader.read(pages)
+        self.drop_copies.read(self.in_flight.publication.for_fix)
         if self.veteran:
             for told, expected in zip_longest(_lines(pages), _lines(self.veteran.seal().publication.pages)):
                 assert told == expected, "a load changed later events"
