@@ -181,3 +181,32 @@ def test_corrections_name_the_fill_and_move_only_the_average(floor, fix, other):
     )
     reports += other.expect_only("150=F", "150=F", "150=G|11=x", "150=H|11=y", "150=H|11=x")
     assert len({each[17] for each in (one, two, *reports)}) == 10
+
+
+def test_a_report_has_just_these_fields(floor, fix, other):
+    place(other, "x", floor.a, 2, 4, "2.10")
+    place(fix, "a-1", floor.a, price="2.10")
+    header = {8, 9, 10, 34, 35, 49, 52, 56}
+    assert fix.receive().keys() - header == {
+        37,
+        11,
+        17,
+        527,
+        150,
+        39,
+        55,
+        54,
+        38,
+        40,
+        44,
+        59,
+        528,
+        32,
+        31,
+        14,
+        151,
+        6,
+        851,
+        58,
+        60,
+    }

@@ -18,9 +18,10 @@ KINDS = {"pip": "G", "copip": "G", "facilitation": "C", "solicitation": "B", "qc
 
 
 def can_be_played(scenario):
-    """An HTTP session has a timeout of its own choosing, and a message to the Kill Switch has one filter of place."""
-    two_filters = any(line.settings.keys() >= {"class", "underlying"} for line in scenario.having("kill"))
-    return not (scenario.having("session") or two_filters)
+    """FIX has no session with a timeout of its own, one place in a Kill Switch, and one firm named in an order."""
+    pairs = {"class", "underlying"}, {"preferred", "directed_to"}
+    has_both = any(line.settings.keys() >= pair for line in scenario.lines for pair in pairs)
+    return not (scenario.having("session") or has_both)
 
 
 def written(fields):
@@ -131,9 +132,16 @@ class FixFirm(Client):
         sides = [] if directed else [self._whose(agency["side"], agency["account_type"], agency["quantity"])]
         sides.append(self._whose(OTHER_SIDE[agency["side"]], primary["account_type"], agency["quantity"]))
         terms = {
-            548: "x", 549: 2, 550: SIDES[agency["side"]], 40: 1, 44: primary["price"], 9383: KINDS[body["kind"]],
-            20004: "Y" if primary.get("auto_match") else None, 20005: primary.get("auto_match_limit"),
-            9461: primary.get("surrender_quantity"), 20006: directed,
+            548: "x",
+            549: 2,
+            550: SIDES[agency["side"]],
+            40: 1,
+            44: primary["price"],
+            9383: KINDS[body["kind"]],
+            20004: "Y" if primary.get("auto_match") else None,
+            20005: primary.get("auto_match_limit"),
+            9461: primary.get("surrender_quantity"),
+            20006: directed,
         }
         *own, made = self._enter("s", f"552={len(sides)}{''.join(sides)}{instrument(agency)}{written(terms)}")
         return {"id": made["auction_id"], "order": own[0] if own else self._read(directed), "primary": made}
@@ -151,9 +159,13 @@ class FixFirm(Client):
 
     def _kill(self, body):
         terms = {
-            11: "k", 530: 1 if "class" in body else 2 if "underlying" in body else 7,
-            55: body.get("class"), 311: body.get("underlying"), 20007: body.get("scope", "all")[0].upper(),
-            20008: body.get("account_type"), 20009: "Y" if body.get("lock_out") else None,
+            11: "k",
+            530: 1 if "class" in body else 2 if "underlying" in body else 7,
+            55: body.get("class"),
+            311: body.get("underlying"),
+            20007: body.get("scope", "all")[0].upper(),
+            20008: body.get("account_type"),
+            20009: "Y" if body.get("lock_out") else None,
         }
         self._ask("q", written(terms))
         return {}
