@@ -24,7 +24,7 @@ def cut_to(shown, reply):
     return reply
 
 
-def follow(text, folder):
+def follow(text, folder, *more_options):
     """Does as a reader would, in a folder that stands for the clone. Gives the number of replies compared."""
     (install, *_), (serve, *_), *rest = steps(text)
     assert "pip install" in install  # the tests' own environment stands for it
@@ -34,7 +34,7 @@ def follow(text, folder):
     data = options.index("--data-dir") + 1
     options[data] = folder / options[data]
 
-    with Served(*options, moc_key=None) as server:
+    with Served(*options, *more_options, moc_key=None) as server:
         script = "".join(f"{commands}echo '{END}'\n" for commands, *_ in rest)
         script = script.replace("http://127.0.0.1:8000", server.url).replace(".venv/bin/", "")
         script = script.replace("load-chain", f"load-chain --url {server.url}")
@@ -56,6 +56,6 @@ def test_the_tutorial(folder):
     assert follow(TUTORIAL, folder) >= 10
 
 
-def test_the_api_guide_on_the_market_of_the_tutorials_first_three_steps(folder):
+def test_the_api_guide_on_the_market_of_the_tutorials_first_three_steps(folder, database):
     set_up, _ = TUTORIAL.split("\n## 4. ")
-    assert follow(set_up + API, folder) >= 20
+    assert follow(set_up + API, folder, "--database-url", database) >= 20  # quicker than a new PostgreSQL
