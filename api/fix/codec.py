@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
+from zlib import adler32
 
 from api.fix.dictionary import DATA_AFTER_LENGTH
 from exchange.model.fix import SOH
@@ -64,7 +65,7 @@ class Framer:
             version, message = head[1].decode("latin-1"), bytes(buffer[:ends])
             if ends > MAX_FIX_FIELDS and message.count(1, begins) > MAX_FIX_FIELDS:
                 raise TooLong
-            sound = trailer.start() == ends - 1 and trailer[1] == b"%03d" % (sum(message) % 256)
+            sound = trailer.start() == ends - 1 and trailer[1] == b"%03d" % (_checksum(message))
             del buffer[: trailer.end()]
             self._searched = 0
             yield frame_of(message[begins:-1], version) if sound else None
@@ -107,4 +108,9 @@ def encode(text: str, header: str) -> bytes:
     at = text.index(SOH) + 1
     body = f"{text[:at]}{header}{text[at:]}".encode()
     message = b"8=FIX.4.4\x019=%d\x01%b" % (len(body), body)
-    return b"%b10=%03d\x01" % (message, sum(message) % 256)
+    return b"%b10=%03d\x01" % (message, _checksum(message))
+
+
+def _checksum(message: bytes) -> int:
+    """Adler-32 begins with the sum of the bytes, which is exact until it reaches 65,521."""
+    return (adler32(message, 0) if len(message) <= 512 and message.isascii() else sum(message)) % 256

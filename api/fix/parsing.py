@@ -55,9 +55,14 @@ _KNOWN = dictionary.STANDARD_TAGS | dictionary.OUR_TAGS
 _ANYTHING = Layout(frozenset(), "", [], {})
 
 # Most fields come again and again, and are checked only once.
-_RECURRING = {*VALUES, *dictionary.tags_in("35 38 44 49 55 56 132-135 299 302 304 600 623 624")}
+_RECURRING = {*VALUES, *dictionary.tags_in("35 38 44 49 52 55 56 60 132-135 299 302 304 600 623 624")}
+_ANY_TEXT = _KNOWN - _RECURRING - FORMS.keys()
 _MOST_REMEMBERED, _LONGEST_REMEMBERED = 50_000, 40
 _remembered: dict[str, tuple[str, str]] = {}
+
+# So does a client's order of tags. A message with groups is always walked.
+_MOST_SHAPES, _MOST_TAGS_REMEMBERED = 1_000, 60
+_sound_shapes: set[tuple[str, ...]] = set()
 
 
 def parse(frame: Frame) -> Message | None:
@@ -81,30 +86,33 @@ class _Parser:
     def message(self) -> Message:
         pairs, fields = self._pairs, dict[str, Any](self._pairs)
         kind = pairs[0][1]
-        layout = dictionary.MESSAGES.get(kind, _ANYTHING)
-        in_the_body = [tag not in HEADER for tag in fields]
-        is_plain = len(fields) == len(pairs) and layout.groups.keys().isdisjoint(fields) and "627" not in fields
-        misplaced = None
-        if not (is_plain and in_the_body == sorted(in_the_body) and TRAILER.isdisjoint(fields)):
-            fields, misplaced = self._tag_by_tag(layout)
+        is_short_and_sound = self._fault is None and len(fields) == len(pairs) <= _MOST_TAGS_REMEMBERED
+        if is_short_and_sound and (kind, *fields) in _sound_shapes:
+            return Message(kind, fields, None, self._frame)
 
-        fault: Fault | None
+        layout = dictionary.MESSAGES.get(kind, _ANYTHING)
+        grouped, misplaced = self._tag_by_tag(layout)
+        fault = self._first_fault(kind, layout, grouped, misplaced)
+        if is_short_and_sound and fault is None and grouped == fields and kind in dictionary.MESSAGES:
+            if len(_sound_shapes) >= _MOST_SHAPES:
+                _sound_shapes.clear()
+            _sound_shapes.add((kind, *fields))
+        return Message(kind, grouped, fault, self._frame)
+
+    def _first_fault(self, kind: str, layout: Layout, fields: Fields, misplaced: str | None) -> Fault | None:
         if misplaced:
-            fault = Fault(Reason.TAG_OUT_OF_ORDER, misplaced)
-        elif kind and kind not in dictionary.MESSAGE_TYPES:
-            fault = Fault(Reason.NO_SUCH_MESSAGE_TYPE, "35")
-        elif (
-            missing := _missing(dictionary.REQUIRED_IN_THE_HEADER, fields)
-            or _missing(layout.required, fields)
-            or self._missing
-        ):
-            fault = Fault(Reason.REQUIRED_TAG_MISSING, missing)
-        else:
-            fault = self._fault or (_stranger(layout, fields) if layout.tags else None)
-        return Message(kind, fields, fault, self._frame)
+            return Fault(Reason.TAG_OUT_OF_ORDER, misplaced)
+        if kind and kind not in dictionary.MESSAGE_TYPES:
+            return Fault(Reason.NO_SUCH_MESSAGE_TYPE, "35")
+        missing = _missing(dictionary.REQUIRED_IN_THE_HEADER, fields) or _missing(layout.required, fields)
+        if missing := missing or self._missing:
+            return Fault(Reason.REQUIRED_TAG_MISSING, missing)
+        return self._fault or (_stranger(layout, fields) if layout.tags else None)
 
     def _checked(self, field: str) -> tuple[str, str]:
         tag, equals, value = field.partition("=")
+        if value and tag in _ANY_TEXT:
+            return tag, value
         if not equals or (tag not in _KNOWN and not _A_TAG.fullmatch(tag)):
             raise _Garbled
         if tag not in _KNOWN:
@@ -147,13 +155,18 @@ class _Parser:
 
     def _entries(self, group: Layout, count_tag: str, count: str) -> list[Fields]:
         entries: list[Fields] = []
-        pairs, (tags, first, required, inner) = self._pairs, group
-        while self._at < len(pairs) and (tag := pairs[self._at][0]) in tags:
-            if tag == first or not entries:
-                entries.append({})
+        entry: Fields = {}
+        pairs, end, (tags, first, required, inner) = self._pairs, len(self._pairs), group
+        while self._at < end and (tag := (pair := pairs[self._at])[0]) in tags:
+            if tag == first or not entry:
+                entries.append(entry := {})
                 if tag != first:
                     self._note(Reason.TAG_OUT_OF_ORDER, tag)
-            self._take(entries[-1], inner.get(tag))
+            if tag in entry or tag in inner:
+                self._take(entry, inner.get(tag))
+            else:
+                entry[tag] = pair[1]
+                self._at += 1
         if FORMS[count_tag].fullmatch(count) and int(count) != len(entries):
             self._note(Reason.WRONG_GROUP_COUNT, count_tag)
         elif required and not self._fault:

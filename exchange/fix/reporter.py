@@ -33,14 +33,17 @@ class Reporter:
         self._last_moves: dict[Order, events.OrderEvent] | None = None
         self._asked: Asked | None = None
         self._cross: tuple[str | None, tuple[Order, ...]] = None, ()
-        self._sequence = self._made = 0
+        self._sequence = self._made = self._last_fill_id = 0
 
     def report(
         self, sequence: int, asked: Asked | None = None, cross: tuple[str | None, tuple[Order, ...]] = (None, ())
     ) -> None:
         """On the command that has just run, whose number this is. `cross` is tag 548, with the orders that it made."""
         self._sequence, self._made, self._asked, self._cross = sequence, 0, asked, cross
-        self._wind_back()
+        self._progress, self._last_moves = {}, None
+        if self._market.last.fill != self._last_fill_id:
+            self._last_fill_id = self._market.last.fill
+            self._wind_back()
         for event in self._market.events:
             if teller := _TELLERS.get(type(event)):
                 teller(self, event)
@@ -57,7 +60,6 @@ class Reporter:
 
     def _wind_back(self) -> None:
         """To where each order that trades stood before this command."""
-        self._progress, self._last_moves = {}, None
         for event in self._market.events:
             if type(event) is events.Traded:
                 for fill in (event.buy, event.sell):

@@ -1,6 +1,7 @@
 """A FIX request in the writer: its names are checked, its command is run, and it is answered."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, Protocol
 
 from exchange.engine.core.market import Market
@@ -16,6 +17,7 @@ from exchange.model.fix import FixSession, text_of, written
 from exchange.model.orders import FixTie, Order
 
 ORDERS_AT_ONCE = 250  # of the answer to a request for all open orders
+_entered_by = cache(FixTie)
 _UNTIL_THEY_HAVE_RUN = text_of("b", (297, 5), (300, 99))
 
 
@@ -51,10 +53,11 @@ class Requests:
         if isinstance(command, Rejected):
             return self._refuse_orders(session, step, command, ())
         taken = [self._names.taken((firm, ticket.name)) for ticket in step.tickets]
-        standing = [name and self._market.orders.get(name.order_id) for name in taken]
-        if all(standing) and all(name and name.fingerprint == step.fingerprint for name in taken):
-            return self._repeat(session, command, [*filter(None, standing)], written((548, step.cross_id)))
+        standing: Sequence[Order | None] = ()
         if any(taken):
+            standing = [self._market.orders.get(name.order_id) if name else None for name in taken]
+            if all(standing) and all(name and name.fingerprint == step.fingerprint for name in taken):
+                return self._repeat(session, command, [*filter(None, standing)], written((548, step.cross_id)))
             refusal = _duplicate(next(ticket.name for ticket, name in zip(step.tickets, taken, strict=True) if name))
         elif step.stated:
             refusal = agreement.fault_in_entry(command, step.stated, self._market)
@@ -64,8 +67,7 @@ class Requests:
         result = self._writer.execute(command, refusal, step.tickets[0].name)
         if isinstance(result, Rejected):
             return self._refuse_orders(session, step, result, standing)
-        made = {order.terms.side: order for order in _orders_of(result)}
-        own = tuple([made["buy" if ticket.side == "1" else "sell"] for ticket in step.tickets])
+        own = (result,) if isinstance(result, Order) else _named_by(step.tickets, result)
         for ticket, order in zip(step.tickets, own, strict=True):
             self._names.give(order, ticket.name, step.fingerprint, session.id)
         return self._reporter.report(self._writer.sequence, cross=(step.cross_id, own if step.cross_id else ()))
@@ -187,9 +189,10 @@ class Requests:
         if isinstance(result, Rejected):
             acknowledgement.refused.append((step.set_id, step.entry_id, result))
         else:
+            tie = _entered_by(session.id)
             for side in result:
-                if side and not (side.fix and side.fix.session == session.id):
-                    side.fix = FixTie(session.id)
+                if side and (side.fix is None or side.fix.session != session.id):
+                    side.fix = tie
                     self._writer.rewrite(side)
             self._reporter.report(self._writer.sequence)
         if step.position >= acknowledgement.entries - 1:
@@ -211,10 +214,11 @@ class Requests:
         self._outbox.say(session, wording.business_reject((step.next_in or 1) - 1, kind, 0, error))
 
 
-def _orders_of(result: Order | Auction | tuple[Order, Order]) -> Sequence[Order]:
-    if isinstance(result, Auction):
-        return result.agency, result.primary
-    return (result,) if isinstance(result, Order) else result
+def _named_by(tickets: Sequence[steps.Ticket], made: Auction | tuple[Order, Order]) -> tuple[Order, ...]:
+    """Of a pair, the order that each ticket is for."""
+    pair = (made.agency, made.primary) if isinstance(made, Auction) else made
+    by_side = {wording.SIDES[order.terms.side]: order for order in pair}
+    return tuple(by_side[ticket.side] for ticket in tickets)
 
 
 def _duplicate(name: str) -> Rejected:
