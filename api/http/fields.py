@@ -155,6 +155,14 @@ def _symbol(text: str) -> str:
     return intern(parse_series(text).symbol)
 
 
+def series_in_path(text: str) -> str:
+    """Its OCC symbol. A text that is none names no series, so the answer is a 404."""
+    try:
+        return _symbol(text)
+    except ValueError as error:
+        raise Rejected("unknown_series", str(error)) from None
+
+
 def _instrument(text: str) -> str:
     try:
         return name_strategy(parse_legs(text))[0].id if "." in text else _symbol(text)

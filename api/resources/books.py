@@ -20,7 +20,7 @@ from exchange.feeds.chains import ChainRows
 from exchange.feeds.messages import Json
 from exchange.feeds.publisher import MARKET_DATA, Publisher
 from exchange.model.errors import Rejected
-from exchange.model.instruments import parse_legs, parse_series
+from exchange.model.instruments import parse_legs
 from exchange.model.limits import MAX_PAGE
 
 T = TypeVar("T")
@@ -35,8 +35,10 @@ CHAIN_TRIES = 3
 
 
 class Stale(NamedTuple):
+    """A chain with too many rows out of date to make in one look."""
+
     rows: ChainRows
-    books: list[SeriesBook]  # that have no row there
+    books: list[SeriesBook]  # whose rows must be made again
 
 
 class BookQuery(Form):
@@ -115,9 +117,9 @@ def _still_there(names: Sequence[str], market: Market) -> list[Book]:
 
 
 def _find(market: Market, name: str) -> Book:
+    if "." not in name:
+        return market.series_book(fields.series_in_path(name), field=None)
     try:
-        if "." not in name:
-            return market.series_book(parse_series(name).symbol, field=None)
         legs = parse_legs(name)
     except ValueError as error:
         raise Rejected("unknown_series", str(error)) from None

@@ -11,7 +11,7 @@ from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.model.commands import CreateClass, DelistSeries, ListSeries, UpdateClass, UpdateClasses
-from exchange.model.errors import Rejected, invalid, not_found
+from exchange.model.errors import invalid, not_found
 from exchange.model.instruments import ClassState, ExtendedCnbboLimit, OptionClass, Schedule, parse_series
 from exchange.model.limits import MAX_DURATION_MS, MAX_PAGE, MAX_SYMBOLS
 from exchange.model.prices import Ticks
@@ -134,10 +134,7 @@ def add_series(call: Call) -> Json:
 @resource.on("DELETE", "/series/<symbol>", MOC, "Series", body=Reasoned, query=Reasoned)
 def delist_series(call: Call, symbol: str) -> Json:
     """Delist a series. Its auctions are allocated, and its orders, and those with a leg in it, end `delisted`."""
-    try:
-        command = DelistSeries(parse_series(symbol).symbol, **call.query | call.body)
-    except ValueError as error:
-        raise Rejected("unknown_series", str(error)) from None
+    command = DelistSeries(fields.series_in_path(symbol), **call.query | call.body)
     return call.run(command, lambda series, _: messages.series(series))
 
 

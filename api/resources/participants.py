@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from api.http import fields, meanings
 from api.http.fields import Choice, Flag, Whole
 from api.http.forms import Form, Reasoned, list_of
-from api.http.routing import DEFAULT_PAGE, MOC, READERS, Call, Resource, page_of
+from api.http.routing import DEFAULT_PAGE, FIRMS_AND_READERS, MOC, READERS, Call, Resource, page_of
 from api.resources.keys import new_api_key
 from exchange.engine.core.market import Market
 from exchange.feeds import messages
@@ -75,7 +75,7 @@ def list_participants(call: Call) -> Json:
     return page_of(_stored(call, after=call.query.get("after", ""), limit=limit + 1), limit, "id")
 
 
-@resource.on("GET", "/participants/<name:id>", ("participant", "moc", "reporter"), "Participant")
+@resource.on("GET", "/participants/<name:id>", FIRMS_AND_READERS, "Participant")
 def get_participant(call: Call, id: str) -> Json:
     """Read a firm's elections. A firm may read its own."""
     call.check_acts_for(id)

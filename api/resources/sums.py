@@ -8,7 +8,7 @@ from api.http.forms import PageQuery, PeriodQuery
 from api.http.routing import ANY_KEY, FIRMS_AND_READERS, Call, Resource, page_of
 from exchange.feeds.messages import Json, dollars
 from exchange.model.errors import Rejected, invalid
-from exchange.model.instruments import SHARES_PER_CONTRACT, parse_series
+from exchange.model.instruments import SHARES_PER_CONTRACT
 from exchange.model.orders import AccountType
 from exchange.model.times import format_time, from_datetime
 from exchange.store.reading import queries, sales
@@ -48,10 +48,7 @@ def list_positions(call: Call) -> Json:
 @resource.on("GET", "/candles/<symbol>", ANY_KEY, "CandlePage", query=CandleQuery)
 def list_candles(call: Call, symbol: str) -> Json:
     """List a series' open, high, low, close and volume, for each interval in which it traded here."""
-    try:
-        symbol = parse_series(symbol).symbol
-    except ValueError as error:
-        raise Rejected("unknown_series", str(error)) from None
+    symbol = fields.series_in_path(symbol)
     window, asked = call.window()
     with call.database() as connection:
         rows = sales.candles(connection, symbol, asked.get("interval", "1m"), window)
