@@ -33,7 +33,7 @@ def word(fields: Fields, tag: str, words: Mapping[str, Any], default: str | None
 
 
 def number(text: str | None) -> int | Decimal | None:
-    """The parser has seen that it is one."""
+    """The parser has already checked that the text is a number."""
     if text is None:
         return None
     return int(text) if len(text) < 10 and text.isdigit() else Decimal(text)
@@ -160,7 +160,7 @@ def cross(fields: Fields) -> Data:
     }
     for name, side in _sides(fields, needed=2).items():
         body[name] = account(side) | {"position_effect": word(side, "77", _EFFECTS)}
-        body[name] |= _named_firm(fields) if "7901" in fields else {}
+        body[name] |= _named_firm(fields) if "7901" in fields or "7906" in fields else {}
     return body | {"quantity": number(fields["552"][0].get("38"))}
 
 

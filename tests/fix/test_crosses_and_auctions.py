@@ -42,6 +42,7 @@ def test_a_pair_is_refused_once_for_each_side(floor, firm, fix):
         (cross.replace("2.05", "2.50"), refused("bad_price")),
         (pip.replace("2.05", "2.50"), refused("bad_start_price")),
         (f"{cross}|9383=Q", invalid),
+        (f"{cross}|7906=P", invalid),
         (cross.replace("38=10", "38=9", 1), invalid),
         (cross.replace("528=A", "", 1), invalid),
         (pip.replace("44=2.05", ""), invalid),
