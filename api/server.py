@@ -18,20 +18,20 @@ from gunicorn.arbiter import Arbiter
 from gunicorn.glogging import Logger
 from gunicorn.workers.ggevent import GeventWorker
 
-from api import commands_path
 from api.app import create_app
-from api.cors import allow_origins
 from api.fix.door import Door
+from api.http import commands_path
+from api.http.cors import allow_origins
 from api.http.rate_limit import RateLimit
+from api.http.room import Room, raise_file_limit, room_for_streams
 from api.http.routing import Services
-from api.room import Room, raise_file_limit, room_for_streams
+from api.http.sockets import KEEP_ALIVE_S
 from exchange.follower import Follower
 from exchange.sequencer.clock import Clock
 from exchange.sequencer.leader import Sequencer
 from exchange.store.database import engine_for
 
 DRAIN_S = 10
-KEEP_ALIVE_S = 75
 
 _NO_TIMEOUT = nullcontext()
 
@@ -76,7 +76,7 @@ class Worker(GeventWorker):  # type: ignore[misc]
 
     def handle_request(self, listener: object, request: Any, client: socket.socket, address: object) -> None:
         self.active_requests += 1
-        self.room.speak(client)
+        self.room.mark_busy(client)
         if self.room.is_crowded or not self.alive:
             request.force_close()
         try:
@@ -86,10 +86,10 @@ class Worker(GeventWorker):  # type: ignore[misc]
                 super().handle_request(listener, request, client, address)
         finally:
             self.active_requests -= 1
-            self.room.rest(client)
+            self.room.mark_idle(client)
 
     def timeout_ctx(self) -> AbstractContextManager[None]:
-        """A timer for each request costs more than one look at all idle connections now and then."""
+        """No timer for each request, which is slow: `notify`, called once a second, closes the idle connections."""
         return _NO_TIMEOUT
 
     def notify(self) -> None:

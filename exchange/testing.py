@@ -121,7 +121,7 @@ class Exchange:
 
 
 class _Server:
-    """The process of api/fixture.py, which opens and closes the exchanges. It cleans up even if pytest is killed."""
+    """The `exchange fixture-server` process, which opens and closes exchanges. It cleans up if pytest is killed."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None

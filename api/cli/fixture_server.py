@@ -19,10 +19,10 @@ def fixture_server(folder: Path) -> None:
     from gevent import monkey
 
     monkey.patch_all()
-    from api import fixture, logs
+    from api.cli import fixture_exchanges, logs
 
     logs.configure("warning")
     try:
-        fixture.serve(folder)
+        fixture_exchanges.serve(folder)
     finally:
         shutil.rmtree(folder, ignore_errors=True)

@@ -7,7 +7,7 @@ import click
 
 from api.cli.demo_chain import read_and_date
 from api.cli.options import database_options, option
-from api.cors import parse_origin
+from api.http.cors import parse_origin
 from api.http.rate_limit import DEFAULT_RATE
 from exchange.model.times import parse_time
 
@@ -89,8 +89,7 @@ def serve(clock: str, start_at: int | None, chain: str | None, log_level: str, *
     from gevent import monkey
 
     monkey.patch_all()
-    from api import logs
-    from api.cli import startup
+    from api.cli import logs, startup
     from exchange.sequencer.clock import Clock
 
     logs.configure(log_level)

@@ -35,7 +35,7 @@ def delist_expired(market: Market, notes: Notes, symbol: str) -> None:
 
 
 def open_classes(moc: Client, notes: Notes) -> None:
-    """Those that the demo itself has kept from being open."""
+    """Open only the classes that the demo itself closed or left unopened, and none that the MOC did."""
     states = {each.symbol: each.state for each in moc.classes()}
     for symbol in sorted(notes.opening):
         if states.get(symbol) == "pre_open":

@@ -17,9 +17,9 @@ from api.fix.parsing import Message, parse
 from api.fix.session import fault_in_logon
 from api.fix.share import Share
 from api.http.live import SEND_BUFFER_BYTES
+from api.http.room import Room
 from api.http.routing import Services
 from api.http.sockets import hang_up
-from api.room import Room
 from exchange.model.fix import TARGETS, FixKind
 from exchange.model.limits import MAX_FIX_LOGON_BYTES, MAX_FIX_STRANGERS
 from exchange.model.participants import PARTICIPANT_PATTERN, Key, digest_of
@@ -54,7 +54,7 @@ class Door:
     def _serve(self, client: socket.socket, peer: tuple[str, int]) -> None:
         address, framer = f"{peer[0]}:{peer[1]}", Framer(MAX_FIX_LOGON_BYTES)
         self._room.enter(client)
-        self._room.speak(client)
+        self._room.mark_busy(client)  # for good: FIX has its own heartbeats
         try:
             if logon := self._first_message(client, framer):
                 self._let_in(client, framer, logon, address)

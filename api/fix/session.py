@@ -1,7 +1,7 @@
 """FIX's session protocol for one connection that has logged on. It has no I/O and no clock.
 
-It is given messages and times, and says what is to be done. The writer numbers what we send, so it knows only the
-numbers that come in.
+It is given messages and times, and says what is to be done. The writer numbers what we send, so a session keeps
+only the numbers that come in.
 """
 
 from datetime import UTC, datetime
@@ -217,11 +217,11 @@ class Session:
 
     @property
     def can_catch_up(self) -> bool:
-        """While it can, call `catch_up` and not `receive`."""
+        """Whether an early message's turn has come. While one has, call `catch_up` and not `receive`."""
         return self.next_in in self._early and not (self._is_leaving or self.closed)
 
     def catch_up(self, now: float) -> None:
-        """With some of the early messages whose turn has come."""
+        """Deal with some of the early messages whose turn has come."""
         self._take_early(self.next_in - 1)  # which has just come a second time
         until = self._early_bytes - CATCH_UP_BYTES
         while self.can_catch_up and self._early_bytes > until:
@@ -239,7 +239,7 @@ class Session:
 
     @property
     def awaits_an_answer(self) -> bool:
-        """When one comes, the next thing to do may be sooner than `tick` said."""
+        """To our TestRequest. When it comes, the next thing to do may be sooner than `tick` said."""
         return self._tested_at >= self.heard_at
 
     def tick(self, now: float) -> float:

@@ -87,7 +87,7 @@ class Translator:
         return crosses.crossing(self._firm, asked := _CROSS.read(bodies.cross(fields))), asked
 
     def _was_refused_already(self, tickets: tuple[Ticket, ...], error: Rejected) -> bool:
-        """FIX has a possible resend (97=Y) of what has been answered ignored. The writer keeps no malformed order."""
+        """A resend (97=Y) of an answered order is ignored. The writer keeps no malformed order, so this does."""
         key = tuple(ticket._replace(name=ticket.name[:100], symbol=None) for ticket in tickets), error.detail
         seen, self._malformed[key] = key in self._malformed, None
         if len(self._malformed) > REFUSALS_REMEMBERED:
@@ -205,7 +205,7 @@ def _stated(fields: Fields) -> Tagged:
 
 
 def _stated_of_the_agency_order(fields: Fields, is_pair: bool) -> Tagged | None:
-    """By a response, or by an auction of a Directed Order."""
+    """What a response, or an auction of a Directed Order, says of the order that it is for. The writer checks it."""
     if not is_pair:
         return _stated_instrument(fields) if "7900" in fields else None
     if "20006" not in fields:

@@ -59,7 +59,7 @@ class LeanFlask(Flask):
             or self.after_request_funcs.get(None)
         ):
             return super().full_dispatch_request()
-        try:  # a command, whose route has no hooks
+        try:  # A command's route has no hooks to run, unless CORS has added its own.
             return self.view_functions[request.url_rule.endpoint](**request.view_args)  # type: ignore[return-value]
         except Exception as error:
             return self.finalize_request(self.handle_user_exception(error))
@@ -72,7 +72,7 @@ class LeanFlask(Flask):
 
 
 class JsonResponse(Response):
-    """One that has no location to correct and nothing to close."""
+    """Skips werkzeug's last steps, which correct a `Location` header and close the body. Neither is needed here."""
 
     def __init__(self, body: Any, status: int = 200) -> None:
         super().__init__(orjson.dumps(body), status, content_type="application/json")

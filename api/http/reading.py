@@ -10,6 +10,7 @@ import gevent
 from gunicorn.http.errors import ParseException
 
 from api.http.forms import Data, InvalidFields, printable
+from api.http.sockets import KEEP_ALIVE_S, client_of
 from exchange.model.errors import Rejected, invalid
 from exchange.model.limits import MAX_CONTAINERS, MAX_NESTING
 
@@ -24,7 +25,7 @@ def read_body(environ: Environ, most: int) -> bytes:
     if length == 0 or (length is None and "HTTP_TRANSFER_ENCODING" not in environ):
         return b""
     try:
-        body: bytes = b"" if length and length > most else environ["wsgi.input"].read(length or most + 1)
+        body = b"" if length and length > most else _receive(environ, length or most + 1)
     except (OSError, ParseException):
         raise invalid("body", "It was cut short, or its chunks are malformed.") from None
     if max(length or 0, len(body)) > most:
@@ -32,6 +33,17 @@ def read_body(environ: Environ, most: int) -> bytes:
     if length and len(body) < length:
         raise invalid("body", "It was cut short.")
     return body
+
+
+def _receive(environ: Environ, size: int) -> bytes:
+    """A client that stops halfway must not hold its connection for ever. gevent sets a timer only if it has to wait."""
+    if client := client_of(environ):
+        client.settimeout(KEEP_ALIVE_S)
+    try:
+        return environ["wsgi.input"].read(size)  # type: ignore[no-any-return]
+    finally:
+        if client:
+            client.settimeout(None)
 
 
 def discard_body(environ: Environ) -> None:

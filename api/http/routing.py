@@ -47,7 +47,7 @@ FIRMS_AND_READERS: tuple[Role, ...] = ("participant", "moc", "reporter")
 ANY_KEY: tuple[Role, ...] = ("participant", "moc", "feed", "reporter")
 
 DEFAULT_PAGE = 100
-LONG_WAIT_S = 1.0  # sooner than this, a client may only have closed its own half, and still be listening
+LONG_WAIT_S = 1.0  # a read that waited longer is dropped if its client has hung up; a quick one is always answered
 OPENINGS_POLL_S = 0.02
 QUERIES_AT_ONCE = 2  # for each firm, of the 16 connections in the pool
 

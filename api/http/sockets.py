@@ -10,6 +10,8 @@ from typing import Any
 
 from exchange.model.times import MILLISECOND
 
+KEEP_ALIVE_S = 75  # how long a client may stay silent, between requests or in the middle of one
+
 _LAST_DATA_RECEIVED_MS = struct.Struct("52xI")  # within Linux's struct tcp_info
 
 
@@ -35,6 +37,13 @@ def has_hung_up(client: socket.socket | None) -> bool:
         return bool(poll.poll(0)) and not client.recv(1, socket.MSG_PEEK)
     except OSError:
         return True
+
+
+def stop_listening_to(client: socket.socket) -> None:
+    """The connection ends, but a request that has already arrived is still read and answered."""
+    # Through a copy, or gevent would fail that read.
+    with suppress(OSError), client.dup() as copy:
+        copy.shutdown(socket.SHUT_RD)
 
 
 def hang_up(connection: socket.socket) -> None:

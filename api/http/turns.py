@@ -57,6 +57,7 @@ class Turns:
         turn.wait()
 
     def _usher(self) -> None:
+        """Gives out turns for one slice at a time, for as long as any read waits."""
         while self._waiting:
             after_the_sockets()  # requests that have arrived become commands, and are run
             self._slice_ends = monotonic() + SLICE_S

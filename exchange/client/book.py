@@ -56,7 +56,7 @@ class LocalBook:
         self.close()
 
     def _snapshot(self) -> tuple[Book, date]:
-        """With the trading day that its volume is for."""
+        """The book, and the trading day that its volume is for."""
         while True:
             before = self._today()
             book = Book(self._link.call(Request("GET", path("books", self._instrument))))

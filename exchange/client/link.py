@@ -168,7 +168,7 @@ def _base(url: str) -> str:
 
 
 def _connections(urls: Sequence[str]) -> httpx.Client:
-    """Each stream holds a connection, so there is no limit on them. A proxy would not find this machine's server."""
+    """Each stream holds a connection, so there is no limit on them. A server on this machine needs no proxy."""
     is_local = all(httpx.URL(url).host in ("127.0.0.1", "localhost", "::1") for url in urls)
     limits = httpx.Limits(max_connections=None, max_keepalive_connections=20, keepalive_expiry=IDLE_S)
     return httpx.Client(limits=limits, trust_env=not is_local, verify=_certificates())

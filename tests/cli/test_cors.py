@@ -2,7 +2,7 @@
 
 import pytest
 
-from api.cors import parse_origin
+from api.http.cors import parse_origin
 from tests.support.client import MOC_KEY
 from tests.support.venues import Served
 
@@ -57,6 +57,13 @@ def test_every_kind_of_reply_carries_the_headers(writer, path, headers, status, 
         exposed = listed(response, "Access-Control-Expose-Headers")
         assert exposed == {"retry-after", "preference-applied", "content-disposition"}
         assert "Access-Control-Allow-Credentials" not in response.headers
+
+
+@pytest.mark.parametrize(("headers", "status"), [(KEY, 201), ({}, 401)])
+def test_a_commands_reply_carries_the_headers(writer, headers, status):
+    response = writer.http.post("/v1/keys", json={"role": "feed"}, headers=headers | {"Origin": DESK})
+    assert (response.status_code, response.headers.get_list(ALLOWED)) == (status, [DESK])
+    assert "origin" in listed(response, "Vary")
 
 
 def test_origins_match_exactly(writer):

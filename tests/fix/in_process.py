@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing, contextmanager
 from gevent import socket
 
 from api.fix.door import Door
-from api.room import Room
+from api.http.room import Room
 from tests.support.fix import FixClient
 
 

@@ -46,6 +46,43 @@ def test_a_filtered_stream_skips_other_classes_both_old_and_new(manual):
         assert numbers(stream.until("class.changed")) == [start + 2, start + 4]
 
 
+def test_filtered_readers_beside_others_get_just_their_events_live_and_on_resuming(manual):
+    broker, (a, b, *_), start = manual.broker, manual.series, last_sequence(manual.moc)
+    filters = [
+        ({}, lambda kind, named: True),
+        ({"type": "trade"}, lambda kind, named: kind == "trade"),
+        ({"instrument": a}, lambda kind, named: named == a),
+        ({"instrument": f"{a},{b}", "type": "trade", "class": manual.name}, lambda kind, named: kind == "trade"),
+        ({"instrument": a, "type": "trade,book.changed"}, lambda kind, named: named == a),
+    ]
+    with ExitStack() as stack:
+        # Two of each, since readers with the same filter and place share what is written to them.
+        streams = [stack.enter_context(Stream(broker, "/market-data", after=start, **q)) for q, _ in filters * 2]
+        for symbol in (a, b, b, a):
+            manual.maker.order("sell", 1, "1.00", symbol)
+            broker.order("buy", 1, "1.00", symbol)
+        events = broker.all("/market-data", after=start)
+        for stream, (query, passes) in zip(streams, filters * 2, strict=True):
+            wanted = [e for e in events if passes(e["type"], e["data"].get("instrument", e["data"].get("symbol")))]
+            last, second = wanted[-1]["sequence"], wanted[1]["sequence"]
+            assert stream.until(last) == wanted, query
+            with Stream(broker, "/market-data", {"Last-Event-ID": str(second)}, **query) as resumed:
+                assert resumed.until(last) == wanted[2:], query
+
+
+def test_a_firms_filtered_stream_goes_from_stored_events_to_live_ones(manual):
+    broker, (a, b, *_) = manual.broker, manual.series
+
+    def cancelled(symbol):
+        return broker.delete(f"/orders/{broker.order('buy', 1, '1.00', symbol)['id']}")["id"]
+
+    stored = [cancelled(symbol) for symbol in (a, b, a)]
+    with Stream(broker, "/events", after=2, type="order.cancelled", instrument=a) as stream:
+        assert [each["data"]["order_id"] for each in stream.until("order.cancelled")] == [stored[2]]
+        live = [cancelled(symbol) for symbol in (b, a)]
+        assert [each["data"]["order_id"] for each in stream.until("order.cancelled")] == [live[1]]
+
+
 def test_a_reader_far_behind_catches_up_without_a_gap_while_trading_goes_on(manual):
     broker, caught_up = manual.broker, threading.Event()
     flood(broker, manual.symbol, 3)

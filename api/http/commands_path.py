@@ -1,6 +1,6 @@
-"""A command's way between gunicorn's parser and the application. Its reply is short and whole, so it is one write.
+"""A shortcut for commands, from gunicorn's parser to the application and back, with the reply sent in one write.
 
-gunicorn's own way serves all else. That prepares for streaming, files, proxies and an access log.
+Every other request takes gunicorn's own path, which also prepares for streaming, files, proxies and an access log.
 """
 
 import socket
@@ -30,7 +30,7 @@ _ALWAYS = {
 
 
 def environ_of(request: Any, client: socket.socket) -> dict[str, Any] | None:
-    """None: it is no plain command."""
+    """None for a request that needs gunicorn's path: a read, or one with an escape, a repeated header or `Expect`."""
     path = request.path
     if request.method not in _METHODS or request.version != (1, 1) or not path.startswith("/v1/") or "%" in path:
         return None

@@ -3,8 +3,9 @@
 import resource
 import socket
 from collections import OrderedDict
-from contextlib import suppress
 from time import monotonic
+
+from api.http.sockets import stop_listening_to
 
 MOST_CONNECTIONS = 20_000
 OWN_FILES = 128  # for PostgreSQL's connections, logs and the like
@@ -28,7 +29,7 @@ def room_for_streams(connections: int) -> int:
 
 
 class Room:
-    """When it is nearly full, no connection is kept open idle, so that a new one always gets in."""
+    """The open connections. When they near the limit, each new one closes the one that has been idle longest."""
 
     def __init__(self, connections: int) -> None:
         self._crowded_at = connections * 15 // 16
@@ -42,25 +43,19 @@ class Room:
     def enter(self, client: socket.socket) -> None:
         self._open += 1
         if self.is_crowded and self._idle:
-            _stop_listening_to(self._idle.popitem(last=False)[0])
-        self.rest(client)
+            stop_listening_to(self._idle.popitem(last=False)[0])
+        self.mark_idle(client)
 
-    def speak(self, client: socket.socket) -> None:
+    def mark_busy(self, client: socket.socket) -> None:
         self._idle.pop(client, None)
 
-    def rest(self, client: socket.socket) -> None:
+    def mark_idle(self, client: socket.socket) -> None:
         self._idle[client] = monotonic()
 
     def close_those_idle_for(self, seconds: float) -> None:
         while self._idle and next(iter(self._idle.values())) < monotonic() - seconds:
-            _stop_listening_to(self._idle.popitem(last=False)[0])
+            stop_listening_to(self._idle.popitem(last=False)[0])
 
     def leave(self, client: socket.socket) -> None:
         self._open -= 1
         self._idle.pop(client, None)
-
-
-def _stop_listening_to(client: socket.socket) -> None:
-    """A request that has already arrived is still read and answered. Through a copy, or gevent would fail that read."""
-    with suppress(OSError), client.dup() as copy:
-        copy.shutdown(socket.SHUT_RD)
