@@ -9,7 +9,7 @@ from exchange.fix.names import Names
 from exchange.fix.outbox import Outbox
 from exchange.fix.reporter import Reporter
 from exchange.fix.requests import Requests, Writer
-from exchange.model.commands import AmendOrder, CancelOrder, Command, EndSession
+from exchange.model.commands import Command, EndSession
 from exchange.model.errors import Rejected
 from exchange.model.fix import FixSession, HangUp, Replay, text_of, too_low
 from exchange.model.limits import MAX_DROP_COPY_SESSIONS, MAX_FIX_SESSIONS
@@ -88,17 +88,14 @@ class Desk:
     def command_in(self, step: Command) -> Command:
         """For finding which classes a step is about."""
         if isinstance(step, steps.Change) and (order := self.names.order_named((step.line.participant, step.previous))):
-            return CancelOrder(order.participant, order.id)
+            return step.command_for(order)
         return inner if isinstance(inner := getattr(step, "command", None), Command) else step
 
     def record_refusal(self, step: Command, refusal: Rejected) -> None:
         """The audit trail has a request that met a bug or a revoked key, as it would by HTTP."""
         command = getattr(step, "command", None)
         if isinstance(step, steps.Change):
-            firm = step.line.participant
-            order = self.names.order_named((firm, step.previous))
-            found = order.id if order else step.order_id or 0
-            command = CancelOrder(firm, found) if step.is_cancel else AmendOrder(firm, found, step.quantity, step.price)
+            command = step.command_for(self.names.order_named((step.line.participant, step.previous)))
         if isinstance(command, Command):
             self._writer.execute(command, refusal)
 

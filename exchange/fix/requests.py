@@ -116,10 +116,7 @@ class Requests:
         if refusal := refusal or step.refusal:
             self._outbox.say(session, wording.change_refusal(step, order, refusal))
             return
-        reference = order.id if order else step.order_id or 0
-        command: Command = commands.CancelOrder(firm, reference)
-        if not step.is_cancel:
-            command = commands.AmendOrder(firm, reference, step.quantity, step.price)
+        command = step.command_for(order)
         name = self._names.taken((firm, step.name))
         standing = self._market.orders.get(name.order_id) if name and name.fingerprint == step.fingerprint else None
         if standing and not agreement.differing(step.stated, standing):

@@ -5,7 +5,16 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from exchange.model.commands import Command, EntryCommand, OrderRef, PullKillSwitch, PutQuote, ReleaseOrder
+from exchange.model.commands import (
+    AmendOrder,
+    CancelOrder,
+    Command,
+    EntryCommand,
+    OrderRef,
+    PullKillSwitch,
+    PutQuote,
+    ReleaseOrder,
+)
 from exchange.model.errors import Rejected
 from exchange.model.fix import FixKind
 from exchange.model.orders import Order
@@ -133,6 +142,11 @@ class Change(Step):
 
     def mentions(self) -> tuple[OrderRef, ...]:
         return (self.order_id,) if self.order_id else ()
+
+    def command_for(self, order: Order | None) -> CancelOrder | AmendOrder:
+        """`order` is the one that it was found to name, if any."""
+        firm, order_id = self.line.participant, order.id if order else self.order_id or 0
+        return CancelOrder(firm, order_id) if self.is_cancel else AmendOrder(firm, order_id, self.quantity, self.price)
 
 
 @dataclass(slots=True)

@@ -10,6 +10,11 @@ OPPOSITE: dict[Side, Side] = {"buy": "sell", "sell": "buy"}
 SIGN: dict[Side, int] = {"buy": 1, "sell": -1}
 
 
+def oriented(side: Side, price: int | None, orientation: int) -> tuple[Side, int | None]:
+    """A side and a price as the client wrote them, in the strategy id's terms: both turn if the legs were reversed."""
+    return (side, price) if orientation > 0 else (OPPOSITE[side], price and -price)
+
+
 def reaches(side: Side, limit: int | None, price: int) -> bool:
     """Would an order on `side` with this limit (None: a market order) trade at `price`?"""
     return limit is None or (price <= limit if side == "buy" else price >= limit)

@@ -54,7 +54,7 @@ class Conclusion(ABC):
     def __init__(self, market: Market, auction: Auction) -> None:
         self.market, self.auction = market, auction
         self.agency, self.side = auction.agency, auction.contra_side
-        self.shuts_out = False  # the initiator's proprietary interest, at the level in hand
+        self.shuts_out = False  # whether the level in hand leaves out the initiator's proprietary interest
 
     def allocate(self) -> None:
         auction, agency = self.auction, self.agency
@@ -134,8 +134,7 @@ class Pip(Conclusion):
         self.book = book
 
     def best_price(self) -> int:
-        best_legging = legging.best(self.market, self.book, self.side)
-        return self.best_among(self.book.best(self.side), best_legging.price if best_legging else None)
+        return self.best_among(legging.best_on_the_book(self.market, self.book, self.side))
 
     def level_at(self, price: int) -> AuctionLevel:
         standing = self._legging_at(price)

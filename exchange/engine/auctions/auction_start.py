@@ -10,7 +10,7 @@ from exchange.model.errors import Rejected, invalid, not_found
 from exchange.model.events import AuctionStarted
 from exchange.model.orders import Order, OrderTerms
 from exchange.model.prices import BidAsk, PriceRange, to_dollars
-from exchange.model.sides import OPPOSITE, Side, best_of, betters
+from exchange.model.sides import OPPOSITE, Side, best_of, betters, oriented
 from exchange.model.times import MILLISECOND
 from exchange.rules import auction_prices
 
@@ -35,8 +35,8 @@ def start_auction(market: Market, command: StartAuction) -> Auction | Repeated:
         raise Rejected(
             "auction_in_progress", f"Auction {book.auction.id} is running in {book.instrument}. Wait for it."
         )
-    side = terms.side if orientation > 0 else OPPOSITE[terms.side]
-    _check_start_price(market, book, side, terms.price and terms.price * orientation, primary.price * orientation)
+    side, limit = oriented(terms.side, terms.price, orientation)
+    _check_start_price(market, book, side, limit, primary.price * orientation)
 
     if held:
         lifecycle.bring_back(market, held)

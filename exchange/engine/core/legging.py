@@ -10,7 +10,7 @@ from exchange.engine.core.strategy_prices import extended_cnbbo
 from exchange.model.levels import Level, Whose
 from exchange.model.orders import LeggingOrder, Order, order_behind
 from exchange.model.prices import PriceRange
-from exchange.model.sides import OPPOSITE, SIDES, SIGN, Side
+from exchange.model.sides import OPPOSITE, SIDES, SIGN, Side, best_of
 from exchange.rules import legging as rule
 from exchange.rules.allocation import Share, in_turn
 
@@ -28,6 +28,12 @@ def legging_orders(market: Market, book: SeriesBook, side: Side) -> list[Legging
 
 def best(market: Market, book: SeriesBook, side: Side) -> LeggingLevel | None:
     return max(legging_orders(market, book, side), key=lambda level: SIGN[side] * level.price, default=None)
+
+
+def best_on_the_book(market: Market, book: SeriesBook, side: Side) -> int | None:
+    """The best price among a side's orders and its Legging Orders."""
+    level = best(market, book, side)
+    return best_of(side, (book.best(side), level.price if level else None))
 
 
 def legs_with_candidates(market: Market, strategy: StrategyBook) -> set[SeriesBook]:

@@ -13,7 +13,7 @@ from exchange.model.events import (
 )
 from exchange.model.orders import IN_TRANSIT, CancelReason, Order, OrderKind, OrderTerms, Status
 from exchange.model.participants import Participant
-from exchange.model.sides import OPPOSITE
+from exchange.model.sides import oriented
 from exchange.model.times import MILLISECOND
 
 
@@ -31,7 +31,7 @@ def accept(
     last.rank += 1
     side, price, quantity = terms.side, terms.price, terms.quantity
     if orientation < 0:
-        side, price = OPPOSITE[side], price and -price
+        side, price = oriented(side, price, orientation)
     order = Order(
         last.order, firm.id, kind, terms, book.option_class.symbol, book.instrument, orientation,
         side, price, quantity, quantity, last.rank, market.now, fingerprint,

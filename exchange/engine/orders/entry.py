@@ -9,7 +9,7 @@ from exchange.engine.orders import complex_matching, matching, pre_open
 from exchange.model.commands import PlaceOrder, Repeated
 from exchange.model.errors import invalid
 from exchange.model.orders import IMMEDIATE, Order, OrderTerms
-from exchange.model.sides import OPPOSITE
+from exchange.model.sides import OPPOSITE, oriented
 
 
 def place_order(market: Market, command: PlaceOrder) -> Order | Repeated:
@@ -22,8 +22,7 @@ def place_order(market: Market, command: PlaceOrder) -> Order | Repeated:
         _check_collectable(book, terms)
     checks.check_terms_for(market, firm, terms)
     if terms.legs and isinstance(book, StrategyBook):
-        side = terms.side if orientation > 0 else OPPOSITE[terms.side]
-        complex_matching.check_entry(market, book, side, terms.price and terms.price * orientation)
+        complex_matching.check_entry(market, book, *oriented(terms.side, terms.price, orientation))
     elif terms.price is not None:
         checks.check_tick(book, terms.price)
     band_end = None

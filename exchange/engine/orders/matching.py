@@ -74,8 +74,7 @@ def _is_at_its_band(market: Market, book: SeriesBook, order: Order) -> bool:
     if order.band_end is None:
         return False
     contra = OPPOSITE[order.side]
-    best_legging = legging.best(market, book, contra) if book.strategies else None
-    best = best_of(contra, (book.best(contra), best_legging.price if best_legging else None, book.away[contra]))
+    best = best_of(contra, (legging.best_on_the_book(market, book, contra), book.away[contra]))
     return best is not None and not reaches(order.side, order.band_end, best)
 
 

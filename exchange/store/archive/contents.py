@@ -23,10 +23,6 @@ class Contents(NamedTuple):
     delete: Callable[[Connection, Rows], tuple[int, int]]  # gives how many went, and the highest number among them
 
 
-def _time(column: str) -> Composable:
-    return SQL("""to_char({} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"')""").format(SQL(column))
-
-
 # Events: all of them. A line is {"sequence":1,"time":"...","type":"...","data":{...}}.
 
 _EVENTS = SQL("""
@@ -105,8 +101,8 @@ _DELETE_ORDERS = text("""
 def _orders(connection: Connection, start: int, end: int) -> Composable:
     order = tables.orders.c
     return _ORDERS.format(
-        received=_time("received_at"),
-        updated=_time("updated_at"),
+        received=csv_text.time_text(Identifier("received_at")),
+        updated=csv_text.time_text(Identifier("updated_at")),
         account=csv_text.guarded(Identifier("account"), reversibly=True),
         clearing_firm=csv_text.guarded(Identifier("clearing_firm"), reversibly=True),
         cl_ord_id=csv_text.guarded(Identifier("cl_ord_id"), reversibly=True),
@@ -144,7 +140,7 @@ _FREE_FIX_NAMES = text("""
 
 def _fix_messages(connection: Connection, start: int, end: int) -> Composable:
     """With those of earlier days that had no command, but only heartbeats."""
-    return _FIX_MESSAGES.format(time=_time("m.time"), end=to_datetime(end))
+    return _FIX_MESSAGES.format(time=csv_text.time_text(Identifier("m", "time")), end=to_datetime(end))
 
 
 def _delete_fix_messages(connection: Connection, rows: Rows) -> tuple[int, int]:
@@ -185,7 +181,7 @@ def first_command_from(connection: Connection, time: int) -> int:
 def _commands(connection: Connection, start: int, end: int) -> Composable:
     first, beyond = (first_command_from(connection, time) for time in (start, end))
     unnamed = _not_in(_NAMING_COMMANDS, SQL("c.sequence"))
-    return _COMMANDS.format(time=_time("time"), first=first, beyond=beyond, unnamed=unnamed)
+    return _COMMANDS.format(time=csv_text.time_text(Identifier("time")), first=first, beyond=beyond, unnamed=unnamed)
 
 
 def _not_in(naming: dict[str, list[str]], value: Composable) -> Composable:

@@ -12,6 +12,8 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from exchange.store.postgres.embedded_os import sync_folder
+
 COMPRESSION = 3  # of 9: a busy day is large, so speed counts for more than the last few percent
 BUFFER_BYTES = 2**20
 
@@ -53,7 +55,8 @@ def write(folder: Path, day: date, lines: Iterable[bytes]) -> Written | None:
     finally:
         draft.unlink(missing_ok=True)
     for each in (folder, folder.parent, folder.parent.parent):
-        _sync(each)
+        if os.access(each, os.R_OK):
+            sync_folder(each)
     return Written(path, rows, digest.hexdigest())
 
 
@@ -75,12 +78,3 @@ def read(path: Path) -> Iterator[list[str]]:
 
 def _names(folder: Path, day: date) -> Iterator[Path]:
     return (folder / f"{day}{f'.{part}' if part > 1 else ''}.csv.gz" for part in count(1))
-
-
-def _sync(folder: Path) -> None:
-    if os.access(folder, os.R_OK):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

@@ -19,6 +19,11 @@ def guarded(text: Composable, reversibly: bool = False) -> Composable:
     return SQL("CASE WHEN {0} ~ {1} THEN '''' || {0} ELSE {0} END").format(text, pattern)
 
 
+def time_text(time: Composable) -> Composable:
+    """As the API writes a time."""
+    return SQL("""to_char({} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"')""").format(time)
+
+
 def lines(connection: psycopg.Connection[Any], query: Composable, header: bool = False) -> Generator[bytes, None, None]:
     with connection.cursor().copy(SQL("COPY ({}) TO STDOUT (FORMAT csv, HEADER {})").format(query, header)) as copy:
         yield from map(bytes, copy)

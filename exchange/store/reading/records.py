@@ -30,7 +30,7 @@ from exchange.model.instruments import ExtendedCnbboLimit, Leg
 from exchange.model.orders import FINISHED, FixTie, Order, OrderTerms
 from exchange.model.participants import Key, Session
 from exchange.model.prices import BidAsk, PriceRange
-from exchange.model.sides import OPPOSITE
+from exchange.model.sides import oriented
 from exchange.model.timers import Timer, TimerKind
 from exchange.model.times import SECOND, from_datetime
 from exchange.store.schema import tables
@@ -75,18 +75,15 @@ def _order(row: AnyRow, legs: tuple[Leg, ...] | None) -> Order:
         intern(row.type), intern(row.time_in_force), legs, row.client_order_id, row.account, row.position_effect,
         row.clearing_firm, row.preferred_market_maker, row.directed_to, row.expose, row.route, row.iso, row.session_id,
     )  # fmt: skip
+    side, price = oriented(side, row.price, orientation)
     order = Order(
         row.id, intern(row.participant_id), intern(row.kind), terms, intern(row.class_symbol), instrument, orientation,
-        OPPOSITE[side] if row.reversed else side, row.price and row.price * orientation, row.quantity,
-        0 if status in FINISHED else row.quantity - row.filled_quantity, row.priority, row.received_at, row.fingerprint,
-        status, row.filled_quantity,
+        side, price, row.quantity, 0 if status in FINISHED else row.quantity - row.filled_quantity,
+        row.priority, row.received_at, row.fingerprint, status, row.filled_quantity,
     )  # fmt: skip
     order.exposed_price, order.routed_price = order.as_written(row.exposed_price), row.routed_price
-    order.cancel_reason, order.auction_id, order.paired_order_id = (
-        row.cancel_reason,
-        row.auction_id,
-        row.paired_order_id,
-    )
+    order.auction_id, order.paired_order_id = row.auction_id, row.paired_order_id
+    order.cancel_reason = row.cancel_reason
     order.band_end, order.filled_cents, order.busted = row.band_end, row.filled_cents or 0, row.busted_quantity or 0
     if row.fix_session or row.cl_ord_id:
         order.fix = FixTie(row.fix_session, row.cl_ord_id, row.cancelled_as)

@@ -206,7 +206,7 @@ def _of(name: str) -> Composable:
 def _shown(column: Column) -> Composable:
     value = _of(column.name)
     if column.type == "timestamp with time zone":
-        return SQL("""to_char({} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"')""").format(value)
+        return csv_text.time_text(value)
     return SQL("{}::text").format(value) if column.type in ("numeric", "date") else value
 
 
