@@ -10,8 +10,6 @@ ALTER TYPE auction_end ADD VALUE 'expired';
 ALTER TABLE auctions ADD COLUMN end_number bigint;
 CREATE INDEX auctions_by_end ON auctions (end_number);
 
-COMMENT ON COLUMN reporting.auctions.end_reason IS
-    'timer, unrelated_order, filled, class_not_open, expired or system_error.';
 COMMENT ON COLUMN reporting.preferenced_allocations.at_nbbo IS
     'Whether the order was being matched on receipt, and that price was the NBBO then.';
 

@@ -1,4 +1,4 @@
-"""FIX sessions, their messages, and orders' FIX names."""
+"""FIX sessions, their messages, orders' FIX names, and the new columns of the view `orders`."""
 
 from pathlib import Path
 

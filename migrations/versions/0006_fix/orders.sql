@@ -1,3 +1,5 @@
+--| A row for each accepted order and quote side, as it stands now, unless it has been moved to the archive.
+--| A response to an auction appears once that auction has ended.
 CREATE OR REPLACE VIEW reporting.orders WITH (security_barrier) AS
 SELECT
     o.id,
@@ -17,7 +19,7 @@ SELECT
     o.time_in_force::text,
     reporting_internal.dollars(o.price) AS price,
     o.quantity,
-    o.filled_quantity,
+    o.filled_quantity,  --| How much has been filled, here and away. A bust does not change it.
     CASE o.status WHEN 'cancelled' THEN 0 ELSE o.quantity - o.filled_quantity END AS remaining_quantity,
     o.status::text,
     o.cancel_reason::text,
@@ -33,8 +35,8 @@ SELECT
     o.auction_id,
     o.updated_at,
     round(reporting_internal.dollars(o.filled_cents) / nullif(o.filled_quantity - coalesce(o.busted_quantity, 0), 0), 4)
-        AS average_price,
-    coalesce(o.busted_quantity, 0) AS busted_quantity,
+        AS average_price,  --| Over its fills that stand, to four decimals; net, for a Complex Order. Null without any.
+    coalesce(o.busted_quantity, 0) AS busted_quantity,  --| How much of filled_quantity has been busted.
     o.cl_ord_id  --| Its latest FIX ClOrdID (tag 11). Null if FIX has not named it.
 FROM orders o
 WHERE o.kind <> 'improvement' OR o.auction_id NOT IN (SELECT id FROM auctions WHERE ended_at IS NULL)
