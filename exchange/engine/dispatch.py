@@ -83,9 +83,9 @@ def _abandon_timer(market: Market, command: commands.AbandonTimer) -> None:
 def _recover(market: Market, _: commands.Recover) -> None:
     """Before anything can trade, every session ends (7.4). Then come the expiries and closes missed (10.4, 10.6)."""
     sessions.end_all(market)
-    while (timer := market.first_timer(among=market.calendar)) and timer.due_at <= market.now:
-        if timer.kind == "open_class" and market.calendar and market.calendar[0].due_at <= market.now:
-            timer = market.calendar[0]  # the opening trades now, so what has expired since it was due goes first
+    while (timer := market.first_timer(among=market.expiries)) and timer.due_at <= market.now:
+        if timer.kind == "open_class" and market.expiries and market.expiries[0].due_at <= market.now:
+            timer = market.expiries[0]  # the opening trades now, so what has expired since it was due goes first
         _fire_timer(market, commands.FireTimer(timer))
 
 

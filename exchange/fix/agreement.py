@@ -22,7 +22,7 @@ def fault_in_change(change: Change, order: Order | None) -> Rejected | None:
 
 
 def fault_in_entry(command: EntryCommand, stated: Tagged, market: Market) -> Rejected | None:
-    """Of a response, or of an auction of a Directed Order. What the firm may not see is left to the command."""
+    """Checks a response, or the auction of a Directed Order. The command refuses an order not held for this firm."""
     if isinstance(command, RespondToAuction):
         auction = market.auctions.get(command.auction_id)
         if auction and differing(stated, auction.agency):

@@ -59,7 +59,7 @@ class Desk:
             if len(of_its_kind) >= (most := _MOST_SESSIONS[logon.kind]):
                 return Rejected("too_many_sessions", f"A firm may have {most} FIX sessions of this kind.")
             outbox.add(session := FixSession(len(outbox.sessions) + 1, logon.participant, logon.sender, logon.kind))
-        elif session.connection:  # the door knows better, and has lost it
+        elif session.connection:  # the door allows only one, so it has lost the old connection
             self._log_off(session, "disconnected")
 
         # On the manual clock, a day has turned if it has by either clock.
@@ -86,7 +86,7 @@ class Desk:
                 self._part(session)
 
     def command_in(self, step: Command) -> Command:
-        """For finding which classes a step is about."""
+        """The command that a step holds, from which the timekeeper learns which classes it is about."""
         if isinstance(step, steps.Change) and (order := self.names.order_named((step.line.participant, step.previous))):
             return step.command_for(order)
         return inner if isinstance(inner := getattr(step, "command", None), Command) else step

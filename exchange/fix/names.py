@@ -22,7 +22,7 @@ class Names:
         self._uncommitted: dict[Key, Name] = {}
         self._new: list[tuple[Key, Name]] = []
         self._latest = {(each.participant, each.fix.name): each for each in market.orders.values() if each.fix}
-        self._former: dict[tuple[str, str | None], Order] = {}  # names that were the latest when they were not fetched
+        self._former: dict[tuple[str, str | None], Order] = {}  # replaced since the last fetch, which left them out
         self._hour, self._day = -1, date.min
 
     def is_at_hand(self, key: Key) -> bool:

@@ -25,7 +25,7 @@ class Outbox:
     def _begin(self) -> None:
         self._outgoing: list[Outgoing] = []
         self._open: dict[FixSession, Batch] = {}
-        self._touched: dict[FixSession, bool] = {}  # True: in more than its numbers
+        self._touched: dict[FixSession, bool] = {}  # True if more than its numbers has changed
 
     def add(self, session: FixSession) -> None:
         self.sessions[session.id] = session
@@ -34,7 +34,7 @@ class Outbox:
             self.drop_copies.setdefault(session.participant, []).append(session)
 
     def say(self, session: FixSession, text: str) -> list[str]:
-        """Gives the texts that this one is now the last of."""
+        """Number and queue a message. Gives its batch's texts, so that the caller can fill this one in later."""
         batch = self._open.get(session)
         if batch is None:
             batch = self._open[session] = Batch(session.connection, session.id, session.resets, session.next_out)
@@ -49,7 +49,7 @@ class Outbox:
         self._touched.setdefault(session, False)
 
     def note_change(self, session: FixSession) -> None:
-        """Of its connection, or of what its numbers mean, so later messages begin a new batch."""
+        """Its connection has changed or its numbers have started again, so later messages begin a new batch."""
         self._touched[session] = True
         self._open.pop(session, None)
 

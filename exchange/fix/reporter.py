@@ -1,4 +1,7 @@
-"""Execution reports from a command's events. Those show orders at its end, so each step is worked out."""
+"""Execution reports from a command's events.
+
+An event shows its order as the command left it, so how far the order had got at each report is worked out here.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -38,7 +41,7 @@ class Reporter:
     def report(
         self, sequence: int, asked: Asked | None = None, cross: tuple[str | None, tuple[Order, ...]] = (None, ())
     ) -> None:
-        """On the command that has just run, whose number this is. `cross` is tag 548, with the orders that it made."""
+        """Report on the command that has just run. `sequence` is its number; `cross` is tag 548 with its orders."""
         self._sequence, self._made, self._asked, self._cross = sequence, 0, asked, cross
         self._progress, self._last_moves = {}, None
         if self._market.last.fill != self._last_fill_id:
@@ -59,7 +62,7 @@ class Reporter:
         self._outbox.say(session, report + _name_for(session, order))
 
     def _wind_back(self) -> None:
-        """To where each order that trades stood before this command."""
+        """Set the progress of each order that traded back to where it stood before this command."""
         for event in self._market.events:
             if type(event) is events.Traded:
                 for fill in (event.buy, event.sell):

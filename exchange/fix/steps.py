@@ -110,7 +110,7 @@ class Enter(Step):
     cross_id: str | None = None
     session_order: bool = False
     resent: bool = False
-    stated: Tagged | None = None  # of the agency order that it answers or auctions, which must be so
+    stated: Tagged | None = None  # what it says of the order that it answers or auctions, which must be true
 
     def new_names(self) -> Sequence[str]:
         return () if isinstance(self.command, Rejected) else [ticket.name for ticket in self.tickets]
@@ -155,7 +155,7 @@ class AskStatus(Step):
     is_a_name: bool
     order_id: int | None
     request_id: str | None
-    by_http_name: bool  # as well: drop copy shows those as tag 11
+    by_http_name: bool  # the name may also be a client_order_id, which drop copy shows as tag 11
 
     def named(self) -> str | None:
         return self.name if self.is_a_name else None

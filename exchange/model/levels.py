@@ -98,7 +98,7 @@ class Level:
             holding.count(order.remaining, 1)
 
     def of(self, whose: Whose) -> Iterable[Order]:
-        """Those orders in time priority, without walking past the rest of a deep level."""
+        """The orders that `whose` picks, in time priority. In a deep level the others are never visited."""
         if len(self.orders) <= DEEP:
             return filter(whose, self.orders.values())
         queues = [holding.orders for holding in self._holdings_of(whose)]

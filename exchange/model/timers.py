@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-ClassState = Literal["pre_open", "open", "halted", "closed"]
+ClassState = Literal["pre_open", "open", "halted", "closed"]  # here, since `instruments.py` imports this module
 TimerKind = Literal[
     "end_exposure", "release_directed", "end_auction", "expire_session", "apply_circular", "expire_series"
 ]

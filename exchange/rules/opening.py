@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from exchange.model.prices import BidAsk, Ticks, tick_above, tick_below
 
-NEAR = 24  # limits, which is more than can lie within two ticks
+NEAR = 24  # how many limits are tried on each side of the turn: more than can lie within two ticks
 
 
 class Opening(NamedTuple):

@@ -21,7 +21,7 @@ PAUSE_S = 0.005  # after each thousand names, which take about a millisecond
 
 
 def keep_totals(conninfo: str, loop: Loop) -> None:
-    """Until it is killed. Reports are right without the totals, only slower."""
+    """Total each day once it is over, until killed. Reports are right without the totals, only slower."""
     totalled, looked_at = None, 0
     while True:
         gevent.sleep(LOOK_S)
@@ -36,7 +36,7 @@ def keep_totals(conninfo: str, loop: Loop) -> None:
 
 
 def learn_names(conninfo: str, loop: Loop) -> None:
-    """After each load, until it is killed. Meanwhile every name is looked up."""
+    """Fill `KnownNames` after each load, until killed. While it is incomplete, every name is looked up."""
     while True:
         if not (known := loop.builder.memory.known).is_complete:
             try:

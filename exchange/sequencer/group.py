@@ -48,7 +48,7 @@ class CommandBroke(Exception):
 
 
 class GroupBuilder:
-    """The cache, from one load to the next."""
+    """Holds the market from one load to the next, and the group that is being built."""
 
     def __init__(self, link: Link) -> None:
         self.market, last_sequence, stream_sequences, fix_sessions = link.load()

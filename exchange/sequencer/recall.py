@@ -27,7 +27,7 @@ class Recall:
         self._committed_through = last_sequence
 
     def let_go(self) -> None:
-        """Of what PostgreSQL has. Only ever just before a fetch, so that a thing is in memory or visible to it."""
+        """Forget what is committed. This runs only just before a fetch, which then finds whatever memory lacks."""
         self._names.let_go(self._used_names)
         self._used_names = []
         if self._committed_through >= self.corrected_at:  # a correction changes even orders that are finished

@@ -50,7 +50,7 @@ class Timekeeper:
         self.broken: Counter[Timer | ClassTimer] = Counter()  # once: abandon it; twice: leave it be
 
     def attach(self, builder: GroupBuilder) -> None:
-        """After each load."""
+        """Take up the market that has just been loaded."""
         self._builder, self._market = builder, builder.market
         self._rotated_through, self._slice_ends = 0, 0.0
         for timer, failures in self.broken.items():
@@ -105,7 +105,7 @@ class Timekeeper:
         return True
 
     def fire_what_is_due(self) -> None:
-        """But none that a waiting request precedes, and of the classes' timers only a slice."""
+        """Leaves any timer that a waiting request precedes, and gives the classes' timers only a slice of time."""
         waiting, until = self._inbox.waiting, self._heard_until
         if self._clock.manual:
             until = self._clock.now()
@@ -145,15 +145,15 @@ class Timekeeper:
             self._fire_one(timer)
 
     def _stamp(self, firing: Timer | ClassTimer | None = None) -> int:
-        """Now. But what comes before the end of a day is stamped within that day, even if it is run a little late."""
-        now, calendar = self._clock.now(), self._market.calendar
-        ahead = calendar.bisect_right(firing) if firing else 0  # type: ignore[arg-type]
-        if ahead < len(calendar) and now >= calendar[ahead].due_at:
-            now = max(calendar[ahead].due_at - 1, firing.due_at if firing else 0)
+        """Now, except that what runs before an expiry is stamped before it, even if it is run a little late."""
+        now, expiries = self._clock.now(), self._market.expiries
+        ahead = expiries.bisect_right(firing) if firing else 0  # type: ignore[arg-type]
+        if ahead < len(expiries) and now >= expiries[ahead].due_at:
+            now = max(expiries[ahead].due_at - 1, firing.due_at if firing else 0)
         return max(now, self._market.now)
 
     def _fire(self, until: int) -> None:
-        """All timers but those of classes, which go only where one of these is about their class."""
+        """Fire the timers due by then. A class's own timer is fired only ahead of one that is about that class."""
         market = self._market
         while market.timers and (timer := market.timers[0]).due_at <= until:
             if market.first_timer() is not timer:
@@ -189,7 +189,7 @@ class Timekeeper:
 
     def _follow_the_wall(self) -> None:
         market = self._market
-        durations_run = len(market.timers) > len(market.calendar) + len(market.circulars)
+        durations_run = len(market.timers) > len(market.expiries) + len(market.circulars)
         step = self._clock.follow_the_wall(idle=not durations_run and self._clock.now() - self._last_request_at > IDLE)
         if step and durations_run:
             self._builder.run(Job([ClockStepped(step)]), self._stamp())

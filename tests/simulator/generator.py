@@ -256,7 +256,7 @@ class Generator:
         ])  # fmt: skip
 
     def advance(self):
-        to_expiry_ms = (self.market.calendar[0].due_at - self.market.now) // MILLISECOND
+        to_expiry_ms = (self.market.expiries[0].due_at - self.market.now) // MILLISECOND
         if 200 < to_expiry_ms < 2 * DAY_MS and self.one_in(20):
             return c.AdvanceClock(to_expiry_ms - 120)  # so that series expire in the midst of trading
         return c.AdvanceClock(self.pick([1, 15]) * DAY_MS if self.one_in(50) else self.pick([1, 10, 20, 50, 100]))

@@ -73,9 +73,9 @@ def check_open_orders(market, live):
         else:
             assert order.status in ("directed", "routed")
     owners = [*live, *market.auctions.values(), *market.sessions.values(), *market.circulars.values()]
-    assert list(market.timers) == sorted([*(owner.timer for owner in owners if owner.timer), *market.calendar])
+    assert list(market.timers) == sorted([*(owner.timer for owner in owners if owner.timer), *market.expiries])
     expiries = {book.series.expiry for book in market.series.values()}
-    assert {timer.subject_id for timer in market.calendar} == {expiry.toordinal() for expiry in expiries}
+    assert {timer.subject_id for timer in market.expiries} == {expiry.toordinal() for expiry in expiries}
     for order in live:
         symbols = [leg.symbol for leg in order.terms.legs or ()] or [order.instrument]
         assert set(symbols) <= market.series.keys() or order.cancel_reason, "10.4: it outlived its series"

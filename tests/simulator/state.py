@@ -51,7 +51,7 @@ def picture(market):
         ],
         "sessions": [(_session(each), set(each.orders)) for each in market.sessions.values()],
         "by class": {name: _listed(market.listed[name]) for name in market.classes},
-        "calendar": list(market.calendar),
+        "expiries": list(market.expiries),
         "circulars": {number: _circular(each) for number, each in market.circulars.items()},
         "keys": {digest: _key(key) for digest, key in market.keys.items()},
         "sales": {

@@ -52,7 +52,7 @@ class VenueGenerator(Generator):
                 return self.downtime()
         elif "open" not in (market.classes["XYZ"].state, market.classes["XYZW"].state) and self.one_in(12):
             return c.UpdateClasses(self.pick([None, "XYZ"]), {"state": "open"})
-        if market.calendar and market.calendar[0].due_at - market.now <= 120 * MILLISECOND and self.one_in(3):
+        if market.expiries and market.expiries[0].due_at - market.now <= 120 * MILLISECOND and self.one_in(3):
             return self.auction()  # for the expiry to cut short
         return super()._upkeep()
 

@@ -36,7 +36,7 @@ def wind_up(
 
 
 def orders_in(market: Market, books: Sequence[SeriesBook]) -> Iterator[Order]:
-    """All in these series or with a leg in them, once their auctions have ended."""
+    """The orders in these series or with a leg in them. End their auctions first, whose orders are not found."""
     affected = _with_their_strategies(books)
     for book in books:
         yield from book.orders_on_open()
@@ -48,7 +48,7 @@ def orders_in(market: Market, books: Sequence[SeriesBook]) -> Iterator[Order]:
 
 
 def delist(market: Market, books: Sequence[SeriesBook]) -> None:
-    """They have no orders left but routed ones, which are cancelled on their return and need no book for that."""
+    """Only routed orders may be left in these series. Those are cancelled on their return, which needs no book."""
     for book in books:
         away.set_away_quote(market, book, BidAsk(None, None))
         market.remove_series(book.series)

@@ -14,7 +14,7 @@ from exchange.model.timers import ClassTimer, Timer
 
 
 def classes_of(market: Market, command: c.Command) -> Iterable[str]:
-    """They need not exist. The Kill Switch and sessions wait for none."""
+    """Some may not exist. The Kill Switch and sessions name none, so that they never wait for a class."""
     match command:
         case c.PlaceOrder(terms=terms) | c.PlaceCross(buy=terms) | c.StartAuction(agency=OrderTerms() as terms):
             return [root_of(terms.legs[0].symbol if terms.legs else terms.symbol or "")]

@@ -19,7 +19,7 @@ Counted = dict[tuple[Participant, str | None], None]  # tallies, by firm and cla
 
 
 def set_limits(market: Market, command: SetRiskLimits) -> RiskLimits:
-    """The two are set together, and only fills since then count."""
+    """A firm's `quotes` and `activity` limits are set together, and only later fills count toward them."""
     firm = market.firm(command.participant, field=None)
     for kind, old, new in zip(RiskLimits._fields, firm.risk_limits or RiskLimits(), command.limits, strict=True):
         if old or new:

@@ -23,7 +23,7 @@ def repeat_of(market: Market, command: Command, fingerprint: int | None) -> Repe
 
 
 def entering_firm(market: Market, participant: str) -> Participant:
-    firm = market.participants.get(participant) or market.firm(participant)
+    firm = market.participants.get(participant) or market.firm(participant)  # the call only raises the error
     if firm.locked_out:
         raise locked_out(firm)
     if firm.orders.count >= MAX_OPEN_ORDERS:
@@ -40,7 +40,7 @@ def book_for(market: Market, terms: OrderTerms) -> tuple[Book, int]:
     if terms.legs is not None:
         return market.strategy_book(terms.legs)
     symbol = terms.symbol or ""
-    return market.series.get(symbol) or market.series_book(symbol), 1
+    return market.series.get(symbol) or market.series_book(symbol), 1  # the call only raises the error
 
 
 def check_terms_for(market: Market, firm: Participant, terms: OrderTerms) -> None:
@@ -76,7 +76,7 @@ def check_tick(book: Book, price: int) -> None:
 
 
 def require_cnbbo(market: Market, book: StrategyBook) -> PriceRange:
-    """6.2."""
+    """6.2: gives the Extended cNBBO, and refuses a strategy that has none."""
     if extended := strategy_prices.extended_cnbbo(market, book):
         return extended
     unoffered = next(leg_book for leg_book in book.leg_books if leg_book.national_best("sell") is None)

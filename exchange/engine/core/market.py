@@ -55,9 +55,9 @@ class Market:
         self.sessions: dict[int, Session] = {}  # open
         self.circulars: dict[int, Circular] = {}  # pending
         self.timers: SortedList[Timer] = SortedList()
-        self.calendar: SortedList[Timer] = SortedList()  # those of them that mark the end of a day
+        self.expiries: SortedList[Timer] = SortedList()  # those of them that end an expiry date
         self.class_timers: SortedList[ClassTimer] = SortedList()  # apart, since other classes need not wait for them
-        self.overrides: dict[date, Override] = {}
+        self.overrides: dict[date, Override] = {}  # the MOC's changes to the calendar
         self.sales = Sales()
 
         # Every live order, and each finished one until the sequencer knows that PostgreSQL has it.
@@ -119,8 +119,8 @@ class Market:
         by_expiry = self.listed[series.root].by_expiry
         if series.expiry not in by_expiry:
             by_expiry[series.expiry] = {}
-            if (timer := expiry_timer(series.expiry)) not in self.calendar:
-                self.calendar.add(timer)
+            if (timer := expiry_timer(series.expiry)) not in self.expiries:
+                self.expiries.add(timer)
                 self.timers.add(timer)
         by_expiry[series.expiry][series.symbol] = book
         return book
@@ -183,12 +183,12 @@ class Market:
     def discard_timer(self, timer: Timer | ClassTimer) -> None:
         if isinstance(timer, Timer):
             self.timers.discard(timer)
-            self.calendar.discard(timer)
+            self.expiries.discard(timer)
         elif timer in self.class_timers:
             self.clear_class_timer(self.classes[timer.class_symbol])
 
     def first_timer(self, among: "SortedList[Timer] | None" = None) -> Timer | ClassTimer | None:
-        """Of the classes' timers and all others, or only these others."""
+        """The next that is due, of the classes' timers and the rest. `among` stands in for the rest."""
         timers = self.timers if among is None else among
         if timers and not (self.class_timers and self.class_timers[0][:2] < timers[0][:2]):
             return timers[0]

@@ -51,7 +51,7 @@ _DELETE_EVENTS = text("""
 
 
 def _events(connection: Connection, start: int, end: int) -> Composable:
-    """Those of earlier days have gone already."""
+    """All before the day's end, since those of earlier days have gone already."""
     page = tables.event_pages.c
     streams = [MARKET_DATA, *connection.scalars(select(tables.participants.c.id).order_by("id"))]
     begins_later = func.split_part(page.events, '"', 6).collate("C") >= format_time(end)
@@ -139,7 +139,7 @@ _FREE_FIX_NAMES = text("""
 
 
 def _fix_messages(connection: Connection, start: int, end: int) -> Composable:
-    """With those of earlier days that had no command, but only heartbeats."""
+    """All before the day's end, which takes in earlier days that had heartbeats but no command."""
     return _FIX_MESSAGES.format(time=csv_text.time_text(Identifier("m", "time")), end=to_datetime(end))
 
 
@@ -152,7 +152,7 @@ def _delete_fix_messages(connection: Connection, rows: Rows) -> tuple[int, int]:
 
 
 def free_fix_names(connection: Connection, before: date, most: int) -> None:
-    """Those that may be used again: of earlier days, and of finished orders. The messages say whose they were."""
+    """Delete earlier days' ClOrdIDs whose orders have finished. The archived messages still say whose they were."""
     reached: Any = {"firm": "", "name": "", "day": date.min}
     while reached:
         reached = connection.execute(_FREE_FIX_NAMES, {**reached, "before": before, "most": most}).mappings().first()

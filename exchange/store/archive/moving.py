@@ -58,7 +58,7 @@ def _no_later_than_the_exchange(last_over: date | None, before: date, today: dat
 
 
 def _days(connection: Connection, before: date) -> Iterator[date]:
-    """Those that have commands, from the last that an earlier run reached."""
+    """The days that have commands, starting with the last day that an earlier run reached."""
     command = tables.commands.c
     day = connection.scalar(select(func.max(_file.day))) or date(1969, 12, 31)
     while True:

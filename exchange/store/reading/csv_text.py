@@ -32,7 +32,7 @@ def lines(connection: psycopg.Connection[Any], query: Composable, header: bool =
 def lines_of(
     connection: psycopg.Connection[Any], rows: Sequence[Sequence[str | None]], numeric: Sequence[bool]
 ) -> Iterator[bytes]:
-    """Of rows that are already at hand. A negative number is no formula."""
+    """CSV lines for rows that are already in memory. Numbers are not guarded: a negative one is no formula."""
     names = [Identifier(f"c{at}") for at in range(len(numeric))]
     cells = [name if number else guarded(name) for name, number in zip(names, numeric, strict=True)]
     if len(cells) == 1:

@@ -26,7 +26,7 @@ def sessions(connection: Connection, window: Window = _ALL, participant: str | N
 
 
 def sent(connection: Connection, session: int, resets: int, first: int) -> Iterator[tuple[int, str, str]]:
-    """Some of those from this number on that are still kept, each with its number and its sending time."""
+    """The next few stored messages from number `first` on, each with its number and its sending time."""
     page = fix.messages.c
     query = select(page.first_number, page.sent_at, page.texts).order_by(page.last_number).limit(PAGES_AT_ONCE)
     query = query.where(page.fix_session == session, page.resets == resets, page.last_number >= first)

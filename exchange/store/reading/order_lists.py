@@ -51,7 +51,7 @@ def _walks(
     whose: dict[str, Any],
     conditions: list[ColumnElement[bool]],
 ) -> list[Query]:
-    """Along the status's index, which holds the class and the firm too, unless another is much shorter."""
+    """Queries that together hold the page: one per status along its index, unless another index is much shorter."""
     whose = {name: value for name, value in whose.items() if value}
     finished = set(statuses) & set(FINISHED)
     if finished or (len(whose) > 1 and not statuses):
@@ -120,7 +120,7 @@ def _late_responses(
 
 
 def quote_sides(connection: Connection, firm: str, after: str, series: int, **equal: str) -> list[Order]:
-    """Those of the first so many series after this symbol, and perhaps a few more."""
+    """A firm's open quote sides in the next `series` series after this symbol, and perhaps in a few more."""
     query = select(_order.id).where(_order.status == "open", _order.participant_id == firm, _order.kind == "quote")
     query = query.where(_order.symbol > after, *(_order[name] == value for name, value in equal.items()))
     ids = query.order_by(_order.symbol).limit(2 * series).scalar_subquery()
@@ -152,7 +152,7 @@ _LIFE = text("""
 
 
 def life(connection: Connection, order_id: int, after: int, limit: int) -> tuple[Sequence[AnyRow], dict[int, AnyRow]]:
-    """The lines after the first so many, and the fills that they name."""
+    """An order's history without its first `after` lines, and the fills that those given name."""
     lines = connection.execute(
         _LIFE, {"order_id": order_id, "after": after, "limit": limit, "reach": after + limit}
     ).all()

@@ -107,7 +107,7 @@ def trades(
 def _traded_by(
     connection: Connection, firm: str, window: Window, class_symbol: str | None, symbol: str | None
 ) -> list[int]:
-    """By its fills, which are in the same order as their trades. A self-trade has two."""
+    """A firm's trade ids, found by its fills, which are in the same order. A self-trade is given twice."""
     fill, after = tables.fills.c, None
     conditions: list[ColumnElement[bool]] = [fill.trade_id.is_not(None)]
     if window.after and window.descending:
