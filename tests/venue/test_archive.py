@@ -186,7 +186,7 @@ def test_a_run_that_is_cut_short_anywhere_loses_nothing_and_the_next_finishes(pa
         return call
 
     monkeypatch.setattr(moving, "ROWS_AT_ONCE", 400)
-    monkeypatch.setattr(files, "_sync", stopping(files._sync))
+    monkeypatch.setattr(files, "sync_folder", stopping(files.sync_folder))
     monkeypatch.setattr(moving, "CONTENTS", [each._replace(delete=stopping(each.delete)) for each in contents.CONTENTS])
     for attempt in range(40):
         steps = [1 + attempt % 7]
