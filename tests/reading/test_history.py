@@ -88,6 +88,20 @@ def test_the_audit_trail_says_what_each_command_asked_in_the_words_of_the_api(mo
     ]  # fmt: skip
 
 
+def test_the_audit_trail_shows_that_protections_were_turned_off(moc, firms):
+    moc.patch("/classes/XYZ", {"protections": "none"})
+    assert moc.all("/audit-trail")[-1]["request"] == {"symbol": "XYZ", "protections": "none"}
+
+
+def test_a_rejected_command_about_a_class_is_listed_under_that_class(moc, firms):
+    moc.refused("POST", "/classes", {"symbol": "XYZ"})
+    moc.refused("PATCH", "/classes/ABC", {"state": "open"})
+    assert [(each["kind"], each["class"], each["symbol"]) for each in moc.all("/reports/rejections")] == [
+        ("create_class", "XYZ", None),
+        ("update_class", "ABC", None),
+    ]
+
+
 def test_the_audit_trail_by_time_firm_and_outcome(moc, firms):
     one, two, _ = firms
     one.order("buy", 1, "1.00", client_order_id="a")

@@ -20,6 +20,9 @@ BEGIN
     END IF;
     FOR name, value IN SELECT * FROM jsonb_each(stored) LOOP
         CONTINUE WHEN value = 'null' OR name IN ('rank', 'state_given');
+        IF name = 'settings' AND value->'protections' = 'null' THEN  -- all were turned off
+            said := said || '{"protections": "none"}';
+        END IF;
         name := CASE name
             WHEN 'agency' THEN 'order' WHEN 'class_symbol' THEN 'class' WHEN 'day' THEN 'date'
             WHEN 'percent_bp' THEN 'percent' WHEN 'band_percent_bp' THEN 'band_percent'
@@ -104,7 +107,10 @@ SELECT
     r.participant_id AS participant,  --| The firm whose key sent it, if a firm's did.
     r.kind,  --| What sort of command, such as place_order.
     r.outcome AS code,  --| Why it was rejected, as the error's code, such as bad_tick.
-    coalesce(left(named.series, -15), r.request->>'class_symbol') AS class,  --| The option class, if it named one.
+    coalesce(
+        left(named.series, -15), r.request->>'class_symbol', r.request->'option_class'->>'symbol',
+        CASE r.kind WHEN 'update_class' THEN r.request->>'symbol' END
+    ) AS class,  --| The option class, if it named one.
     CASE WHEN named.legs IS NULL THEN named.series END AS symbol,  --| The series, if it named just one.
     coalesce(terms->>'client_order_id', r.request->'order'->>1) AS client_order_id,  --| The name that it gave its order, if any.
     r.asked AS request  --| What it asked, as a JSON object in the API's words.
