@@ -1,11 +1,15 @@
 -- For wrk: sends the bodies in a file, one a line, round and round. Arguments: the method, the file, a pause in ms.
-local bodies, requests, method, sent = {}, {}, nil, 0
+local UNIQUE, WIDTH = "@UNIQUE@", 20
+local requests, tails, sent, run = {}, {}, 0, os.time()
 
+-- Each request is made beforehand. One with a unique name is kept in two parts, for that name to go between.
 function init(arguments)
-  method = arguments[1]
+  local blank = string.rep("@", WIDTH)
   for body in io.lines(arguments[2]) do
-    bodies[#bodies + 1] = body
-    requests[#requests + 1] = not body:find("@UNIQUE@", 1, true) and wrk.format(method, nil, nil, body)
+    local request = wrk.format(arguments[1], nil, nil, (body:gsub(UNIQUE, blank)))
+    local at = request:find(blank, 1, true)
+    requests[#requests + 1] = at and request:sub(1, at - 1) or request
+    tails[#requests] = at and request:sub(at + WIDTH)
   end
   local pause_ms = tonumber(arguments[3])
   if pause_ms > 0 then
@@ -13,12 +17,10 @@ function init(arguments)
   end
 end
 
-local run = os.time()
-
 function request()
   sent = sent + 1
-  local at = (sent - 1) % #bodies + 1
-  return requests[at] or wrk.format(method, nil, nil, (bodies[at]:gsub("@UNIQUE@", run .. "-" .. sent)))
+  local at = (sent - 1) % #requests + 1
+  return tails[at] and string.format("%s%010d-%09d%s", requests[at], run, sent, tails[at]) or requests[at]
 end
 
 function done(summary, latency)

@@ -19,7 +19,7 @@ from exchange.model.orders import Order, order_behind
 from exchange.model.participants import Key
 from exchange.model.times import format_time
 from exchange.store.schema import fix, tables
-from exchange.store.writing import rows
+from exchange.store.writing import rows, usual_orders
 from exchange.store.writing.rows import Row
 from exchange.store.writing.statement import (
     INSERT_FIX_PAGES,
@@ -65,7 +65,7 @@ class Journal:
         self._begin()
 
     def _begin(self) -> None:
-        self._appended: defaultdict[str, list[Row]] = defaultdict(list)
+        self._appended: defaultdict[str, list[Any]] = defaultdict(list)  # by statement: rows, or lines
         self._replaced: defaultdict[str, dict[object, Row]] = defaultdict(dict)
         self._orders: dict[Order, str] = {}  # each is written once, as the group leaves it
         self._only_cancelled: dict[Order, str] = {}  # as most quote sides are, which is far cheaper to write
@@ -128,8 +128,12 @@ class Journal:
         if cancelled:
             writes[_CANCEL_ORDERS] = rows.cancellations(cancelled)
         orders, new = self._orders.items(), self._new_orders
-        if new:
-            writes[_INSERT[tables.orders]] = [rows.new_order(order, time) for order, time in orders if order in new]
+        for order, time in orders:
+            if order in new:
+                if line := usual_orders.line(order, time):
+                    writes[usual_orders.INSERT].append(line)
+                else:
+                    writes[_INSERT[tables.orders]].append(rows.new_order(order, time))
         if len(new) < len(orders):
             writes[_UPDATE_ORDERS] = [rows.order_state(order, time) for order, time in orders if order not in new]
         if corrected := [order for order in self._corrected if order not in self._orders]:

@@ -37,6 +37,11 @@ RARE_TERMS = (
 _rare_terms = attrgetter(*RARE_TERMS)
 _USUAL = _rare_terms(OrderTerms("buy", 1, "customer"))
 
+
+def has_rare_terms(terms: OrderTerms) -> bool:
+    return bool(_rare_terms(terms) != _USUAL)
+
+
 ORDER_STATE = (
     "kind",
     "time_in_force",

@@ -83,8 +83,12 @@ def _one(writes: dict[str, list[Row]], pages: list[Text], overflow: Sequence[Sta
         writes.setdefault(sql, []).append(row)
         start += len(text)
     order = tuple(sorted(writes))
-    parameters = [orjson.dumps(writes[sql], default=_plain) for sql in order]
+    parameters = [_encoded(writes[sql]) for sql in order]
     return Statement(_joined(order), [b"".join([text for _, _, text in pages]), *parameters], overflow)
+
+
+def _encoded(rows: list[Any]) -> bytes:
+    return "\n".join(rows).encode() if rows and type(rows[0]) is str else orjson.dumps(rows, default=_plain)
 
 
 @lru_cache(maxsize=1_024)
