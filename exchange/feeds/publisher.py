@@ -59,7 +59,7 @@ class Publisher:
         self.chain_rows = ChainRows(market)
         self._market = market
         self._books = BookChanges(market)
-        self._open_pages: defaultdict[str, list[Json]] = defaultdict(list)
+        self._open_pages: defaultdict[str, bytearray] = defaultdict(bytearray)
         self._publication = Publication()
         self._time = ""
         self._held = {timer.subject_id for timer in market.timers if timer.kind == "release_directed"}
@@ -90,15 +90,14 @@ class Publisher:
 
     def _emit(self, stream: str, kind: str, data: Json) -> None:
         sequence = self.last_sequences[stream] = self.last_sequences[stream] + 1
-        self._open_pages[stream].append({"sequence": sequence, "time": self._time, "type": kind, "data": data})
+        event = {"sequence": sequence, "time": self._time, "type": kind, "data": data}
+        self._open_pages[stream] += orjson.dumps(event, option=orjson.OPT_APPEND_NEWLINE)
         if sequence % PAGE_EVENTS == 0:
             self._close_page(stream)
 
     def _close_page(self, stream: str) -> None:
-        """A page is encoded at once, and then parted into lines. No user's text can look like the join."""
-        told, last = self._open_pages.pop(stream), self.last_sequences[stream]
-        lines = orjson.dumps(told)[1:-1].replace(b'},{"sequence":', b'}\n{"sequence":')
-        self._publication.pages.append(Page(stream, last - len(told) + 1, last, lines))
+        lines, last = bytes(self._open_pages.pop(stream)), self.last_sequences[stream]
+        self._publication.pages.append(Page(stream, last - lines.count(b"\n") + 1, last, lines[:-1]))
 
     def _order(self, event: events.OrderEvent) -> None:
         self._emit(event.order.participant, event.type, messages.order_state(event.order))
