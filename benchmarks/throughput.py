@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from random import Random
+from statistics import median
 from typing import Any
 
 from benchmarks import fix_load, peer
@@ -12,6 +13,7 @@ from benchmarks.load import FLOW, SECONDS, exchange, order, wrk
 
 PER_REQUEST = 100
 BULK_CLIENTS = 8
+PAIRS = 7
 UNANSWERED = 1_000  # for a FIX session that does not wait
 NAMED = "single orders, each with a client_order_id"
 FIX_WAITING, FIX_EAGER = "FIX orders, 32 sessions that wait", "FIX orders, one session that does not wait"
@@ -61,16 +63,18 @@ def _peer() -> dict[str, float]:
 
 
 def _single() -> dict[str, float]:
-    """With and without a client_order_id in turn, since each run leaves a deeper book for the next."""
+    """With and without a client_order_id in short runs, turn by turn, since the machine's speed drifts."""
     with exchange() as ours:
         url, plain = f"{ours.server.url}/v1/orders", [order(limit) for limit in FLOW]
         found = _single_orders("Ours", url, plain, ours.firm.key)
         named = [order(limit, client_order_id="@UNIQUE@") for limit in FLOW]
-        runs = [wrk(url, bodies, 32, ours.firm.key, seconds=2) for bodies in (named, plain, plain, named)]
-        ours.check_all_were_accepted(found["Ours rate"] * SECONDS + 2 * sum(run.rate for run in runs))
-    with_names, without = runs[0].rate + runs[3].rate, runs[1].rate + runs[2].rate
-    busiest = max(run.generator_busy for run in runs)
-    return found | {NAMED: with_names / 2, "named ratio": with_names / without, "wrk": busiest}
+        pairs = [[wrk(url, bodies, 32, ours.firm.key, seconds=1) for bodies in (named, plain)] for _ in range(PAIRS)]
+        ours.check_all_were_accepted(found["Ours rate"] * SECONDS + sum(run.rate for pair in pairs for run in pair))
+    return found | {
+        NAMED: median(with_names.rate for with_names, _ in pairs),
+        "named ratio": median(with_names.rate / without.rate for with_names, without in pairs),
+        "wrk": max(run.generator_busy for pair in pairs for run in pair),
+    }
 
 
 def _bulk(name: str, method: str, path: str, bodies: list[Any]) -> dict[str, float]:
