@@ -29,7 +29,7 @@ resource = Resource("Streams")
 LIVE = {"content": {"text/event-stream": {"schema": {"type": "string"}}}}
 LIVE_HEADERS = {"Content-Type": "text/event-stream", "Cache-Control": "no-store", "X-Accel-Buffering": "no"}
 MOST_SCANNED = 10_000  # events, for one filtered page
-MOST_SEARCHED = 100_000  # the same, for a filter that PostgreSQL can apply
+MOST_SEARCHED = 50_000  # the same, for a filter that PostgreSQL can apply
 
 
 class StreamQuery(PageQuery):

@@ -3,7 +3,7 @@
 from exchange.engine.core.book import Book, SeriesBook
 from exchange.model.errors import Rejected
 from exchange.model.prices import to_dollars
-from exchange.model.sides import Side, reaches
+from exchange.model.sides import OPPOSITE, Side, reaches
 from exchange.rules import protections as rule
 
 
@@ -19,10 +19,9 @@ def check_price(book: Book, side: Side, price: int | None) -> int | None:
     protections = book.option_class.protections
     if not protections or book.option_class.state != "open" or not isinstance(book, SeriesBook):
         return None
-    nbbo = book.nbbo()
-    band_end = rule.band_end(protections, side, nbbo)
+    band_end = rule.band_end(protections, side, book.national_best(OPPOSITE[side]))
     if price is None:
-        if rule.is_too_wide(protections, nbbo):
+        if rule.is_too_wide(protections, nbbo := book.nbbo()):
             bid, ask, widest = (to_dollars(each or 0) for each in (*nbbo, protections.max_spread))
             detail = f"The NBBO is {bid} to {ask}, and a market order needs one within {widest}. Send a limit order."
             raise Rejected("price_protection", detail, "type")
