@@ -30,7 +30,7 @@ from exchange.sequencer.clock import Clock
 from exchange.store.database import connect, connected
 from exchange.store.postgres.embedded import EmbeddedPostgres, root_warning
 from exchange.store.postgres.embedded_account import is_root
-from exchange.store.postgres.embedded_os import is_alive
+from exchange.store.postgres.embedded_os import is_alive, wait_for
 from exchange.store.postgres.embedded_port import EMBEDDED_LOGIN
 from exchange.store.postgres.report_role import connect_embedded
 from exchange.store.schema import migrating
@@ -118,9 +118,11 @@ class Forked:
         """Nothing of it is worth keeping."""
         with suppress(psutil.NoSuchProcess):
             self._master.suspend()  # so that it starts no other worker
-            for process in (*self._master.children(), self._master):
+            workers = self._master.children()
+            for process in (*workers, self._master):
                 with suppress(psutil.NoSuchProcess):
                     process.kill()
+            wait_for(lambda: all(map(_has_closed_its_sockets, workers)), START_WAIT_S)
         with suppress(ChildProcessError):
             os.waitpid(self._master.pid, 0)
         self._ready.close()
@@ -186,6 +188,14 @@ class Exchanges:
     def _execute(self, statement: str) -> None:
         with connect(self._postgres.conninfo) as connection:
             connection.execute(statement)
+
+
+def _has_closed_its_sockets(killed: psutil.Process) -> bool:
+    """A process shows as a zombie once its first thread ends, but keeps them until its last does."""
+    try:
+        return killed.status() == psutil.STATUS_ZOMBIE and killed.num_threads() == 1
+    except psutil.NoSuchProcess:
+        return True
 
 
 def _run(listener: socket.socket, settings: Settings) -> NoReturn:

@@ -9,7 +9,7 @@ from exchange.engine.core import lifecycle
 from exchange.model.commands import FireTimer, PlaceOrder
 from exchange.model.errors import Rejected
 from exchange.sequencer import inbox
-from exchange.store.writing import rows
+from exchange.store.writing import usual_orders
 from tests.resilience.traffic import stored_events
 from tests.support.client import A, order_body
 from tests.support.postgres import findings, sql
@@ -28,9 +28,9 @@ def after_filling(monkeypatch, error):
 
 
 def unencodable(monkeypatch, _):
-    new_order = rows.new_order
+    line = usual_orders.line
     monkeypatch.setattr(
-        rows, "new_order", lambda order, time: new_order(order, time) | ({"id": ...} if order.quantity == 13 else {})
+        usual_orders, "line", lambda order, time: "\ud800" if order.quantity == 13 else line(order, time)
     )
 
 
