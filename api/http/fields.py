@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from datetime import timedelta
 from decimal import Decimal
-from functools import lru_cache
 from sys import intern
 from typing import Any, get_args
 
@@ -20,7 +19,8 @@ from exchange.model.times import parse_day, parse_time, start_of_trading_day, to
 A_SYMBOL = "SPY270115C00500000"
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
-_cents_of_text = lru_cache(maxsize=16_384)(to_cents)
+_MOST_REMEMBERED = 65_536  # texts, by one field
+_SYMBOLS: dict[str, str] = {}  # which all fields for a symbol share
 
 
 class Value(fields.Field[Any]):
@@ -31,9 +31,15 @@ class Value(fields.Field[Any]):
     ) -> None:
         described = {**schema, "description": about} if about else schema
         super().__init__(required=required, allow_none=not required, metadata=described, **options)
+        self.known: dict[str, Any] = {}  # texts that come again and again, and what `convert` makes of each
 
     def convert(self, value: Any) -> Any:
         raise NotImplementedError
+
+    def _remember(self, text: str, value: Any) -> None:
+        if len(self.known) >= _MOST_REMEMBERED:
+            self.known.clear()
+        self.known[text] = value
 
     def _deserialize(self, value: Any, attr: str | None, data: Any, **_: Any) -> Any:
         try:
@@ -52,14 +58,13 @@ class Price(Value):
         self.lowest, self.most = lowest, most
 
     def convert(self, value: Any) -> int:
-        if type(value) is str and len(value) <= MAX_TEXT_LENGTH:
-            cents = _cents_of_text(value, self.most)
-        elif type(value) in (int, Decimal):
-            cents = to_cents(value, self.most)
-        else:
+        if not (len(value) <= MAX_TEXT_LENGTH if type(value) is str else type(value) in (int, Decimal)):
             raise ValueError('Not a number; write it like "2.10".')
+        cents = to_cents(value, self.most)
         if self.lowest is not None and cents < self.lowest:
             raise ValueError(f"Must be at least {to_dollars(self.lowest)}.")
+        if type(value) is str:
+            self._remember(value, cents)
         return cents
 
 
@@ -102,6 +107,7 @@ class Choice(Value):
         self.words: dict[str, str] = {word: word for word in get_args(words) or words}
         choices = [*self.words] if options.get("required") else [*self.words, None]
         super().__init__({"type": "string", "enum": choices}, about, **options)
+        self.known = self.words
 
     def convert(self, value: Any) -> str:
         if type(value) is str and (word := self.words.get(value) or self.words.get(value.lower())):
@@ -135,6 +141,17 @@ class Parsed(Value):
         return self.parse(value)
 
 
+class Symbol(Parsed):
+    def __init__(self, about: str, **options: Any) -> None:
+        super().__init__(_symbol, A_SYMBOL, about, **options)
+        self.known = _SYMBOLS
+
+    def convert(self, value: Any) -> Any:
+        symbol = super().convert(value)
+        self._remember(value, symbol)
+        return symbol
+
+
 class Several(Value):
     """In a query string: one or more values of another kind, with commas between."""
 
@@ -150,9 +167,8 @@ class Several(Value):
         return frozenset(self.each.convert(part.strip()) for part in value.split(","))
 
 
-@lru_cache(maxsize=65_536)
 def _symbol(text: str) -> str:
-    return intern(parse_series(text).symbol)
+    return _SYMBOLS.get(text) or intern(parse_series(text).symbol)
 
 
 def series_in_path(text: str) -> str:
@@ -180,7 +196,7 @@ def _name(pattern: str, wanted: str) -> Callable[[str], str]:
 
 
 def symbol(about: str = "An OCC symbol.", **options: Any) -> Parsed:
-    return Parsed(_symbol, A_SYMBOL, about, **options)
+    return Symbol(about, **options)
 
 
 def instrument(about: str = "An OCC symbol or a strategy id.", **options: Any) -> Parsed:

@@ -52,13 +52,17 @@ class Form(Schema):
             raise ValueError
         converters, loaded = self._converters, {}
         for name, value in data.items():
-            if name not in converters:
-                raise ValueError
-            if value is not None:
-                attribute, convert = converters[name]
+            try:
+                attribute, convert, known = converters[name]
+            except KeyError:
+                raise ValueError from None
+            if type(value) is str and value in known:
+                loaded[attribute] = known[value]
+            elif value is not None:
                 loaded[attribute] = convert(value)
-        if not loaded.keys() >= self._required:
-            raise ValueError
+        for attribute in self._required:
+            if attribute not in loaded:
+                raise ValueError
         return loaded
 
     @pre_load
@@ -74,12 +78,15 @@ class Form(Schema):
         return {name: value for name, value in loaded.items() if value is not None}
 
     @cached_property
-    def _converters(self) -> dict[str, tuple[str, Callable[[Any], Any]]]:
-        return {field.data_key or name: (name, _converter(field)) for name, field in self.load_fields.items()}
+    def _converters(self) -> dict[str, tuple[str, Callable[[Any], Any], Data]]:
+        return {
+            field.data_key or name: (name, _converter(field), field.known if isinstance(field, Value) else {})
+            for name, field in self.load_fields.items()
+        }
 
     @cached_property
-    def _required(self) -> set[str]:
-        return {name for name, field in self.load_fields.items() if field.required}
+    def _required(self) -> list[str]:
+        return [name for name, field in self.load_fields.items() if field.required]
 
 
 class PageQuery(Form):
@@ -188,8 +195,8 @@ def fingerprint(loaded: Data) -> int:
 
 
 def _without_defaults(loaded: Data) -> Data:
-    return {
-        name: _without_defaults(value) if type(value) is dict else value
-        for name, value in loaded.items()
-        if _DEFAULTS.get(name) != value
-    }
+    kept = {}
+    for name, value in loaded.items():
+        if value is not None and (name not in _DEFAULTS or _DEFAULTS[name] != value):
+            kept[name] = _without_defaults(value) if type(value) is dict else value
+    return kept

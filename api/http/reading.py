@@ -7,6 +7,7 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 import gevent
+import msgspec
 from gunicorn.http.errors import ParseException
 
 from api.http.forms import Data, InvalidFields, printable
@@ -73,7 +74,9 @@ def _exact(text: str) -> Decimal:
         return Decimal("NaN")
 
 
-# Numbers are never floats. NaN and Infinity get through as well, so that the field that holds one can be named.
+# Numbers are never floats. The first decoder is quick and strict. The others say what is wrong, and let NaN,
+# Infinity and half a surrogate pair through, so that the field that holds one can be named.
+_decode_quickly = msgspec.json.Decoder(float_hook=_exact).decode
 _decode = json.JSONDecoder(parse_float=_exact, parse_constant=Decimal).decode
 _decode_long_integers = json.JSONDecoder(parse_float=_exact, parse_int=_exact, parse_constant=Decimal).decode
 
@@ -82,6 +85,10 @@ def parse_json(body: bytes) -> Any:
     """An empty body is an empty object."""
     if len(body) > 1_000 or body.count(b"{") + body.count(b"[") > MAX_NESTING:
         _check_structure(body)
+    try:
+        return _decode_quickly(body)
+    except (msgspec.DecodeError, ValueError):
+        pass
     try:
         text = body.decode().removeprefix("\ufeff")
         try:

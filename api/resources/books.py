@@ -93,7 +93,7 @@ def get_chain(call: Call, symbol: str) -> Json:
             return Stale(rows, stale)
         for book in stale:
             rows.renew(book)
-        series, sequence = list(map(rows.__getitem__, sorted(chain))), publisher.last_sequences[MARKET_DATA]
+        series, sequence = list(map(rows.__getitem__, sorted(chain))), publisher.last_sequence(MARKET_DATA)
         return {"class": symbol, "expiries": expiries, "expiry": expiry, "series": series, "sequence": sequence}
 
     # Rows are made in slices, while trading goes on. The last look renews those that changed meanwhile, all at once.
@@ -132,7 +132,7 @@ def _snapshots(call: Call, choose: Callable[[Market], list[Book]]) -> list[Json]
     """The levels are only copied while the market waits, and are put into JSON afterwards, in slices."""
 
     def look(publisher: Publisher, market: Market) -> list[Json]:
-        sequence = {"sequence": publisher.last_sequences[MARKET_DATA]}
+        sequence = {"sequence": publisher.last_sequence(MARKET_DATA)}
         return [
             books.snapshot(market, book, call.query.get("depth"), Ladder.sizes) | sequence for book in choose(market)
         ]

@@ -215,7 +215,7 @@ def amending(firm: str, order: OrderRef, loaded: Data) -> AmendOrder:
 def _batch_command(firm: str, item: Any) -> Command | Rejected:
     try:
         op = item.get("op") if type(item) is dict else None
-        if type(op) is not str or not (form := BATCH_FORMS.get(op.lower())):
+        if type(op) is not str or not (form := BATCH_FORMS.get(op) or BATCH_FORMS.get(op.lower())):
             raise invalid("op", 'Each command is an object whose op is "new", "amend" or "cancel".')
         loaded = form.read(item)
         op = loaded.pop("op")

@@ -82,7 +82,8 @@ def quoting(firm: str, item: Any, session_id: int | None) -> PutQuote | Rejected
     except Rejected as error:
         return error
     bid, ask = quote.get("bid"), quote.get("ask")
-    return PutQuote(firm, quote["symbol"], bid and QuoteSide(**bid), ask and QuoteSide(**ask), session_id)
+    bid, ask = bid and QuoteSide(bid["price"], bid["quantity"]), ask and QuoteSide(ask["price"], ask["quantity"])
+    return PutQuote(firm, quote["symbol"], bid, ask, session_id)
 
 
 def _sides(quote: tuple[Order | None, Order | None], market: Market) -> Json:

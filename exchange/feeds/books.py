@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable
 
+from msgspec import UNSET, Struct, UnsetType
+
 from exchange.engine.core import legging, strategy_prices
 from exchange.engine.core.book import Book, Ladder, SeriesBook, StrategyBook
 from exchange.engine.core.legging_levels import LeggingLevel
@@ -50,6 +52,32 @@ def opening(book: SeriesBook) -> Json | None:
     return found and level(*found)
 
 
+class Size(Struct, gc=False):
+    price: str
+    quantity: int
+
+
+class Nbbo(Struct, gc=False):
+    bid: str | None
+    ask: str | None
+
+
+class BookChange(Struct, omit_defaults=True, gc=False, rename={"class_symbol": "class"}):
+    """The data of a `book.changed` event, which leaves out what has not changed."""
+
+    class_symbol: str
+    instrument: str
+    bids: list[Size] | None = None
+    asks: list[Size] | None = None
+    exposed: dict[str, list[Size]] | None = None
+    nbbo: Nbbo | None = None
+    opening: Json | UnsetType | None = UNSET
+    implied: Json | None = None
+    cnbbo: Json | None = None
+    extended_cnbbo: Json | None = None
+    legging: Json | None = None
+
+
 class BookChanges:
     """Works out each command's `book.changed` events, remembering what was last shown of the derived prices."""
 
@@ -61,19 +89,27 @@ class BookChanges:
         self._openings = {book: shown for book in market.series.values() if (shown := opening(book))}
         self._derive(market.strategies.values(), {})
 
-    def since_last_command(self) -> Iterable[Json]:
+    def since_last_command(self) -> Iterable[BookChange]:
         changes = self._market.changes
-        changed: dict[Book, Json] = {}
+        changed: dict[Book, BookChange] = {}
         for ladder, price in changes.levels:
             book, there = ladder.book, ladder.levels.get(price)
-            data = changed[book] if book in changed else _begin(changed, book)
-            sides = data.setdefault("exposed", {}) if ladder.is_exposed else data
-            shown = {"price": to_dollars(price), "quantity": there.quantity if there else 0}
-            sides.setdefault(NAMES[ladder.side], []).append(shown)
-            if "nbbo" not in data and isinstance(book, SeriesBook) and ladder.is_at_the_top(price):
-                data["nbbo"] = bid_ask(book.nbbo())
+            if (change := changed.get(book)) is None:
+                change = changed[book] = BookChange(book.option_class.symbol, book.instrument)
+            size = Size(to_dollars(price), there.quantity if there else 0)
+            if ladder.is_exposed:
+                change.exposed = change.exposed or {}
+                change.exposed.setdefault(NAMES[ladder.side], []).append(size)
+            elif sizes := change.bids if ladder.side == "buy" else change.asks:
+                sizes.append(size)
+            elif ladder.side == "buy":
+                change.bids = [size]
+            else:
+                change.asks = [size]
+            if change.nbbo is None and ladder.is_at_the_top(price) and isinstance(book, SeriesBook):
+                change.nbbo = _nbbo(book)
         for book in changes.away:
-            _begin(changed, book)["nbbo"] = bid_ask(book.nbbo())
+            _begin(changed, book).nbbo = _nbbo(book)
         for book in (*changed, *changes.opening):
             if book.option_class.state != "open" or book in self._openings:
                 self._note_opening(book, changed)
@@ -82,22 +118,23 @@ class BookChanges:
             self._derive([changes.settled[name] for name in sorted(changes.settled)], changed)
         return changed.values()
 
-    def _note_opening(self, book: Book, changed: dict[Book, Json]) -> None:
+    def _note_opening(self, book: Book, changed: dict[Book, BookChange]) -> None:
         if isinstance(book, SeriesBook):
             now = opening(book)
             if now != self._openings.pop(book, None):
-                _begin(changed, book)["opening"] = now
+                _begin(changed, book).opening = now
             if now:
                 self._openings[book] = now
 
-    def _derive(self, strategies: Iterable[StrategyBook], changed: dict[Book, Json]) -> None:
+    def _derive(self, strategies: Iterable[StrategyBook], changed: dict[Book, BookChange]) -> None:
         legs: dict[SeriesBook, None] = {}
         for book in strategies:
             before = self._strategies.pop(book.instrument, {})
             if not book.is_empty:
                 now = self._strategies[book.instrument] = _from_the_legs(self._market, book)
                 if now != before:
-                    _begin(changed, book).update(now)
+                    for name, shown in now.items():
+                        setattr(_begin(changed, book), name, shown)
             legs.update(dict.fromkeys(self._legs_affected(book)))
 
         nothing = _legging_levels([])
@@ -106,7 +143,7 @@ class BookChanges:
                 [each for side in SIDES for each in legging.legging_orders(self._market, leg_book, side)]
             )
             if now != self._legging.pop(leg_book.instrument, nothing):
-                _begin(changed, leg_book)["legging"] = now
+                _begin(changed, leg_book).legging = now
             if now != nothing:
                 self._legging[leg_book.instrument] = now
 
@@ -118,8 +155,13 @@ class BookChanges:
         return [leg_book for leg_book in book.leg_books if leg_book in now or leg_book in before]
 
 
-def _begin(changed: dict[Book, Json], book: Book) -> Json:
-    return changed.setdefault(book, {"class": book.option_class.symbol, "instrument": book.instrument})
+def _begin(changed: dict[Book, BookChange], book: Book) -> BookChange:
+    return changed.setdefault(book, BookChange(book.option_class.symbol, book.instrument))
+
+
+def _nbbo(book: SeriesBook) -> Nbbo:
+    bid, ask = book.national_best("buy"), book.national_best("sell")
+    return Nbbo(None if bid is None else to_dollars(bid), None if ask is None else to_dollars(ask))
 
 
 def level(price: int, quantity: int) -> Json:

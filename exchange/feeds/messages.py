@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
+from msgspec import Struct
+
 from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular, Outage
 from exchange.model.events import Event, KillSwitchPulled, RiskLimitTripped, RouteReported, Traded
@@ -32,26 +34,34 @@ def bid_ask(pair: tuple[int | None, int | None] | None) -> Json:
     return {"bid": None if bid is None else to_dollars(bid), "ask": None if ask is None else to_dollars(ask)}
 
 
-def order_state(order: Order) -> Json:
-    """Where an order stands, as its firm's events tell it."""
-    price, exposed = order.price, order.exposed_price
-    state = {
-        "order_id": order.id,
-        "client_order_id": order.terms.client_order_id,
-        "class": order.class_symbol,
-        "instrument": order.instrument,
-        "side": order.terms.side,
-        "price": None if price is None else to_dollars(price * order.orientation),
-        "quantity": order.quantity,
-        "remaining_quantity": order.remaining,
-        "status": order.status,
-    }
-    if exposed is not None:
-        state["exposed_price"] = to_dollars(exposed * order.orientation)
-    if order.status == "cancelled":
-        state["cancel_reason"] = order.cancel_reason
-    elif order.cancel_reason and order.remaining:
-        state["cancel_pending"] = True
+class OrderState(Struct, omit_defaults=True, gc=False, rename={"class_symbol": "class"}):
+    """Where an order stands, as its firm's events tell it. Most events are these, and a dict costs twice as much."""
+
+    order_id: int
+    client_order_id: str | None
+    class_symbol: str
+    instrument: str
+    side: str
+    price: str | None
+    quantity: int
+    remaining_quantity: int
+    status: str
+    cancel_reason: str | None = None
+    exposed_price: str | None = None
+    cancel_pending: bool = False
+
+
+def order_state(order: Order) -> OrderState:
+    terms, price, status = order.terms, order.price, order.status
+    state = OrderState(
+        order.id, terms.client_order_id, order.class_symbol, order.instrument, terms.side,
+        None if price is None else to_dollars(price * order.orientation), order.quantity, order.remaining, status,
+        order.cancel_reason if status == "cancelled" else None,
+    )  # fmt: skip
+    if order.exposed_price is not None:
+        state.exposed_price = to_dollars(order.exposed_price * order.orientation)
+    if order.cancel_reason and order.remaining:
+        state.cancel_pending = True
     return state
 
 

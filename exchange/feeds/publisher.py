@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import orjson
+from msgspec import Struct, json
 
 from exchange.engine.core.market import Market
 from exchange.feeds import messages
@@ -22,6 +22,26 @@ from exchange.model.trades import Fill
 
 MARKET_DATA = "market-data"  # in lower case, so it is no participant's id
 PAGE_EVENTS = 24  # about as many as PostgreSQL keeps in one row without a TOAST table
+
+
+_encode = json.Encoder().encode
+
+
+class Message(Struct, gc=False):
+    """An event as its stream carries it. `filters.py` relies on the order of these fields."""
+
+    sequence: int
+    time: str
+    type: str
+    data: Json | Struct
+
+
+class Stream:
+    __slots__ = ("last_sequence", "lines")
+
+    def __init__(self, last_sequence: int = 0) -> None:
+        self.last_sequence = last_sequence
+        self.lines: list[bytes] = []  # its events since the last seal
 
 
 class Page(NamedTuple):
@@ -55,14 +75,21 @@ class Publication:
 
 class Publisher:
     def __init__(self, market: Market, last_sequences: dict[str, int]) -> None:
-        self.last_sequences = defaultdict(int, last_sequences)
         self.chain_rows = ChainRows(market)
         self._market = market
         self._books = BookChanges(market)
-        self._open_pages: defaultdict[str, bytearray] = defaultdict(bytearray)
+        self._sealed_through = defaultdict(int, last_sequences)
+        self._open: dict[str, Stream] = {}  # those with events since the last seal
         self._publication = Publication()
         self._time = ""
         self._held = {timer.subject_id for timer in market.timers if timer.kind == "release_directed"}
+
+    def last_sequence(self, stream: str) -> int:
+        return self._open[stream].last_sequence if stream in self._open else self._sealed_through[stream]
+
+    @property
+    def last_sequences(self) -> dict[str, int]:
+        return {stream: self.last_sequence(stream) for stream in (*self._sealed_through, *self._open)}
 
     def publish(self) -> None:
         """Tell of the command that the engine has just applied."""
@@ -70,10 +97,10 @@ class Publisher:
         for event in self._market.events:
             if teller := _TELLERS.get(type(event)):
                 teller(self, event)
-        for data in self._books.since_last_command():
-            self._emit(MARKET_DATA, "book.changed", data)
+        for change in self._books.since_last_command():
+            self._emit(MARKET_DATA, "book.changed", change)
             if self.chain_rows:
-                self.chain_rows.pop(data["instrument"], None)
+                self.chain_rows.pop(change.instrument, None)
 
     def publish_rejection(self, command: Command, error: Rejected) -> None:
         if isinstance(command, EntryCommand) and command.participant in self._market.participants:
@@ -83,21 +110,20 @@ class Publisher:
             self._emit(command.participant, "order.rejected", data)
 
     def seal(self) -> Publication:
-        for stream in list(self._open_pages):
-            self._close_page(stream)
         publication, self._publication = self._publication, Publication()
+        for name, stream in self._open.items():
+            first, self._sealed_through[name] = self._sealed_through[name] + 1, stream.last_sequence
+            for at in range(0, len(stream.lines), PAGE_EVENTS):
+                lines = stream.lines[at : at + PAGE_EVENTS]
+                publication.pages.append(Page(name, first + at, first + at + len(lines) - 1, b"\n".join(lines)))
+        self._open = {}
         return publication
 
-    def _emit(self, stream: str, kind: str, data: Json) -> None:
-        sequence = self.last_sequences[stream] = self.last_sequences[stream] + 1
-        event = {"sequence": sequence, "time": self._time, "type": kind, "data": data}
-        self._open_pages[stream] += orjson.dumps(event, option=orjson.OPT_APPEND_NEWLINE)
-        if sequence % PAGE_EVENTS == 0:
-            self._close_page(stream)
-
-    def _close_page(self, stream: str) -> None:
-        lines, last = bytes(self._open_pages.pop(stream)), self.last_sequences[stream]
-        self._publication.pages.append(Page(stream, last - lines.count(b"\n") + 1, last, lines[:-1]))
+    def _emit(self, name: str, kind: str, data: Json | Struct) -> None:
+        if (stream := self._open.get(name)) is None:
+            stream = self._open[name] = Stream(self._sealed_through[name])
+        stream.last_sequence += 1
+        stream.lines.append(_encode(Message(stream.last_sequence, self._time, kind, data)))
 
     def _order(self, event: events.OrderEvent) -> None:
         self._emit(event.order.participant, event.type, messages.order_state(event.order))

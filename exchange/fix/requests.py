@@ -130,7 +130,7 @@ class Requests:
             return
         self._names.give(result, step.name, step.fingerprint, result.fix and result.fix.session)
         if step.is_cancel and result.status == "routed":
-            result.fix = result.fix._replace(cancelled_as=step.previous)
+            result.fix = FixTie(result.fix.session, result.fix.name, step.previous)
         self._writer.rewrite(result)
         self._reporter.report(self._writer.sequence, Asked(session, result, step.previous, step.is_cancel))
 

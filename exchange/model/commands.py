@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal, NamedTuple, Protocol
 
+from msgspec import Struct
+
 from exchange.model.auctions import AuctionKind, CrossKind
 from exchange.model.calendar import Override
 from exchange.model.instruments import ExtendedCnbboLimit, OptionClass, Schedule, Series
@@ -62,8 +64,7 @@ class PlaceOrder(EntryCommand):
         return ((self.participant, name),) if name else ()
 
 
-@dataclass(slots=True)
-class QuoteSide:
+class QuoteSide(Struct, gc=False):
     price: int
     quantity: int
 

@@ -1,7 +1,9 @@
 """Orders: what the client wrote, and where the order stands now."""
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal
+
+from msgspec import Struct
 
 from exchange.model.errors import invalid
 from exchange.model.instruments import Leg, PositionEffect
@@ -39,8 +41,7 @@ IN_TRANSIT: tuple[Status, ...] = ("exposed", "directed", "routed")
 IMMEDIATE: tuple[TimeInForce, ...] = ("ioc", "fok")
 
 
-@dataclass(slots=True)
-class OrderTerms:
+class OrderTerms(Struct, gc=False):
     """An order as the client wrote it."""
 
     side: Side
@@ -63,7 +64,7 @@ class OrderTerms:
     session_id: int | None = None
 
 
-class FixTie(NamedTuple):
+class FixTie(Struct, frozen=True, gc=False):
     """What FIX has to do with an order. No rule looks at it."""
 
     session: int | None  # the FIX session that entered it

@@ -65,7 +65,7 @@ class Loop:
         self._timekeeper.attach(self.builder)
         if self.builder.journal.sequence:
             self._clock.resume(self.builder.market.now)
-        self._broadcast.last_sequences = dict(self.builder.publisher.last_sequences)
+        self._broadcast.last_sequences = self.builder.publisher.last_sequences
 
     # Running
 

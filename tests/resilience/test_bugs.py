@@ -9,7 +9,7 @@ from exchange.engine.core import lifecycle
 from exchange.model.commands import FireTimer, PlaceOrder
 from exchange.model.errors import Rejected
 from exchange.sequencer import inbox
-from exchange.store.writing import usual_orders
+from exchange.store.writing import busy_rows
 from tests.resilience.traffic import stored_events
 from tests.support.client import A, order_body
 from tests.support.postgres import findings, sql
@@ -28,10 +28,12 @@ def after_filling(monkeypatch, error):
 
 
 def unencodable(monkeypatch, _):
-    line = usual_orders.line
-    monkeypatch.setattr(
-        usual_orders, "line", lambda order, time: "\ud800" if order.quantity == 13 else line(order, time)
-    )
+    usual = busy_rows.usual_order
+
+    def broken(order, time):
+        return (*usual(order, time)[:-1], "\ud800") if order.quantity == 13 else usual(order, time)
+
+    monkeypatch.setattr(busy_rows, "usual_order", broken)
 
 
 def refuse(database, table, condition):

@@ -152,7 +152,7 @@ class Simulation:
     def _step(self, command):
         builder, market = self.builder, self.builder.market
         self.history.append((self.seen["commands"], command))
-        told = builder.publisher.last_sequences[MARKET_DATA]
+        told = builder.publisher.last_sequence(MARKET_DATA)
         before = picture(market) if self.seen["commands"] % self.stride == 0 else None
         self.trades.begin_command(after_downtime=isinstance(command, commands.Recover) and self.now > market.now)
         for check in self.checks:
@@ -165,12 +165,12 @@ class Simulation:
             self._run(self.veteran, command)
 
         if isinstance(result, Rejected | commands.Repeated):
-            assert not market.events and builder.publisher.last_sequences[MARKET_DATA] == told
+            assert not market.events and builder.publisher.last_sequence(MARKET_DATA) == told
             if before:
                 assert_same(picture(market), before, "a rejection or a retry changed something")
         else:
             if getattr(result, "kind", None) == "improvement":
-                assert builder.publisher.last_sequences[MARKET_DATA] == told, "8.3: an Improvement Order was shown"
+                assert builder.publisher.last_sequence(MARKET_DATA) == told, "8.3: an Improvement Order was shown"
             self.schedules.check(market, command)
             self._check(market, with_books=bool(before))
         self.drop_copies.note(market.events)
@@ -189,7 +189,7 @@ class Simulation:
         invariants.check_open_orders(market, prices.orders)
         invariants.check_nothing_can_trade(market, prices)
         if with_books:
-            told = self.builder.publisher.last_sequences[MARKET_DATA]
+            told = self.builder.publisher.last_sequence(MARKET_DATA)
             self.reader.expect(told, reader.snapshots(market, prices), self.history[-1])
 
     def _seal(self):

@@ -3,11 +3,13 @@
 from dataclasses import fields
 from operator import attrgetter
 
+from msgspec import structs
+
 from exchange.engine.core.market import LastIds
 from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular
 from exchange.model.instruments import OptionClass
-from exchange.model.orders import Order, OrderTerms
+from exchange.model.orders import Order
 from exchange.model.participants import Key, Participant, Session
 from tests.simulator.prices import live_orders
 
@@ -18,7 +20,7 @@ def _values(kind, *but):
 
 # A fingerprint is kept only with a client_order_id, and ranks may be renumbered as long as their order stays.
 _order = _values(Order, "terms", "priority", "timer", "fingerprint", "filed_in", "filled_cents", "busted")
-_terms = _values(OrderTerms)
+_terms = structs.astuple
 _firm = _values(Participant, "orders", "sessions", "tallies")
 _auction = _values(Auction, "agency", "primary", "timer", "responses", "responses_at")
 _session, _circular = _values(Session, "timer", "orders"), _values(Circular, "timer")

@@ -24,7 +24,7 @@ def books_changed_by_an_away_move(ratios):
         bench.place("FIRM", "buy", 1, 1, legs=(Leg(A, "buy", 1), Leg(B, "buy", ratio)))
     feed = BookChanges(bench.market)
     bench.away(A, 195, 205)
-    return [data["instrument"] for data in feed.since_last_command()]
+    return [change.instrument for change in feed.since_last_command()]
 
 
 def test_book_changes_come_in_an_order_that_a_restart_cannot_alter():

@@ -204,7 +204,7 @@ class SeriesBook(Book):
         local, away = self.resting[side].best, self.away[side]
         if local is None or away is None:
             return away if local is None else local
-        return max(local, away) if side == "buy" else min(local, away)
+        return local if (local > away) == (side == "buy") else away
 
     def nbbo(self) -> BidAsk:
         return BidAsk(self.national_best("buy"), self.national_best("sell"))

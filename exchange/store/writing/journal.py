@@ -19,18 +19,9 @@ from exchange.model.orders import Order, order_behind
 from exchange.model.participants import Key
 from exchange.model.times import format_time
 from exchange.store.schema import fix, tables
-from exchange.store.writing import rows, usual_orders
-from exchange.store.writing.rows import Row
-from exchange.store.writing.statement import (
-    INSERT_FIX_PAGES,
-    INSERT_PAGES,
-    Statement,
-    Text,
-    combine,
-    insert,
-    update,
-    upsert,
-)
+from exchange.store.writing import busy_rows, rows
+from exchange.store.writing.statement import EVENT_PAGES, Statement, Text, combine
+from exchange.store.writing.writes import Row, Values, Write, insert, update, upsert
 
 _INSERT = {table: insert(table) for table in tables.metadata.sorted_tables}
 _GAPS = """
@@ -41,41 +32,35 @@ _UPSERT = {table: upsert(table) for table in tables.metadata.sorted_tables} | {
     tables.series: upsert(tables.series, keep=("listed_at", "listed_sequence"), gaps=_GAPS),
     tables.circulars: upsert(tables.circulars, keep=("announced_sequence",)),
 }
-_COMMANDS, _TRADES, _FILLS = (_INSERT[table] for table in (tables.commands, tables.trades, tables.fills))
-_UPDATE_ORDERS = update(tables.orders, rows.ORDER_STATE)
-_CANCEL_ORDERS = """
-    UPDATE orders t SET status = 'cancelled', cancel_reason = r.reason, updated_at = r.time,
-        exposed_price = NULL, routed_price = NULL, timer_due_at = NULL, timer_rank = NULL
-    FROM json_to_recordset({rows}::json) r (reason cancel_reason, time timestamptz, ids bigint[])
-    WHERE t.id = ANY (r.ids)
-"""
 _UPDATE_AVERAGES = update(tables.orders, ("filled_cents", "busted_quantity"))
 _CORRECT_TRADES, _CORRECT_FILLS = (update(each, ("status", "adjusted_price")) for each in (tables.trades, tables.fills))
-_UPDATE_FIX_NUMBERS = update(fix.sessions, ("next_in", "next_out"))
 _BUST_PACKAGES = update(tables.packages, ("busted",))
-
-# Once these are accepted, other rows say all that they asked for.
-_TOLD_BY_ROWS = (PlaceOrder, CancelOrder)
 
 
 class Journal:
     def __init__(self, last_sequence: int, last_fill_id: int) -> None:
         self.sequence, self._last_fill_id = last_sequence, last_fill_id
-        self._time = ""
+        self._now = 0
         self._begin()
 
     def _begin(self) -> None:
-        self._appended: defaultdict[str, list[Any]] = defaultdict(list)  # by statement: rows, or lines
-        self._replaced: defaultdict[str, dict[object, Row]] = defaultdict(dict)
-        self._orders: dict[Order, str] = {}  # each is written once, as the group leaves it
-        self._only_cancelled: dict[Order, str] = {}  # as most quote sides are, which is far cheaper to write
-        self._new_orders: set[Order] = set()
-        self._corrected: dict[Order, None] = {}  # for these, `updated_at` stays as it was
+        self._commands: list[Values] = []
+        self._appended: defaultdict[Write, list[Any]] = defaultdict(list)
+        self._replaced: defaultdict[Write, dict[object, Row]] = defaultdict(dict)
+        # Each order is written once, as the group leaves it, with the time of its last change.
+        self._new_orders: dict[Order, int] = {}  # with the time of its acceptance
+        self._changed_orders: dict[Order, int] = {}
+        self._cancelled_orders: dict[Order, int] = {}  # most quote sides are only here, which is far cheaper to write
+        self._corrected_orders: dict[Order, None] = {}  # for these, `updated_at` stays as it was
         self._fix_pages: list[Text] = []
 
     @property
     def is_empty(self) -> bool:
-        return not self._appended
+        return not (self._commands or self._appended or self._fix_pages)
+
+    @property
+    def _time(self) -> str:
+        return format_time(self._now)
 
     def record(
         self,
@@ -88,65 +73,69 @@ class Journal:
         cl_ord_id: str | None = None,
     ) -> None:
         self.sequence += 1
-        self._time = format_time(now)
-        kind = command.timer.kind if isinstance(command, FireTimer) else _snake_case(type(command).__name__)
-        row: Row = {"sequence": self.sequence, "time": self._time, "kind": kind, "outcome": outcome}
-        if key:
-            row["key_id"], row["participant_id"] = key.id, key.participant
-        if isinstance(result, Order):
-            row["order_id"] = result.id
+        self._now = now
+        request: object
         if outcome == "accepted" and type(command) is PutQuote:
-            row["request"] = rows.quote_in_brief(command)
-        elif outcome != "accepted" or not isinstance(command, _TOLD_BY_ROWS):
-            row["request"] = rows.fields_of(command) | ({"cl_ord_id": cl_ord_id} if cl_ord_id else {})
-        self._appended[_COMMANDS].append(row)
+            request = busy_rows.quote_in_brief(command)
+        elif outcome == "accepted" and (type(command) is PlaceOrder or type(command) is CancelOrder):
+            request = None  # other rows say all that it asked for
+        else:
+            request = rows.fields_of(command) | ({"cl_ord_id": cl_ord_id} if cl_ord_id else {})
+        kind = command.timer.kind if type(command) is FireTimer else _snake_case(type(command).__name__)
+        order_id = result.id if type(result) is Order else None
+        self._commands.append(
+            (self.sequence, now, kind, outcome, key and key.id, key and key.participant, order_id, request)
+        )
         for event in caused:
             _RECORDERS[type(event)](self, event)
 
     def rewrite(self, order: Order) -> None:
-        self._orders[order] = self._time
+        self._changed_orders[order] = self._now
 
     def record_fix(self, sealed: Sealed, names: list[tuple[tuple[str, str], Name]], now: int) -> None:
-        writes, time = self._appended, format_time(now)
-        for sql, made in (
-            (_UPSERT[fix.sessions], [rows.fix_session(session) for session in sealed.changed]),
-            (_UPDATE_FIX_NUMBERS, [rows.fix_numbers(session) for session in sealed.moved]),
-            (
-                _INSERT[fix.names],
-                [rows.fix_name(*each) for each in names],
-            ),
-        ):
-            if made:
-                writes[sql] = made
-        batches = (each for each in sealed.outgoing if isinstance(each, Batch))
-        self._fix_pages = [(INSERT_FIX_PAGES, *page) for batch in batches for page in rows.fix_pages(batch, time)]
+        writes = self._appended
+        if sealed.changed:
+            writes[_UPSERT[fix.sessions]] = [rows.fix_session(session) for session in sealed.changed]
+        if sealed.moved:
+            writes[busy_rows.FIX_NUMBERS] = [(each.id, each.next_in, each.next_out) for each in sealed.moved]
+        if names:
+            writes[busy_rows.FIX_NAMES] = [(*key, name.order_id, name.fingerprint, name.day) for key, name in names]
+        for each in sealed.outgoing:
+            if isinstance(each, Batch):
+                self._fix_pages += busy_rows.fix_pages(each, now)
 
     def seal(self, pages: list[Page]) -> Statement:
-        writes, cancelled = self._appended, self._only_cancelled
-        for order in [each for each in cancelled if each in self._orders or each in self._corrected]:
-            self._orders.setdefault(order, cancelled.pop(order))
-        if cancelled:
-            writes[_CANCEL_ORDERS] = rows.cancellations(cancelled)
-        orders, new = self._orders.items(), self._new_orders
-        for order, time in orders:
-            if order in new:
-                if line := usual_orders.line(order, time):
-                    writes[usual_orders.INSERT].append(line)
-                else:
-                    writes[_INSERT[tables.orders]].append(rows.new_order(order, time))
-        if len(new) < len(orders):
-            writes[_UPDATE_ORDERS] = [rows.order_state(order, time) for order, time in orders if order not in new]
-        if corrected := [order for order in self._corrected if order not in self._orders]:
-            writes[_UPDATE_AVERAGES] = [rows.average(order) for order in corrected]
-        for sql, latest in self._replaced.items():
-            writes[sql] = list(latest.values())
-        texts = [
-            (INSERT_PAGES, {"stream": stream, "first": first, "last": last}, lines)
-            for stream, first, last, lines in pages
-        ]
+        writes = self._appended
+        if self._commands:
+            writes[busy_rows.COMMANDS] = self._commands
+        self._write_orders()
+        for write, latest in self._replaced.items():
+            writes[write] = list(latest.values())
+        texts: list[Text] = [(EVENT_PAGES, (stream, first, last), lines) for stream, first, last, lines in pages]
         texts += self._fix_pages
         self._begin()
         return combine(writes, texts)
+
+    def _write_orders(self) -> None:
+        writes, changed, cancelled = self._appended, self._changed_orders, self._cancelled_orders
+        corrected, usual = self._corrected_orders, []
+        for order, time in self._new_orders.items():
+            time = cancelled.pop(order, changed.pop(order, time))
+            if values := busy_rows.usual_order(order, time):
+                usual.append(values)
+            else:
+                writes[busy_rows.NEW_ORDERS].append(busy_rows.new_order(order, time))
+        if usual:
+            writes[busy_rows.USUAL_ORDERS] = usual
+        for order in [each for each in cancelled if each in changed or each in corrected]:
+            changed[order] = cancelled.pop(order)
+        if cancelled:
+            writes[busy_rows.CANCELLATIONS] = busy_rows.cancellations(cancelled)
+        if changed:
+            writes[busy_rows.ORDER_STATES] = [busy_rows.order_state(order, time) for order, time in changed.items()]
+        for order in corrected:
+            if order not in changed and order not in self._new_orders:
+                writes[_UPDATE_AVERAGES].append(rows.average(order))
 
     def _append(self, table: Table, **row: Any) -> None:
         """Add a row. It names the command that caused it, if its table has the columns for that."""
@@ -159,16 +148,15 @@ class Journal:
 
     def _accepted(self, event: events.OrderAccepted) -> None:
         order = event.order
-        self._orders[order] = self._time
-        self._new_orders.add(order)
+        self._new_orders[order] = self._now
         if order.terms.legs:
             self._appended[_INSERT[tables.order_legs]] += rows.legs(order)
 
     def _cancelled(self, event: events.OrderCancelled) -> None:
-        (self._orders if event.order in self._orders else self._only_cancelled)[event.order] = self._time
+        self._cancelled_orders[event.order] = self._now
 
     def _changed(self, event: events.OrderEvent) -> None:
-        self._orders[event.order] = self._time
+        self.rewrite(event.order)
         self._note_change(event.type, event.order)
 
     def _note_change(self, type: str, order: Order, **of_a_fill: int) -> None:
@@ -176,9 +164,9 @@ class Journal:
         self._append(tables.order_changes, type=type, last_fill_id=self._last_fill_id, **row)
 
     def _traded(self, event: events.Traded) -> None:
-        self._orders[event.buy.order] = self._orders[event.sell.order] = self._time
-        self._appended[_TRADES].append(rows.trade(event.trade, self.sequence))
-        self._appended[_FILLS] += (rows.fill(event.buy), rows.fill(event.sell))
+        self._changed_orders[event.buy.order] = self._changed_orders[event.sell.order] = self._now
+        self._appended[busy_rows.TRADES].append(busy_rows.trade(event.trade, self.sequence))
+        self._appended[busy_rows.FILLS] += (busy_rows.fill(event.buy), busy_rows.fill(event.sell))
         self._last_fill_id = event.sell.id
 
     def _trade_corrected(self, event: events.TradeCorrected) -> None:
@@ -186,7 +174,7 @@ class Journal:
         self._replaced[_CORRECT_TRADES][trade.id] = {"id": trade.id, **changed}
         for fill in event.past.fills:
             self._replaced[_CORRECT_FILLS][fill.id] = {"id": fill.id, **changed}
-            self._corrected[fill.order] = None
+            self._corrected_orders[fill.order] = None
             prices = {"price": trade.price, "old_price": event.old_price}
             self._note_change(f"fill.{trade.status}", fill.order, fill_id=fill.id, **prices)
         if trade.package_id:
@@ -202,8 +190,8 @@ class Journal:
     def _route_reported(self, event: events.RouteReported) -> None:
         self._append(tables.route_reports, **rows.fields_of(event.report))
         if event.fill:
-            self._orders[event.fill.order] = self._time
-            self._appended[_FILLS].append(rows.fill(event.fill))
+            self.rewrite(event.fill.order)
+            self._appended[busy_rows.FILLS].append(busy_rows.fill(event.fill))
             self._last_fill_id = event.fill.id
 
     def _crossed(self, event: events.Crossed) -> None:
@@ -248,7 +236,7 @@ class Journal:
 
     def _timer_moved(self, event: events.TimerMoved) -> None:
         if isinstance(subject := event.subject, Order):
-            self._orders[subject] = self._time
+            self.rewrite(subject)
         elif isinstance(subject, Auction):
             self._replace(tables.auctions, subject.id, rows.auction(subject))
         elif isinstance(subject, OptionClass):

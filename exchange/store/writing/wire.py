@@ -48,10 +48,12 @@ class Wire:
         return self._pgconn.transaction_status == pq.TransactionStatus.INTRANS
 
     def run(self, sql: str, parameters: list[bytes]) -> PGresult:
+        """The first parameter is sent as plain bytes, and the others in their type's text form."""
+        formats = [pq.Format.BINARY, *[pq.Format.TEXT] * (len(parameters) - 1)] if parameters else None
         timeout = COMMIT_TIMEOUT_S + sum(map(len, parameters)) / 2**20
         try:
             name = self._prepared.get(sql) or self._prepare(sql)
-            self._pgconn.send_query_prepared(name, parameters, [pq.Format.BINARY] * len(parameters))
+            self._pgconn.send_query_prepared(name, parameters, formats)
             return self._result(timeout)
         except CONNECTION_ERRORS as error:
             raise (ReplicaAway() if self._unreplicated else lost(error)) from error
