@@ -167,6 +167,7 @@ class Server(BaseApplication):  # type: ignore[misc]
         settings = self._settings
         # Orders form no cycles, so the collector has little to find, and its pauses would show in every latency.
         gc.set_threshold(50_000, 20, 100)
+        gevent.config.track_greenlet_tree = False  # or each new greenlet copies its parent's stack, for debugging
         source: Sequencer | Follower
         if settings.read_only:
             source = Follower(settings.conninfo)

@@ -58,6 +58,7 @@ class GroupBuilder:
         self.fix = Desk(self.market, fix_sessions, self._runner)
         self.memory = Recall(link, self.market, self.fix.names)
         self.jobs: list[Job] = []  # run, but not yet sealed
+        self.commands = 0  # in those jobs
         self.careful = False  # write the next group a command at a time, to see whose rows PostgreSQL refuses
         self._parts: list[Part] = []
         self._link = link
@@ -84,6 +85,7 @@ class GroupBuilder:
 
     def run(self, job: Job, now: int) -> None:
         self.jobs.append(job)
+        self.commands += len(job.commands)
         job.replies, self._runner.key, self._runner.now = [], job.key, now
         if not job.commands:
             self.market.now = now
@@ -108,7 +110,7 @@ class GroupBuilder:
         except Exception as error:
             raise _refusal(parts) from error
         group = Group(self.jobs, statement, publication, self.market.finished, names, self.journal.sequence, parts)
-        self.jobs, self.market.finished, self._parts = [], [], []
+        self.jobs, self.commands, self.market.finished, self._parts = [], 0, [], []
         if parts:
             self.careful = False
         return group

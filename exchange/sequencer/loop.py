@@ -6,6 +6,7 @@ Only the second ever uses the writing connection, except during a load, when it 
 
 import gc
 import logging
+from collections import deque
 from collections.abc import Callable, Sequence
 from time import monotonic
 
@@ -15,7 +16,7 @@ from exchange import metrics
 from exchange.feeds.broadcast import Broadcast
 from exchange.model.commands import AbandonTimer, Command, EndSession, ExtendSession, FireTimer, Recover
 from exchange.sequencer.clock import Clock
-from exchange.sequencer.group import CommandBroke, GroupBuilder
+from exchange.sequencer.group import CommandBroke, Group, GroupBuilder
 from exchange.sequencer.hub import after_the_sockets
 from exchange.sequencer.inbox import Inbox, Job
 from exchange.sequencer.timekeeper import Timekeeper
@@ -25,14 +26,15 @@ from exchange.store.writing.wire import BadRows
 log = logging.getLogger(__name__)
 
 PING_S = 0.5
-TURN_COMMANDS = 2_000  # then other greenlets get the processor
+TURN_COMMANDS = 100  # then other greenlets get the processor, the committer among them
+FULL_GROUP = 200  # commands. So many are sealed without waiting for the last commit, so that PostgreSQL need not wait.
 
 
 class Loop:
     def __init__(self, link: Link, inbox: Inbox, clock: Clock, broadcast: Broadcast) -> None:
         self._link, self._inbox, self._clock, self._broadcast = link, inbox, clock, broadcast
         self._timekeeper = Timekeeper(clock, inbox, lambda: self.confirmed)
-        self._in_flight: list[Job] = []
+        self._sealed: deque[Group] = deque()  # the group that is being committed, and at most one that is next
         self._committer: gevent.Greenlet[[], None] | None = None
         self._commit_error: Exception | None = None
         self._last_contact = 0.0
@@ -90,6 +92,8 @@ class Loop:
 
         if self._committer is None and (builder.jobs or self._out_of_touch()):
             self._committer = gevent.spawn(self._commit_all)
+        elif len(self._sealed) == 1 and builder.commands >= FULL_GROUP:
+            self._sealed.append(builder.seal())
         if inbox.waiting:
             after_the_sockets()
 
@@ -99,17 +103,17 @@ class Loop:
         try:
             if not self.builder.jobs:
                 self._keep_in_touch()
-            while self.builder.jobs:
-                self._commit()
+            while self._sealed or self.builder.jobs:
+                if not self._sealed:
+                    self._sealed.append(self.builder.seal())
+                self._commit(self._sealed[0])
         except Exception as error:
             self._commit_error = error
         self._committer = None
         if self._commit_error or self._inbox.closed:
             self._inbox.news.set()
 
-    def _commit(self) -> None:
-        self._in_flight = self.builder.jobs
-        group = self.builder.seal()
+    def _commit(self, group: Group) -> None:
         if group.statement:
             started = monotonic()
             self.builder.commit(group)
@@ -118,7 +122,7 @@ class Loop:
             metrics.COMMANDS.inc(sum(len(job.commands) for job in group.jobs))
         else:
             self._keep_in_touch()
-        self._in_flight, self.confirmed = [], group.last_sequence
+        self.confirmed = self._sealed.popleft().last_sequence
         self.builder.committed(group)
         self._timekeeper.forget_sessions(group.publication.ended_sessions)
         self._broadcast.deliver(group.publication)
@@ -146,8 +150,8 @@ class Loop:
             self._committer.join()
         if self._commit_error and not isinstance(self._commit_error, CommandBroke | BadRows):
             raise self._commit_error
-        self._inbox.put_back(self._in_flight + again)
-        self._in_flight, self._commit_error = [], None
+        self._inbox.put_back([job for group in self._sealed for job in group.jobs] + again)
+        self._sealed, self._commit_error = deque(), None
 
         self._load()
         self.builder.careful = True

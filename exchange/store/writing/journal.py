@@ -105,7 +105,7 @@ class Journal:
                 self._fix_pages += busy_rows.fix_pages(each, now)
 
     def seal(self, pages: list[Page]) -> Statement:
-        writes = self._appended
+        writes, lone = self._appended, len(self._commands) <= 1
         if self._commands:
             writes[busy_rows.COMMANDS] = self._commands
         self._write_orders()
@@ -114,7 +114,7 @@ class Journal:
         texts: list[Text] = [(EVENT_PAGES, (stream, first, last), lines) for stream, first, last, lines in pages]
         texts += self._fix_pages
         self._begin()
-        return combine(writes, texts)
+        return combine(writes, texts, lone)
 
     def _write_orders(self) -> None:
         writes, changed, cancelled = self._appended, self._changed_orders, self._cancelled_orders

@@ -1,6 +1,6 @@
 """Prepared statements straight through libpq. This is every order's path, where a cursor's work would show."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from select import POLLOUT
 from typing import Any
@@ -47,10 +47,10 @@ class Wire:
     def in_transaction(self) -> bool:
         return self._pgconn.transaction_status == pq.TransactionStatus.INTRANS
 
-    def run(self, sql: str, parameters: list[bytes]) -> PGresult:
+    def run(self, sql: str, parameters: Sequence[bytes | None]) -> PGresult:
         """The first parameter is sent as plain bytes, and the others in their type's text form."""
         formats = [pq.Format.BINARY, *[pq.Format.TEXT] * (len(parameters) - 1)] if parameters else None
-        timeout = COMMIT_TIMEOUT_S + sum(map(len, parameters)) / 2**20
+        timeout = COMMIT_TIMEOUT_S + sum(map(len, filter(None, parameters))) / 2**20
         try:
             name = self._prepared.get(sql) or self._prepare(sql)
             self._pgconn.send_query_prepared(name, parameters, formats)

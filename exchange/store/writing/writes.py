@@ -1,30 +1,36 @@
 """The SQL of one write to one table, and how its rows are sent.
 
 Most tables' rows are dicts, sent as JSON. The busiest tables' are tuples, sent as an array for each column, which
-costs both us and PostgreSQL far less.
+costs both us and PostgreSQL far less. A few tuples can also go as a parameter for each value.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import orjson
 from msgspec import Struct, structs
-from sqlalchemy import JSON, DateTime, DefaultClause, Enum, Table, Text
+from sqlalchemy import JSON, BigInteger, DateTime, DefaultClause, Enum, Integer, Table, Text
+from sqlalchemy.types import TypeEngine
 
 Row = dict[str, Any]
 Values = tuple[Any, ...]
+Parameters = list[bytes | None]
+
+
+FEW_ROWS = 3
+
+
+def _as_json(rows: list[Row]) -> Parameters:
+    return [_json(rows)]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Write:
     sql: str  # with {} for each parameter
-    columns: tuple[Callable[[Values], bytes], ...] = ()  # what encodes each. With none, the rows are one JSON array.
-
-    def parameters(self, rows: list[Any]) -> list[bytes]:
-        if not self.columns:
-            return [_json(rows)]
-        return [encode(values) for encode, values in zip(self.columns, zip(*rows, strict=True), strict=True)]
+    parameters: Callable[[list[Any]], Parameters] = _as_json  # of its rows
+    for_few: Sequence["Write"] = ()  # the same for just one row, for two and so on, which PostgreSQL starts sooner
 
 
 # Rows as dicts
@@ -80,35 +86,46 @@ def _plain(value: Any) -> Any:
 
 def insert_values(table: Table, names: str, **derived: str) -> Write:
     """`derived` gives the SQL for other columns. A name that is no column's is a whole number for it to use."""
-    source, encoders = _arrays(table, names)
     values = {name: f'r."{name}"' for name in names.split() if name in table.columns} | derived
-    columns = ", ".join(f'"{name}"' for name in values)
-    return Write(f"INSERT INTO {table.name} ({columns}) SELECT {', '.join(values.values())} FROM {source}", encoders)
+    columns, selected = ", ".join(f'"{name}"' for name in values), ", ".join(values.values())
+    return _of_values(table, names, lambda rows: f"INSERT INTO {table.name} ({columns}) SELECT {selected} FROM {rows}")
 
 
 def update_values(table: Table, names: str) -> Write:
     """The first value is the row's id."""
-    source, encoders = _arrays(table, names)
-    return Write(_update(table, names.split()[1:], source), encoders)
+    return _of_values(table, names, partial(_update, table, names.split()[1:]))
 
 
-def _arrays(table: Table, names: str) -> tuple[str, tuple[Callable[[Values], bytes], ...]]:
-    types = {name: table.columns[name].type if name in table.columns else "integer" for name in names.split()}
-    selected = ", ".join(f'{_elements(kind)} AS "{name}"' for name, kind in types.items())
-    return f"(SELECT {selected}) r", tuple(_json if isinstance(kind, JSON) else _array for kind in types.values())
+def _of_values(table: Table, names: str, sql_from: Callable[[str], str]) -> Write:
+    types = [table.columns[name].type if name in table.columns else Integer() for name in names.split()]
+    json_at = [at for at, kind in enumerate(types) if isinstance(kind, JSON)]
+    encoders = [_json if isinstance(kind, JSON) else _array for kind in types]
+    alias = "r (" + ", ".join(f'"{name}"' for name in names.split()) + ")"
+
+    def by_column(rows: list[Values]) -> Parameters:
+        return [encode(values) for encode, values in zip(encoders, zip(*rows, strict=True), strict=True)]
+
+    def by_value(rows: list[Values]) -> Parameters:
+        return [
+            None if value is None else _json(value) if at in json_at else str(value).encode()
+            for row in rows
+            for at, value in enumerate(row)
+        ]
+
+    arrays, row = (", ".join(_parameter(kind, is_array) for kind in types) for is_array in (True, False))
+    lists = (", ".join([f"({row})"] * count) for count in range(1, FEW_ROWS + 1))
+    for_few = [Write(sql_from(f"(VALUES {each}) {alias}"), by_value) for each in lists]
+    return Write(sql_from(f"(SELECT {arrays}) {alias}"), by_column, for_few)
 
 
-def _elements(kind: object) -> str:
-    match kind:
-        case JSON():
-            return "nullif(jsonb_array_elements({}::jsonb), 'null')"
-        case DateTime():  # this multiplies in floating point, which is exact until the year 2255
-            return "timestamptz 'epoch' + unnest({}::bigint[]) * interval '1 microsecond'"
-        case Enum():
-            return f"unnest({{}}::{kind.name}[])"
-        case Text():
-            return "unnest({}::text[])"
-    return f"unnest({{}}::{kind}[])"
+def _parameter(kind: TypeEngine[Any], is_array: bool) -> str:
+    """The SQL for a value of this type, or for each in an array of them."""
+    if isinstance(kind, JSON):
+        return "nullif(jsonb_array_elements({}::jsonb), 'null')" if is_array else "{}::jsonb"
+    if isinstance(kind, DateTime):  # this multiplies in floating point, which is exact until the year 2255
+        return f"timestamptz 'epoch' + {_parameter(BigInteger(), is_array)} * interval '1 microsecond'"
+    name = kind.name if isinstance(kind, Enum) else "text" if isinstance(kind, Text) else str(kind)
+    return f"unnest({{}}::{name}[])" if is_array else f"{{}}::{name}"
 
 
 def _array(values: Values) -> bytes:
