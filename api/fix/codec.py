@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 from zlib import adler32
+
+from msgspec import Struct
 
 from api.fix.dictionary import DATA_AFTER_LENGTH
 from exchange.model.fix import SOH
@@ -23,7 +24,7 @@ class TooLong(Exception):
     """A message is, or says that it is, longer than we take."""
 
 
-class Frame(NamedTuple):
+class Frame(Struct, frozen=True):
     version: str
     fields: list[str]  # bytes that are not UTF-8 are kept as surrogates
     body: bytes  # between the length and the checksum
@@ -81,13 +82,13 @@ class Framer:
 
 
 def frame_of(body: bytes, version: str = VERSION) -> Frame | None:
-    fields = _fields(body) if body.startswith(b"35=") else None
+    if not body.startswith(b"35="):
+        return None
+    fields = _fields_with_data(body) if _HAS_DATA.search(body) else body.decode("utf-8", "surrogateescape").split(SOH)
     return Frame(version, fields, body) if fields else None
 
 
-def _fields(body: bytes) -> list[str] | None:
-    if not _HAS_DATA.search(body):
-        return body.decode(errors="surrogateescape").split(SOH)
+def _fields_with_data(body: bytes) -> list[str] | None:
     fields, at, data_tag, length = [], 0, b"", 0
     while at <= len(body):
         # A data field may hold anything, so the field before it says how long it is.

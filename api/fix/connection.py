@@ -10,6 +10,7 @@ from time import monotonic, time
 from typing import Any
 
 import gevent
+from gevent.socket import wait
 from sqlalchemy import Connection as Database
 
 from api.fix import session as protocol
@@ -37,6 +38,7 @@ log = logging.getLogger(__name__)
 READ_BYTES = 16 * 1_024  # about a hundred orders
 FEW_BYTES = 1_024  # so many need not wait for a turn, if the client waits for its replies
 FAREWELL_S = 2.0  # for what is still to be sent when we close
+_READ = 1  # gevent's number for it
 
 
 class Refused(Exception):
@@ -51,6 +53,7 @@ class Connection:
         self._services, self._sequencer, self._socket = services, services.sequencer, client
         self._share, self._name, self._kind = share, sender, kind
         self._sender = Sender(client, written((49, TARGETS[kind]), (56, sender)), self._database, self._pause)
+        self._readable: Any = gevent.get_hub().loop.io(client.fileno(), _READ)
         self._session: protocol.Session | None = None
         self._latest: deque[Job] = deque(maxlen=2)
         self._arrived_at = 0
@@ -65,7 +68,7 @@ class Connection:
             self._log_on(logon, address)
             log.info("A FIX session has logged on.", extra=about)
             try:
-                with suppress(OSError):
+                with suppress(OSError), self._readable:
                     self._read(framer)
             finally:
                 log.info("A FIX session has ended.", extra=about | {"end_reason": self._end})
@@ -142,11 +145,16 @@ class Connection:
                 self._act(actions, unread)
             else:
                 after_the_sockets()  # nothing else holds back a stream of garbage
-            if session.closed or not (data := self._socket.recv(READ_BYTES)):
+            if session.closed or not (data := self._receive(is_drained=len(data) < READ_BYTES)):
                 return
             is_ahead = not self._latest[0].done.ready()  # of its replies
             if is_ahead or len(data) + len(framer) > FEW_BYTES or not self._sender.has_room.is_set():
                 self._await_turn()
+
+    def _receive(self, is_drained: bool) -> bytes:
+        if is_drained:
+            wait(self._readable)  # which spares a read that would find nothing
+        return self._socket.recv(READ_BYTES)
 
     def _await_turn(self) -> None:
         """Until the client's own reading, and the writer, have caught up with what it has sent."""
@@ -170,11 +178,12 @@ class Connection:
     # Acting
 
     def _act(self, actions: list[protocol.Action], unread: int = 0) -> None:
-        line, batch = self._line, list[steps.Step]()
+        line = self._line
+        batch: list[steps.Step] = []
         for action in actions:
             match action:
-                case protocol.Run(message, next_in):
-                    batch += self._steps_for(message, next_in, len(batch))
+                case protocol.Run():
+                    batch += self._steps_for(action.message, action.next_in, len(batch))
                     if type(batch[-1]) is steps.ListOrders:
                         self._list_orders(batch)
                         batch = []

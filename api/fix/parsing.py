@@ -84,7 +84,8 @@ class _Parser:
         self._pairs = [recall(field) or self._checked(field) for field in frame.fields]
 
     def message(self) -> Message:
-        pairs, fields = self._pairs, dict[str, Any](self._pairs)
+        pairs = self._pairs
+        fields: Fields = dict(pairs)
         kind = pairs[0][1]
         is_short_and_sound = self._fault is None and len(fields) == len(pairs) <= _MOST_TAGS_REMEMBERED
         if is_short_and_sound and (kind, *fields) in _sound_shapes:

@@ -9,6 +9,8 @@ from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from api.fix import dictionary
 from api.fix.codec import VERSION, frame_of
 from api.fix.parsing import Fault, Message, Reason, parse
@@ -25,7 +27,7 @@ _ON_BEHALF_OF_AND_DELIVER_TO = {"115": "128", "116": "129", "144": "145"}
 _ROUTE_BACK = _ON_BEHALF_OF_AND_DELIVER_TO | {to: of for of, to in _ON_BEHALF_OF_AND_DELIVER_TO.items()}
 
 
-class Run(NamedTuple):
+class Run(Struct, frozen=True):
     """An application message whose turn has come. It uses up its number."""
 
     message: Message

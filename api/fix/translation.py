@@ -49,9 +49,10 @@ class Translator:
 
     def _enter(self, message: Message, next_in: int) -> list[Step]:
         fields, is_pair = message.fields, message.type == "s"
-        tickets = tuple(
-            [Ticket(each["11"], fields.get("55"), each["54"]) for each in (fields["552"] if is_pair else (fields,))]
-        )
+        if is_pair:
+            tickets = tuple(Ticket(side["11"], fields.get("55"), side["54"]) for side in fields["552"])
+        else:
+            tickets = (Ticket(fields["11"], fields.get("55"), fields["54"]),)
         try:
             for ticket in tickets:
                 _check_name(ticket.name)
@@ -88,7 +89,7 @@ class Translator:
 
     def _was_refused_already(self, tickets: tuple[Ticket, ...], error: Rejected) -> bool:
         """A resend (97=Y) of an answered order is ignored. The writer keeps no malformed order, so this does."""
-        key = tuple(ticket._replace(name=ticket.name[:100], symbol=None) for ticket in tickets), error.detail
+        key = tuple(Ticket(ticket.name[:100], None, ticket.side) for ticket in tickets), error.detail
         seen, self._malformed[key] = key in self._malformed, None
         if len(self._malformed) > REFUSALS_REMEMBERED:
             self._malformed.popitem(last=False)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from exchange.model.commands import (
     AmendOrder,
     CancelOrder,
@@ -92,7 +94,7 @@ class LogOff(Step):
 # Requests. One that the door has refused already holds the refusal, since its answer needs a number and the time.
 
 
-class Ticket(NamedTuple):
+class Ticket(Struct, frozen=True, gc=False):
     """One order of a message, as it was sent."""
 
     name: str

@@ -6,6 +6,8 @@ from datetime import date
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from msgspec import Struct
+
 from exchange.model.times import to_datetime
 
 SOH = "\x01"
@@ -36,7 +38,7 @@ class FixSession:
     order_session: int | None = None  # the session of rule 7.4 that holds this connection's Session Orders
 
 
-class Name(NamedTuple):
+class Name(Struct, frozen=True, gc=False):
     """A ClOrdID that has been used."""
 
     order_id: int

@@ -1,21 +1,14 @@
-"""The writer's work while it holds the lock: run what waits, commit it in groups, and only then let anyone hear.
-
-One greenlet runs commands while another waits for PostgreSQL, so a group's commit overlaps the next one's work.
-Only the second ever uses the writing connection, except during a load, when it is not running.
-"""
+"""The writer's work while it holds the lock: run what waits, have it committed, and only then let anyone hear."""
 
 import gc
 import logging
-from collections import deque
 from collections.abc import Callable, Sequence
-from time import monotonic
-
-import gevent
 
 from exchange import metrics
 from exchange.feeds.broadcast import Broadcast
 from exchange.model.commands import AbandonTimer, Command, EndSession, ExtendSession, FireTimer, Recover
 from exchange.sequencer.clock import Clock
+from exchange.sequencer.committer import PING_S, Committer
 from exchange.sequencer.group import CommandBroke, Group, GroupBuilder
 from exchange.sequencer.hub import after_the_sockets
 from exchange.sequencer.inbox import Inbox, Job
@@ -25,19 +18,14 @@ from exchange.store.writing.wire import BadRows
 
 log = logging.getLogger(__name__)
 
-PING_S = 0.5
 TURN_COMMANDS = 100  # then other greenlets get the processor, the committer among them
-FULL_GROUP = 200  # commands. So many are sealed without waiting for the last commit, so that PostgreSQL need not wait.
 
 
 class Loop:
     def __init__(self, link: Link, inbox: Inbox, clock: Clock, broadcast: Broadcast) -> None:
         self._link, self._inbox, self._clock, self._broadcast = link, inbox, clock, broadcast
         self._timekeeper = Timekeeper(clock, inbox, lambda: self.confirmed)
-        self._sealed: deque[Group] = deque()  # the group that is being committed, and at most one that is next
-        self._committer: gevent.Greenlet[[], None] | None = None
-        self._commit_error: Exception | None = None
-        self._last_contact = 0.0
+        self._suspects = 0  # the commands that were put back after the last bug
         self._load()
         self.confirmed: int = self.builder.journal.sequence  # the last command that anybody may hear of
 
@@ -47,14 +35,13 @@ class Loop:
         self._recovery = self._inbox.add(Job([Recover(), *first]))
         self._clock.follow_the_wall(idle=False)  # time spent as a standby puts off no timer
         try:
-            while not self._inbox.closed or self._inbox.backlog or self._committer is not None:
+            while not self._inbox.closed or self._inbox.backlog or self._committer.is_busy:
                 try:
                     self._take_a_turn()
                 except (CommandBroke, BadRows) as error:
                     self._start_over(error)
         finally:
-            if self._committer is not None:
-                self._committer.kill()
+            self._committer.kill()
 
     def _load(self) -> None:
         # A collection visits every book and holds the whole process meanwhile, so a load is kept clear of them.
@@ -68,21 +55,22 @@ class Loop:
         if self.builder.journal.sequence:
             self._clock.resume(self.builder.market.now)
         self._broadcast.last_sequences = self.builder.publisher.last_sequences
+        self._committer = Committer(self._link, self.builder, self._make_known, self._note_idle)
 
     # Running
 
     def _take_a_turn(self) -> None:
         inbox, builder, timekeeper = self._inbox, self.builder, self._timekeeper
-        if not (inbox.waiting or self._commit_error):
+        if not (inbox.waiting or self._committer.error):
             inbox.news.wait(min(timekeeper.seconds_to_next(), PING_S))
         if not (inbox.waiting and inbox.waiting[0] is self._recovery):
             timekeeper.prepare()
         inbox.news.clear()
 
-        jobs = inbox.peek(TURN_COMMANDS)
+        jobs = inbox.peek(TURN_COMMANDS + (self._suspects if builder.careful else 0))  # a careful group has them all
         builder.recall(jobs)  # the last chance for another greenlet to run, until these jobs have
-        if self._commit_error:
-            raise self._commit_error
+        if self._committer.error:
+            raise self._committer.error
         for job in jobs:
             if job is self._recovery:  # before any timer, so that no overdue auction trades with a Session Order
                 builder.run(inbox.waiting.popleft(), self._clock.now())
@@ -90,39 +78,14 @@ class Loop:
                 break
         timekeeper.fire_what_is_due()
 
-        if self._committer is None and (builder.jobs or self._out_of_touch()):
-            self._committer = gevent.spawn(self._commit_all)
-        elif len(self._sealed) == 1 and builder.commands >= FULL_GROUP:
-            self._sealed.append(builder.seal())
+        self._committer.take_what_has_run()
         if inbox.waiting:
             after_the_sockets()
 
-    # Committing
+    # Once it is committed
 
-    def _commit_all(self) -> None:
-        try:
-            if not self.builder.jobs:
-                self._keep_in_touch()
-            while self._sealed or self.builder.jobs:
-                if not self._sealed:
-                    self._sealed.append(self.builder.seal())
-                self._commit(self._sealed[0])
-        except Exception as error:
-            self._commit_error = error
-        self._committer = None
-        if self._commit_error or self._inbox.closed:
-            self._inbox.news.set()
-
-    def _commit(self, group: Group) -> None:
-        if group.statement:
-            started = monotonic()
-            self.builder.commit(group)
-            self._last_contact = started  # not now, which may follow a pause in which we were deposed
-            metrics.COMMIT_SECONDS.observe(monotonic() - started)
-            metrics.COMMANDS.inc(sum(len(job.commands) for job in group.jobs))
-        else:
-            self._keep_in_touch()
-        self.confirmed = self._sealed.popleft().last_sequence
+    def _make_known(self, group: Group) -> None:
+        self.confirmed = group.last_sequence
         self.builder.committed(group)
         self._timekeeper.forget_sessions(group.publication.ended_sessions)
         self._broadcast.deliver(group.publication)
@@ -130,14 +93,9 @@ class Loop:
             self._inbox.answer(job)
         self._on_commit()
 
-    def _keep_in_touch(self) -> None:
-        """Tells us that we are still the writer, so that what we read is true."""
-        if self._out_of_touch():
-            self._last_contact = monotonic()
-            self._link.ping()
-
-    def _out_of_touch(self) -> bool:
-        return monotonic() - self._last_contact >= PING_S
+    def _note_idle(self) -> None:
+        if self._committer.error or self._inbox.closed:
+            self._inbox.news.set()
 
     # After a bug
 
@@ -146,12 +104,11 @@ class Loop:
         again, self.builder.jobs = self.builder.jobs, []  # before the committer can seal half a command
         log.error("A command failed, and the writer will load again.", exc_info=error.__cause__ or error)
         metrics.FAULTS.inc()
-        if self._committer is not None:
-            self._committer.join()
-        if self._commit_error and not isinstance(self._commit_error, CommandBroke | BadRows):
-            raise self._commit_error
-        self._inbox.put_back([job for group in self._sealed for job in group.jobs] + again)
-        self._sealed, self._commit_error = deque(), None
+        again = self._committer.finish() + again
+        if self._committer.error and not isinstance(self._committer.error, CommandBroke | BadRows):
+            raise self._committer.error
+        self._inbox.put_back(again)
+        self._suspects = sum(len(job.commands) or 1 for job in again)
 
         self._load()
         self.builder.careful = True
