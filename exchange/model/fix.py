@@ -92,9 +92,13 @@ def _fit(text: str) -> str:
     return text[:LONGEST_ECHO] if text.isprintable() else _UNFIT.sub("?", text[:LONGEST_ECHO])
 
 
-@lru_cache(maxsize=256)
 def timestamp(time: int) -> str:
-    return f"{_second(time // 1_000_000)}.{time // 1_000 % 1_000:03d}"
+    return _millisecond(time // 1_000)
+
+
+@lru_cache(maxsize=16)
+def _millisecond(milliseconds: int) -> str:
+    return f"{_second(milliseconds // 1_000)}.{milliseconds % 1_000:03d}"
 
 
 @lru_cache(maxsize=16)

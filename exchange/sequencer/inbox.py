@@ -1,6 +1,6 @@
 """Requests on their way through the sequencer."""
 
-from collections import Counter, deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -58,7 +58,7 @@ class Inbox:
     def __init__(self) -> None:
         self.waiting: deque[Job] = deque()  # not yet run
         self.backlog = 0  # the commands of all that are unanswered, a read counting as one
-        self.backlog_of: Counter[Owner | None] = Counter()
+        self.backlog_of: defaultdict[Owner | None, int] = defaultdict(int)
         self.news = Event()  # wakes the writer
         self.closed = False
         self._unanswered: set[Job] = set()

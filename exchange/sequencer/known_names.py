@@ -1,6 +1,13 @@
 """Knowing, without asking PostgreSQL, that an order's name is new, as nearly all are."""
 
-BITS = 2**27  # 16 MB. Of new names, 1 in 4,500 must still be looked up after a million, and 1 in 50 after ten million.
+from array import array
+from random import Random
+
+WORDS = 2**21  # 16 MB. Of new names, about 1 in 5,000 must still be looked up after a million, and 1 in 100 after ten.
+
+# A name's bits are all in one word, so that it costs one visit to memory.
+_chance = Random(0)
+_PATTERNS = [sum(1 << bit for bit in _chance.sample(range(60), 4)) for _ in range(4_096)]
 
 
 class KnownNames:
@@ -8,13 +15,12 @@ class KnownNames:
 
     def __init__(self) -> None:
         self.is_complete = False
-        self._bits = bytearray(1) * (BITS // 8)  # touched now, so that memory does not creep
+        self._words = array("Q", [0]) * WORDS  # touched now, so that memory does not creep
 
     def add(self, name: tuple[str, str]) -> bool:
         """Says whether it may have been used before."""
-        bits, code = self._bits, hash(name)
-        one, other = code % BITS, (code >> 32) % BITS
-        seen = bits[one >> 3] >> (one & 7) & bits[other >> 3] >> (other & 7) & 1
-        bits[one >> 3] |= 1 << (one & 7)
-        bits[other >> 3] |= 1 << (other & 7)
-        return bool(seen) or not self.is_complete
+        code = hash(name)
+        at, pattern = code % WORDS, _PATTERNS[code // WORDS % len(_PATTERNS)]
+        before = self._words[at]
+        self._words[at] = after = before | pattern
+        return after == before or not self.is_complete

@@ -21,6 +21,7 @@ FLUSH_WAIT_MS = 2
 
 CONNECTION_ERRORS = (psycopg.OperationalError, exc.OperationalError, exc.InterfaceError, OSError)
 
+_BINARY, _TEXT = int(pq.Format.BINARY), int(pq.Format.TEXT)
 _blocking_poll = get_original("select", "poll")
 
 
@@ -49,7 +50,7 @@ class Wire:
 
     def run(self, sql: str, parameters: Sequence[bytes | None]) -> PGresult:
         """The first parameter is sent as plain bytes, and the others in their type's text form."""
-        formats = [pq.Format.BINARY, *[pq.Format.TEXT] * (len(parameters) - 1)] if parameters else None
+        formats = [_BINARY] + [_TEXT] * (len(parameters) - 1) if parameters else None
         timeout = COMMIT_TIMEOUT_S + sum(map(len, filter(None, parameters))) / 2**20
         try:
             name = self._prepared.get(sql) or self._prepare(sql)

@@ -21,6 +21,8 @@ Parameters = list[bytes | None]
 
 FEW_ROWS = 3
 
+_TO_BRACES = bytes.maketrans(b"[]", b"{}")
+
 
 def _as_json(rows: list[Row]) -> Parameters:
     return [_json(rows)]
@@ -82,6 +84,7 @@ def _plain(value: Any) -> Any:
 
 
 # Rows as tuples. `names` lists their values, with spaces between. A time is in microseconds, as in the model.
+# Only the last value may be for a JSON column.
 
 
 def insert_values(table: Table, names: str, **derived: str) -> Write:
@@ -98,23 +101,11 @@ def update_values(table: Table, names: str) -> Write:
 
 def _of_values(table: Table, names: str, sql_from: Callable[[str], str]) -> Write:
     types = [table.columns[name].type if name in table.columns else Integer() for name in names.split()]
-    json_at = [at for at, kind in enumerate(types) if isinstance(kind, JSON)]
-    encoders = [_json if isinstance(kind, JSON) else _array for kind in types]
     alias = "r (" + ", ".join(f'"{name}"' for name in names.split()) + ")"
-
-    def by_column(rows: list[Values]) -> Parameters:
-        return [encode(values) for encode, values in zip(encoders, zip(*rows, strict=True), strict=True)]
-
-    def by_value(rows: list[Values]) -> Parameters:
-        return [
-            None if value is None else _json(value) if at in json_at else str(value).encode()
-            for row in rows
-            for at, value in enumerate(row)
-        ]
-
+    by_column = _by_column_with_json if isinstance(types[-1], JSON) else _by_column
     arrays, row = (", ".join(_parameter(kind, is_array) for kind in types) for is_array in (True, False))
     lists = (", ".join([f"({row})"] * count) for count in range(1, FEW_ROWS + 1))
-    for_few = [Write(sql_from(f"(VALUES {each}) {alias}"), by_value) for each in lists]
+    for_few = [Write(sql_from(f"(VALUES {each}) {alias}"), _by_value) for each in lists]
     return Write(sql_from(f"(SELECT {arrays}) {alias}"), by_column, for_few)
 
 
@@ -128,15 +119,32 @@ def _parameter(kind: TypeEngine[Any], is_array: bool) -> str:
     return f"unnest({{}}::{name}[])" if is_array else f"{{}}::{name}"
 
 
-def _array(values: Values) -> bytes:
-    """PostgreSQL reads JSON's values in an array of its own, but not all of JSON's escapes."""
-    if values[0] is None and values.count(None) == len(values):
-        return b"{}"  # a column that runs out before the others is filled with nulls
-    items = orjson.dumps(values)[1:-1]
-    if b"\\" in items:
-        items = ",".join("null" if text is None else _quoted(text) for text in values).encode()
-    return b"{%b}" % items
+def _by_value(rows: list[Values]) -> Parameters:
+    return [
+        None if value is None else _json(value) if type(value) in (dict, tuple) else str(value).encode()
+        for row in rows
+        for value in row
+    ]
 
 
-def _quoted(text: str) -> str:
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+def _by_column(rows: list[Values]) -> Parameters:
+    return _arrays(zip(*rows, strict=True))
+
+
+def _by_column_with_json(rows: list[Values]) -> Parameters:
+    *columns, last = zip(*rows, strict=True)
+    return [*_arrays(columns), _json(last)]
+
+
+def _arrays(columns: Iterable[Values]) -> Parameters:
+    """PostgreSQL's arrays are JSON's with other brackets, unless a text in them holds a bracket or an escape."""
+    # A column of nulls goes empty, since PostgreSQL fills one that runs out before the others with nulls.
+    arrays = [() if each[0] is None and each.count(None) == len(each) else each for each in columns]
+    text = orjson.dumps(arrays)[1:-1]
+    if b"\\" in text or text.count(b"[") + text.count(b"]") > 2 * len(arrays):
+        return [f"{{{','.join(map(_quoted, each))}}}".encode() for each in arrays]
+    return [*text.replace(b"],[", b"]\n[").translate(_TO_BRACES).split(b"\n")]
+
+
+def _quoted(value: object) -> str:
+    return "null" if value is None else '"' + str(value).replace("\\", "\\\\").replace('"', '\\"') + '"'
