@@ -173,7 +173,7 @@ def test_any_fields_get_through_the_session_and_translation_with_replies_that_ar
             session.receive(found, 0, WALL)
             for action in session.take_actions():
                 if isinstance(action, Run):
-                    ran += bool(translator.steps_for(*action))
+                    ran += bool(translator.steps_for(action.message, action.next_in))
                 elif isinstance(action, Send) and action.text:
                     validated(encode(action.text, HEAD.replace("|", SOH) + SOH).decode())
     assert ran > 300

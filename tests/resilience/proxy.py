@@ -26,7 +26,7 @@ class Proxy:
         self.cut()
         close(self._listener)
 
-    def catch(self, when, marker=b'"place_order"'):
+    def catch(self, when, marker=b"place_order"):
         """Swallow the next commit with this in it ("before"), or PostgreSQL's answer to it ("after")."""
         self.caught.clear()
         self._trap = (when, marker)

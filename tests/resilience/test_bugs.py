@@ -9,6 +9,7 @@ from exchange.engine.core import lifecycle
 from exchange.model.commands import FireTimer, PlaceOrder
 from exchange.model.errors import Rejected
 from exchange.sequencer import inbox
+from exchange.sequencer.committer import FULL_GROUP
 from exchange.store.writing import busy_rows
 from tests.resilience.traffic import stored_events
 from tests.support.client import A, order_body
@@ -111,6 +112,23 @@ def test_a_bug_that_strikes_while_an_earlier_group_is_being_committed_repeats_no
     assert [batch(broker, 2, 13) for _ in range(4)] == [[2, "internal_error"]] * 4
     assert [each.get(timeout=30) for each in steady] == [[[1]] * 40] * 3
     assert sql(database, "SELECT sum(quantity) FROM trades") == [{"sum": 128}]
+    assert findings(database) == []
+
+
+@pytest.mark.parametrize("bug", ["an exception", "refused rows", "rows that cannot be encoded"])
+@pytest.mark.parametrize("place", [0, 1, 3])
+def test_a_bug_among_groups_that_were_sealed_early_repeats_nothing(bug, place, firms, database, monkeypatch, caplog):
+    broker, maker, _ = firms
+    maker.order("sell", 10_000, "1.00")
+    BUGS[bug](monkeypatch, database)
+    sent = [[1] * FULL_GROUP + [13 if at == place else 1] for at in range(5)]
+
+    together = [gevent.spawn(batch, broker, *quantities) for quantities in sent]
+
+    expected = [["internal_error" if quantity == 13 else 1 for quantity in quantities] for quantities in sent]
+    assert [each.get(timeout=30) for each in together] == expected
+    assert sql(database, "SELECT sum(quantity) FROM trades") == [{"sum": 5 * (FULL_GROUP + 1) - 1}]
+    assert caplog.text.count("the writer will load again") <= 2
     assert findings(database) == []
 
 
