@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from random import Random
-from statistics import median
+from statistics import mean, median
 from typing import Any
 
 from benchmarks import fix_load, peer
@@ -27,11 +27,16 @@ TARGETS = {
     FIX_WAITING: 2,
     FIX_EAGER: 4,
 }
+COMPARED_WITH = {
+    **dict.fromkeys(("Ours rate", *TARGETS), "The peer rate"),
+    **dict.fromkeys(("Ours median", "FIX median"), "The peer median"),
+    "Ours p99": "The peer p99",
+}
 QUOTED = [f"XYZ270219C{strike:05d}000" for strike in range(1, PER_REQUEST + 1)]
 
 
 def measure(rounds: int) -> Iterator[Figure]:
-    found = medians(rounds, _peer, _single, _batches, _quotes, _orders_by_fix, _quotes_by_fix)
+    found = medians(rounds, _round)
     for who in ("The peer", "Ours"):
         yield Figure(f"{who}: single orders, 32 clients", found[f"{who} rate"], "/s")
         yield Figure(f"{who}: their 99th percentile", found[f"{who} p99"], "ms")
@@ -39,16 +44,27 @@ def measure(rounds: int) -> Iterator[Figure]:
     yield Figure("Ours: one FIX client's median", found["FIX median"], "ms")
     yield from (Figure(f"Ours: {name}", found[name], "/s") for name in (NAMED, *TARGETS))
 
-    peer_rate, peer_median = found["The peer rate"], found["The peer median"]
-    yield Figure("Against the peer: single orders", found["Ours rate"] / peer_rate, "x", at_least=1)
-    yield Figure("Against the peer: 99th percentile", found["Ours p99"] / found["The peer p99"], "x", at_most=1)
-    yield Figure("Against the peer: one client's median", found["Ours median"] / peer_median, "x", at_most=1.3)
-    yield Figure("Against the peer: one FIX client's median", found["FIX median"] / peer_median, "x", at_most=1)
+    yield Figure("Against the peer: single orders", found["Ours rate ratio"], "x", at_least=1)
+    yield Figure("Against the peer: 99th percentile", found["Ours p99 ratio"], "x", at_most=1)
+    yield Figure("Against the peer: one client's median", found["Ours median ratio"], "x", at_most=1.3)
+    yield Figure("Against the peer: one FIX client's median", found["FIX median ratio"], "x", at_most=1)
     for name, target in TARGETS.items():
-        yield Figure(f"Against the peer: {name}", found[name] / peer_rate, "x", at_least=target)
+        yield Figure(f"Against the peer: {name}", found[f"{name} ratio"], "x", at_least=target)
     yield Figure("With a client_order_id, against without", found["named ratio"], "x", at_least=0.95)
     for generator in ("wrk", "The FIX generator"):
         yield Figure(f"{generator}, at its busiest: the share of a core", found[generator], at_most=0.5)
+
+
+def _round() -> dict[str, float]:
+    """The machine's speed drifts, so each of our runs is held against the peer's just before and just after it."""
+    found, peers = {}, [_peer()]
+    for ours in (_single, _batches, _quotes, _orders_by_fix, _quotes_by_fix):
+        measured = ours()
+        peers.append(_peer())
+        found |= measured
+        for name in measured.keys() & COMPARED_WITH:
+            found[f"{name} ratio"] = measured[name] / mean(each[COMPARED_WITH[name]] for each in peers[-2:])
+    return found | {name: median(each[name] for each in peers) for name in peers[0]}
 
 
 def _single_orders(who: str, url: str, bodies: list[Any], key: str = "") -> dict[str, float]:
