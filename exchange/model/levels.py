@@ -20,23 +20,6 @@ Whose = Callable[[Order], bool]
 by_time = attrgetter("priority")
 
 
-class _Holding:
-    """What one firm has in a level for one account type."""
-
-    __slots__ = ("orders", "quantity", "sizes")
-
-    def __init__(self) -> None:
-        self.orders: SortedKeyList[Order, int] = SortedKeyList(key=by_time)
-        self.quantity = 0
-        self.sizes: Counter[int] = Counter()  # how many orders have each size
-
-    def count(self, size: int, orders: int) -> None:
-        self.quantity += size * orders
-        self.sizes[size] += orders
-        if not self.sizes[size]:
-            del self.sizes[size]
-
-
 class _SortedByTime(MutableMapping[int, Order]):
     """Orders by id, for a deep level that takes some out of turn. It is slower, but need not move those behind."""
 
@@ -57,15 +40,56 @@ class _SortedByTime(MutableMapping[int, Order]):
     def __iter__(self) -> Iterator[int]:
         return (order.id for order in self._queue)
 
+    def __reversed__(self) -> Iterator[int]:
+        return (order.id for order in reversed(self._queue))
+
     def __len__(self) -> int:
         return len(self._by_id)
+
+
+_InTime = OrderedDict[int, Order] | _SortedByTime
+
+
+def _with_an_earlier(orders: _InTime, order: Order) -> _InTime:
+    """An order back from exposure or routing kept its time, so it goes ahead of those that came since."""
+    if isinstance(orders, OrderedDict) and len(orders) > DEEP:
+        orders = _SortedByTime(orders.values())
+    if isinstance(orders, _SortedByTime):
+        orders[order.id] = order
+        return orders
+    later = list(takewhile(lambda other: other.priority > order.priority, reversed(orders.values())))
+    orders[order.id] = order
+    while later:
+        orders.move_to_end(later.pop().id)
+    return orders
+
+
+class _Holding:
+    """What one firm has in a level for one account type."""
+
+    __slots__ = ("orders", "quantity", "sizes")
+
+    def __init__(self) -> None:
+        self.orders: _InTime = OrderedDict()
+        self.quantity = 0
+        self.sizes: Counter[int] = Counter()  # how many orders have each size
+
+    @property
+    def last(self) -> Order:
+        return self.orders[next(reversed(self.orders))]
+
+    def count(self, size: int, orders: int) -> None:
+        self.quantity += size * orders
+        self.sizes[size] += orders
+        if not self.sizes[size]:
+            del self.sizes[size]
 
 
 class Level:
     __slots__ = ("_holdings", "_latest", "orders", "quantity")
 
     def __init__(self) -> None:
-        self.orders: OrderedDict[int, Order] | _SortedByTime = OrderedDict()
+        self.orders: _InTime = OrderedDict()
         self.quantity = 0
         self._latest = 0  # no order here has a later time
         self._holdings: dict[tuple[str, AccountType], _Holding] | None = None
@@ -75,7 +99,7 @@ class Level:
         if order.priority > self._latest:
             self.orders[order.id], self._latest = order, order.priority
         else:
-            self._insert(order)
+            self.orders = _with_an_earlier(self.orders, order)
         if self._holdings is not None:
             _index(self._holdings, order)
 
@@ -84,7 +108,7 @@ class Level:
         del self.orders[order.id]
         if self._holdings is not None:
             holding = self._holdings[_holder(order)]
-            holding.orders.remove(order)
+            del holding.orders[order.id]
             holding.count(order.remaining, -1)
             if not holding.orders:
                 del self._holdings[_holder(order)]
@@ -101,7 +125,7 @@ class Level:
         """The orders that `whose` picks, in time priority. In a deep level the others are never visited."""
         if len(self.orders) <= DEEP:
             return filter(whose, self.orders.values())
-        queues = [holding.orders for holding in self._holdings_of(whose)]
+        queues = [holding.orders.values() for holding in self._holdings_of(whose)]
         return queues[0] if len(queues) == 1 else merge(*queues, key=by_time)
 
     def first_of(self, participant: str) -> Order | None:
@@ -110,7 +134,7 @@ class Level:
     def last_of(self, whose: Whose) -> Order | None:
         if len(self.orders) <= DEEP:
             return max(self.of(whose), key=by_time, default=None)
-        return max((holding.orders[-1] for holding in self._holdings_of(whose)), key=by_time, default=None)
+        return max((holding.last for holding in self._holdings_of(whose)), key=by_time, default=None)
 
     def quantity_of(self, whose: Whose) -> int:
         if len(self.orders) <= DEEP:
@@ -123,24 +147,12 @@ class Level:
             return sum(min(order.remaining, cap) for order in self.of(whose))
         return sum(min(size, cap) * orders for each in self._holdings_of(whose) for size, orders in each.sizes.items())
 
-    def _insert(self, order: Order) -> None:
-        """An order back from exposure or routing kept its time, so it goes ahead of those that came since."""
-        if isinstance(self.orders, OrderedDict) and len(self.orders) > DEEP:
-            self.orders = _SortedByTime(self.orders.values())
-        if isinstance(self.orders, _SortedByTime):
-            self.orders[order.id] = order
-            return
-        later = list(takewhile(lambda other: other.priority > order.priority, reversed(self.orders.values())))
-        self.orders[order.id] = order
-        while later:
-            self.orders.move_to_end(later.pop().id)
-
     def _holdings_of(self, whose: Whose) -> list[_Holding]:
         if self._holdings is None:
             self._holdings = {}
             for order in self.orders.values():
                 _index(self._holdings, order)
-        return [holding for holding in self._holdings.values() if whose(holding.orders[0])]
+        return [holding for holding in self._holdings.values() if whose(holding.last)]
 
 
 def _holder(order: Order) -> tuple[str, AccountType]:
@@ -149,5 +161,8 @@ def _holder(order: Order) -> tuple[str, AccountType]:
 
 def _index(holdings: dict[tuple[str, AccountType], _Holding], order: Order) -> None:
     holding = holdings.get(_holder(order)) or holdings.setdefault(_holder(order), _Holding())
-    holding.orders.add(order)
+    if holding.orders and order.priority < holding.last.priority:
+        holding.orders = _with_an_earlier(holding.orders, order)
+    else:
+        holding.orders[order.id] = order
     holding.count(order.remaining, 1)

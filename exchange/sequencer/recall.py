@@ -34,7 +34,7 @@ class Recall:
             self._market.past_trades.clear()
             while self._orders:
                 self._market.forget(order := self._orders.pop())
-                if order.fix:
+                if order.fix and order.fix.name:
                     self._names.forget(order)
 
     def fetch(self, commands: Iterable[Command]) -> None:
