@@ -160,6 +160,15 @@ def _(size: int) -> float:
     return _deep_level(size, "customer").each(lambda: _order("OTHER", "sell", 1, 150, preferred_market_maker="MM"))
 
 
+@_case("A Preferenced Order cancels its own firm's orders")
+def _(size: int) -> float:
+    venue = _deep_level(size)
+    venue.elect("OTHER", "cancel_oldest")
+    venue.do(_order("OTHER", "buy", 1, 150) for _ in range(size))
+    venue.do([_order("CROWD", "buy", 9, 150)])
+    return venue.seconds([_order("OTHER", "sell", size + 1, 150, preferred_market_maker="MM")]) / size
+
+
 @_case("A fill-or-kill order that fails")
 def _(size: int) -> float:
     return _deep_level(size).each(lambda: _order("OTHER", "sell", size + 1, 150, time_in_force="fok"))

@@ -1,12 +1,13 @@
 """Rule 5: self-trade prevention (BOX IM-7130-2, SR-BOX-2019-12)."""
 
 from collections.abc import Iterable
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 from typing import NamedTuple
 
-from exchange.model.levels import Level
+from exchange.model.levels import PUBLIC_CUSTOMERS, Level
 from exchange.model.orders import Interest, Order
 from exchange.model.participants import Participant, StpMode
+from exchange.rules import preferenced
 from exchange.rules.allocation import Allocation, Queue, Share, place_in_queue, total
 
 
@@ -37,6 +38,26 @@ def screen(
             return [] if afresh and firm.stp_mode == "cancel_oldest" else shares, share.interest
         shares.append(share)
     return shares, None
+
+
+def reached_afresh(queue: Queue, quantity: int, quote: Order | None, own: Order) -> list[Order]:
+    """5.4: `own`, and those of its firm's orders that are sure to be reached next, as each is cancelled in turn.
+
+    To allocate a deep level afresh for each would hold up the market. So this goes on through `own`'s step of
+    rule 4.2, while the level stays final. It stops at the Preferred quote and before the last, where shares may change.
+    """
+    ahead = takewhile(lambda share: share.interest is not own, preferenced.allocate(queue, quantity, quote))
+    left, surplus, reached = quantity - total(ahead), queue.quantity - quantity, []
+    step = queue.customers() if own.terms.account_type in PUBLIC_CUSTOMERS else queue.non_customers()
+    for order in dropwhile(lambda order: order is not own, step):
+        if order is quote or left <= 0 or surplus <= 0:
+            break
+        if order.participant == own.participant:
+            reached.append(order)
+            surplus -= order.remaining
+        else:
+            left -= order.remaining
+    return reached[:-1] or [own]
 
 
 def verdict(mode: StpMode, skipped_over: bool, incoming_is_newest: bool = True) -> Verdict:

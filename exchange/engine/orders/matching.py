@@ -16,7 +16,7 @@ from exchange.model.orders import IMMEDIATE, Interest, LeggingOrder, Order, orde
 from exchange.model.sides import OPPOSITE, best_of, betters, reaches
 from exchange.rules import fill_or_kill, preferenced, price_time
 from exchange.rules.allocation import Allocation, Queue, Share, by_time, place_in_queue, total
-from exchange.rules.self_trade import screen, skips
+from exchange.rules.self_trade import reached_afresh, screen, skips
 
 
 class Preference(NamedTuple):
@@ -152,6 +152,10 @@ class Sweep:
         order, firm = self.order, self.firm
         final_level = self.preference is not None and self._is_final_level(queue)
         shares, own = screen(queue, order.remaining, firm, self._allocation(price), afresh=final_level)
+        if final_level and isinstance(own, Order) and firm.stp_mode == "cancel_oldest" and not firm.skip_over:
+            for each in reached_afresh(queue, order.remaining, self._preferred_quote(price), own):
+                self_trade.prevent(self.market, order, each)
+            return
         if final_level and shares and shares[0].step != "legging":
             self._explain_preference(price, queue, shares)
 
