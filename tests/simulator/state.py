@@ -104,4 +104,11 @@ def _series(book):
 
 def assert_same(found, expected, complaint):
     for part in expected:
-        assert found[part] == expected[part], f"{complaint}: {part}"
+        assert found[part] == expected[part], f"{complaint}: {part}: {_differences(found[part], expected[part])}"
+
+
+def _differences(found, expected):
+    if isinstance(found, dict) and isinstance(expected, dict):
+        keys = (key for key in {**found, **expected} if found.get(key) != expected.get(key))
+        return {key: _differences(found.get(key), expected.get(key)) for key in keys}
+    return f"{found!r} against {expected!r}"[:2_000]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import time, timedelta
 from typing import ClassVar
 
+from api.resources.protections import or_none
 from exchange.model import commands as c
 from exchange.model.calendar import Override
 from exchange.model.instruments import OptionClass, parse_series
@@ -161,7 +162,7 @@ class VenueGenerator(Generator):
         if self.one_in(3):
             return self.pick([None, None, STANDARD])
         figures = [20, 25, 30], [50, 133, 500], [1, 2, 5, 10], [5, 10, 30]
-        return Protections(*(None if self.one_in(3) else self.pick(each) for each in figures))
+        return or_none(Protections(*(None if self.one_in(3) else self.pick(each) for each in figures)))
 
     def _risk_limit(self, scale):
         """Windows are sums of the usual advances, so that fills are often exactly that old."""
