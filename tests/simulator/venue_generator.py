@@ -11,7 +11,7 @@ from exchange.model.instruments import OptionClass, parse_series
 from exchange.model.orders import OrderTerms
 from exchange.model.protections import STANDARD, Protections, RiskLimit, RiskLimits
 from exchange.model.times import MILLISECOND
-from tests.simulator.generator import DAY_MS, FIRMS, MARKET_MAKERS, SIDES, TICKS, Generator
+from tests.simulator.generator import DAY_MS, FAIR_PRICES, FIRMS, MARKET_MAKERS, SIDES, TICKS, Generator
 from tests.simulator.schedule_checks import date_of, moment
 
 SCHEDULES = ["manual", "regular", "regular", "late"]
@@ -54,7 +54,8 @@ class VenueGenerator(Generator):
         elif "open" not in (market.classes["XYZ"].state, market.classes["XYZW"].state) and self.one_in(12):
             return c.UpdateClasses(self.pick([None, "XYZ"]), {"state": "open"})
         if market.expiries and market.expiries[0].due_at - market.now <= 120 * MILLISECOND and self.one_in(3):
-            return self.auction()  # for the expiry to cut short
+            is_all_listed = all(fair in self.listed for prices in FAIR_PRICES.values() for fair in prices)
+            return self.auction() if is_all_listed else super()._upkeep()  # for the expiry to cut short
         return super()._upkeep()
 
     # The trading day
