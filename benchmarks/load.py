@@ -32,6 +32,7 @@ class Run(NamedTuple):
     median_ms: float
     p99_ms: float
     generator_busy: float = 0  # the share of one core that making the load took
+    named_ratio: float = 0  # the rate while bodies had a unique name, against while they had none
 
 
 def wrk(
@@ -64,7 +65,11 @@ def wrk(
     if result["errors"]:
         raise RuntimeError(f"{result['errors']} of {result['requests']} requests to {url} failed")
     elapsed = result["microseconds"] / 1e6
-    return Run(result["requests"] / elapsed, result["median"] / 1e3, result["p99"] / 1e3, result["busy"] / elapsed)
+    run = Run(result["requests"] / elapsed, result["median"] / 1e3, result["p99"] / 1e3, result["busy"] / elapsed)
+    if 0 < result["named"] < result["requests"]:
+        plain_rate = (result["requests"] - result["named"]) / (elapsed - result["named_seconds"])
+        return run._replace(named_ratio=result["named"] / result["named_seconds"] / plain_rate)
+    return run
 
 
 @contextmanager

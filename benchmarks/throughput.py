@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import cycle
 from random import Random
 from statistics import mean, median
 from typing import Any
@@ -13,9 +14,8 @@ from benchmarks.load import FLOW, SECONDS, exchange, order, wrk
 
 PER_REQUEST = 100
 BULK_CLIENTS = 8
-PAIRS = 7
+STRETCH = 500  # requests
 UNANSWERED = 1_000  # for a FIX session that does not wait
-NAMED = "single orders, each with a client_order_id"
 FIX_WAITING, FIX_EAGER = "FIX orders, 32 sessions that wait", "FIX orders, one session that does not wait"
 FIX_QUOTES = "two-sided quotes by FIX"
 TARGETS = {
@@ -42,7 +42,7 @@ def measure(rounds: int) -> Iterator[Figure]:
         yield Figure(f"{who}: their 99th percentile", found[f"{who} p99"], "ms")
         yield Figure(f"{who}: one client's median", found[f"{who} median"], "ms")
     yield Figure("Ours: one FIX client's median", found["FIX median"], "ms")
-    yield from (Figure(f"Ours: {name}", found[name], "/s") for name in (NAMED, *TARGETS))
+    yield from (Figure(f"Ours: {name}", found[name], "/s") for name in TARGETS)
 
     yield Figure("Against the peer: single orders", found["Ours rate ratio"], "x", at_least=1)
     yield Figure("Against the peer: 99th percentile", found["Ours p99 ratio"], "x", at_most=1)
@@ -79,18 +79,14 @@ def _peer() -> dict[str, float]:
 
 
 def _single() -> dict[str, float]:
-    """With and without a client_order_id in short runs, turn by turn, since the machine's speed drifts."""
+    """With and without a client_order_id in short stretches, turn by turn, since the machine's speed drifts."""
     with exchange() as ours:
-        url, plain = f"{ours.server.url}/v1/orders", [order(limit) for limit in FLOW]
-        found = _single_orders("Ours", url, plain, ours.firm.key)
-        named = [order(limit, client_order_id="@UNIQUE@") for limit in FLOW]
-        pairs = [[wrk(url, bodies, 32, ours.firm.key, seconds=1) for bodies in (named, plain)] for _ in range(PAIRS)]
-        ours.check_all_were_accepted(found["Ours rate"] * SECONDS + sum(run.rate for pair in pairs for run in pair))
-    return found | {
-        NAMED: median(with_names.rate for with_names, _ in pairs),
-        "named ratio": median(with_names.rate / without.rate for with_names, without in pairs),
-        "wrk": max(run.generator_busy for pair in pairs for run in pair),
-    }
+        url = f"{ours.server.url}/v1/orders"
+        found = _single_orders("Ours", url, [order(limit) for limit in FLOW], ours.firm.key)
+        names = cycle([{}] * STRETCH + [{"client_order_id": "@UNIQUE@"}] * STRETCH)
+        mixed = wrk(url, [order(limit, **next(names)) for limit in FLOW], 32, ours.firm.key, seconds=3 * SECONDS)
+        ours.check_all_were_accepted((found["Ours rate"] + 3 * mixed.rate) * SECONDS)
+    return found | {"named ratio": mixed.named_ratio, "wrk": mixed.generator_busy}
 
 
 def _bulk(name: str, method: str, path: str, bodies: list[Any]) -> dict[str, float]:

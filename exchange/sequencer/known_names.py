@@ -7,7 +7,7 @@ WORDS = 2**21  # 16 MB. Of new names, about 1 in 5,000 must still be looked up a
 
 # A name's bits are all in one word, so that it costs one visit to memory.
 _chance = Random(0)
-_PATTERNS = [sum(1 << bit for bit in _chance.sample(range(60), 4)) for _ in range(4_096)]
+_PATTERNS = array("Q", (sum(1 << bit for bit in _chance.sample(range(60), 4)) for _ in range(4_096)))
 
 
 class KnownNames:
