@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, islice
 from time import perf_counter
 
 from benchmarks import peer
@@ -88,7 +88,8 @@ def _at_depth(depth: int) -> dict[str, float]:
     queue, totals = market.series[A].resting["buy"].levels[100].orders, dict.fromkeys(range(3), 0.0)
     apply(market, _place("sell", 100, 1, preferred_market_maker="MM"), 0)  # the first one indexes the customers
     for _ in range(100):
-        middle = [id for id in range(market.last.order - depth // 2, market.last.order) if id in queue][:burst]
+        # Lazily, since a scan of the deep level would empty the processor's caches just before it is timed.
+        middle = islice((id for id in range(market.last.order - depth // 2, market.last.order) if id in queue), burst)
         bursts = (
             [CancelOrder("FLOW", id) for id in middle],
             [_place("sell", 100, 1) for _ in range(burst)],
