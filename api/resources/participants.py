@@ -16,6 +16,7 @@ from exchange.model.errors import unknown_participant
 from exchange.model.limits import MAX_PAGE, MAX_SYMBOLS
 from exchange.model.orders import AccountType
 from exchange.model.participants import Participant, StpMode, digest_of
+from exchange.model.sides import Side
 from exchange.store.reading import directory
 
 resource = Resource("Participants")
@@ -42,6 +43,8 @@ class KillSwitch(Reasoned):
     scope = Choice(KillScope, f"{meanings.KILL_SCOPE} `all` if not given.")
     underlying = fields.underlying("Cancel only in the classes of this underlying.")
     class_symbol = fields.class_symbol("Cancel only in this class.", data_key="class")
+    symbol = fields.symbol("Cancel only in this series, and the Complex Orders that have it as a leg.")
+    side = Choice(Side, "Cancel only buys or only sells, as the orders were written. A quote's bid is a buy.")
     account_type = Choice(AccountType, "Cancel only what is for this type of account.")
     lock_out = Flag(meanings.LOCK_OUT)
 

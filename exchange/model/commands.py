@@ -187,6 +187,8 @@ class PullKillSwitch(Command):
     account_type: AccountType | None = None
     lock_out: bool = False
     reason: str | None = None
+    side: Side | None = None  # as the orders were written; a quote's bid is a buy
+    symbol: str | None = None  # one series, and the Complex Orders that have it as a leg
 
 
 @dataclass(slots=True)

@@ -1,12 +1,17 @@
 """Rules 7.1 to 7.3: the Kill Switch and lock-out (BOX Rule 7280, SR-BOX-2016-16)."""
 
+from collections.abc import Iterator
+from operator import attrgetter
+
 from exchange.engine.core import firms, lifecycle
 from exchange.engine.core.market import Market
 from exchange.model.commands import LiftLockOut, PullKillSwitch
 from exchange.model.events import KillSwitchPulled
+from exchange.model.instruments import OptionClass, root_of
 from exchange.model.open_orders import Shelf
-from exchange.model.orders import Order
+from exchange.model.orders import Order, OrderTerms
 from exchange.model.participants import Participant
+from exchange.model.sides import SIDES
 
 
 def pull(market: Market, command: PullKillSwitch, by_exchange: bool = False) -> KillSwitchPulled:
@@ -37,28 +42,47 @@ def lift_lock_out(market: Market, command: LiftLockOut) -> Participant:
 
 
 def _named(market: Market, firm: Participant, command: PullKillSwitch) -> list[Order]:
-    """7.1: orders, quotes or both, optionally only in one underlying, class or account type."""
+    """7.1: orders, quotes or both, optionally only in one underlying, class, series, side or account type."""
 
-    def is_named(shelf: Shelf) -> bool:
-        in_scope = command.scope in ("all", "quotes" if shelf.form == "quote" else "orders")
-        return in_scope and command.account_type in (None, shelf.account_type)
+    def is_named(is_quote: bool, terms: Shelf | OrderTerms) -> bool:
+        in_scope = command.scope in ("all", "quotes" if is_quote else "orders")
+        return in_scope and command.account_type in (None, terms.account_type) and command.side in (None, terms.side)
 
-    classes = [
-        each.symbol
-        for each in market.classes.values()
-        if command.underlying in (None, each.underlying) and command.class_symbol in (None, each.symbol)
-    ]
-    return firm.orders.where(is_named, classes)
+    def covers(each: OptionClass) -> bool:
+        return command.underlying in (None, each.underlying) and command.class_symbol in (None, each.symbol)
+
+    if command.symbol is None:
+        classes = [each.symbol for each in market.classes.values() if covers(each)]
+        return firm.orders.where(lambda shelf: is_named(shelf.form == "quote", shelf), classes)
+    option_class = market.classes.get(root_of(command.symbol))
+    if option_class is None or not covers(option_class):
+        return []
+    found = firm.orders.in_series(option_class.symbol, command.symbol)  # a routed order can outlast its series
+    if book := market.series.get(command.symbol):
+        found += [book.quotes[firm.id, side] for side in SIDES if (firm.id, side) in book.quotes]
+    return sorted((order for order in found if is_named(order.kind == "quote", order.terms)), key=attrgetter("id"))
 
 
 def _warnings(market: Market, command: PullKillSwitch) -> list[str]:
     """7.3: a filter that names nothing removes nothing, which a firm in a hurry must be told."""
-    symbol, underlying, faults = command.class_symbol, command.underlying, []
-    if symbol is not None and symbol not in market.classes:
-        faults.append(f"There is no class {symbol}")
-    if underlying is not None and all(each.underlying != underlying for each in market.classes.values()):
-        faults.append(f"No class has the underlying {underlying}")
-    if not faults and symbol and underlying and (actual := market.classes[symbol].underlying) != underlying:
-        faults.append(f"The class {symbol} has the underlying {actual}, not {underlying}")
     outcome = "but the lock-out removed everything" if command.lock_out else "so nothing was removed"
-    return [f"{fault}, {outcome}." for fault in faults]
+    return [f"{fault}, {outcome}." for fault in [*_unknown(market, command)] or _contradictions(market, command)]
+
+
+def _unknown(market: Market, command: PullKillSwitch) -> Iterator[str]:
+    if command.symbol is not None and command.symbol not in market.series:
+        yield f"There is no series {command.symbol}"
+    if command.class_symbol is not None and command.class_symbol not in market.classes:
+        yield f"There is no class {command.class_symbol}"
+    if command.underlying is not None and all(one.underlying != command.underlying for one in market.classes.values()):
+        yield f"No class has the underlying {command.underlying}"
+
+
+def _contradictions(market: Market, command: PullKillSwitch) -> Iterator[str]:
+    symbol, class_symbol, underlying = command.symbol, command.class_symbol, command.underlying
+    if symbol and class_symbol not in (None, root_of(symbol)):
+        yield f"The series {symbol} is in the class {root_of(symbol)}, not {class_symbol}"
+    elif named := (root_of(symbol) if symbol else class_symbol):
+        subject = f"series {symbol}" if symbol else f"class {named}"
+        if underlying not in (None, actual := market.classes[named].underlying):
+            yield f"The {subject} has the underlying {actual}, not {underlying}"
