@@ -1,6 +1,7 @@
 import os
 import shutil
 from contextlib import contextmanager
+from functools import partial
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -50,26 +51,26 @@ def exchange(browser, cluster):
         yield server
 
 
+@contextmanager
+def opened(browser, server, hash="", key=MOC_KEY, failed_requests=False):
+    """Opens the console, signed in unless `key` is None. Any error in the browser fails the test."""
+    errors, urls = [], []
+    with browser.new_context(viewport={"width": 1440, "height": 860}, timezone_id="Asia/Tokyo") as context:
+        context.set_default_timeout(PATIENCE_MS)
+        page = context.new_page()
+        page.on("pageerror", lambda error: errors.append(error.stack))
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        page.on("request", lambda request: urls.append(request.url))
+        page.goto(f"{server.url}/{hash}")
+        if key:
+            page.get_by_label("MOC key").fill(key)
+            page.keyboard.press("Enter")
+            expect(page.get_by_role("banner")).to_contain_text("Live")
+        yield page
+    assert [each for each in errors if not (failed_requests and each.startswith("Failed to load resource"))] == []
+    assert [url for url in urls if not url.startswith(server.url) or (key or MOC_KEY) in url] == []
+
+
 @pytest.fixture
 def visit(browser):
-    """Opens the console, signed in unless `key` is None. Any error in the browser fails the test."""
-
-    @contextmanager
-    def visit(server, hash="", key=MOC_KEY, failed_requests=False):
-        errors, urls = [], []
-        with browser.new_context(viewport={"width": 1440, "height": 860}, timezone_id="Asia/Tokyo") as context:
-            context.set_default_timeout(PATIENCE_MS)
-            page = context.new_page()
-            page.on("pageerror", lambda error: errors.append(error.stack))
-            page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-            page.on("request", lambda request: urls.append(request.url))
-            page.goto(f"{server.url}/{hash}")
-            if key:
-                page.get_by_label("MOC key").fill(key)
-                page.keyboard.press("Enter")
-                expect(page.get_by_role("banner")).to_contain_text("Live")
-            yield page
-        assert [each for each in errors if not (failed_requests and each.startswith("Failed to load resource"))] == []
-        assert [url for url in urls if not url.startswith(server.url) or (key or MOC_KEY) in url] == []
-
-    return visit
+    return partial(opened, browser)

@@ -2,6 +2,8 @@
 
 const STORED_KEY = "moc-key";
 const PATIENCE_MS = 60_000;
+// Found from this file's own address, since a proxy may serve the exchange under a path prefix.
+const API = new URL("../../v1", import.meta.url).href;
 
 /** Tells of a `revoked` key. */
 export const access = new EventTarget();
@@ -20,39 +22,64 @@ export class Problem extends Error {
   static about = (field, text) => new Problem(text, { fields: { [field]: [text] } });
 }
 
-export async function send(method, path, { body, query = {}, key = savedKey(), headers, signal } = {}) {
-  const given = new URLSearchParams(Object.entries(query).filter(([, value]) => value != null)).toString();
-  const response = await fetch(`/v1${path}${given && "?"}${given}`, {
+/** Gives the `Response`, or throws a `Problem`. It gives up when `signal` aborts, or after `patienceMs`. */
+export async function send(method, path, options = {}) {
+  const { body, query = {}, key = savedKey(), headers = {}, signal, patienceMs = PATIENCE_MS } = options;
+  const given = (values) => Object.entries(values).filter(([, value]) => value != null);
+  const search = new URLSearchParams(given(query)).toString();
+  const response = await fetch(`${API}${path}${search && "?"}${search}`, {
     method,
-    headers: { Authorization: `Bearer ${key}`, "Content-Type": "application/json", ...headers },
+    headers: {
+      Authorization: `Bearer ${key}`,
+      "Content-Type": "application/json",
+      ...Object.fromEntries(given(headers)),
+    },
     body: body instanceof ArrayBuffer ? body : body && JSON.stringify(body),
     cache: "no-store",
-    signal: signal ?? AbortSignal.timeout(PATIENCE_MS),
+    signal: AbortSignal.any([AbortSignal.timeout(patienceMs), signal].filter(Boolean)),
   }).catch(() => {
-    const doubt = method === "GET" ? "" : " Once it is back, check whether this took effect.";
-    throw new Problem(`The exchange did not answer.${doubt}`);
+    throw unanswered(method, "The exchange did not answer.");
   });
-  if (response.ok) return response;
+  const type = response.headers.get("Content-Type") ?? "";
+  if (response.ok && !type.startsWith("text/html")) return response;
+  const problem = type.startsWith("application/problem+json") && (await response.json().catch(() => null));
+  if (!problem?.code) throw fromProxy(method, response);
   if (response.status === 401 && key === savedKey()) access.dispatchEvent(new Event("revoked"));
-  const problem = await response.json().catch(() => ({}));
-  throw new Problem(problem.detail ?? `The exchange answered with status ${response.status}.`, {
-    ...problem,
-    status: response.status,
-  });
+  throw new Problem(problem.detail, { ...problem, status: response.status });
 }
 
-export const get = async (path, query) => (await send("GET", path, { query })).json();
-export const change = async (method, path, body) => (await send(method, path, { body })).json();
+const unanswered = (method, text) =>
+  new Problem(method === "GET" ? text : `${text} Check whether this took effect before you try again.`);
+
+/** Its status is left out, so that a proxy's 404 is never read as "no such order". */
+function fromProxy(method, { ok, status, statusText }) {
+  const said = ok ? "a web page" : `${status} ${statusText}`.trim();
+  if (status === 413) return new Problem(`A proxy in front of the exchange refused this as too large (${said}).`);
+  return unanswered(method, `No answer came from the exchange. A proxy in front of it sent ${said}.`);
+}
+
+/** As `send`, but gives the reply's JSON `body`, its `status`, and its `etag` or null. */
+export async function request(method, path, options) {
+  const response = await send(method, path, options);
+  const body = await response.json().catch(() => {
+    throw unanswered(method, "The exchange's answer was cut short.");
+  });
+  return { body, status: response.status, etag: response.headers.get("ETag") };
+}
+
+export const get = async (path, query, signal) => (await request("GET", path, { query, signal })).body;
+export const change = async (method, path, body, headers) => (await request(method, path, { body, headers })).body;
 
 /** Gives null if there is no such thing. */
-export const find = (path) => get(path).catch((problem) => (problem.status === 404 ? null : Promise.reject(problem)));
+export const find = (...asked) =>
+  get(...asked).catch((problem) => (problem.status === 404 ? null : Promise.reject(problem)));
 
 /** Every item of a list, page after page. */
-export async function all(path, query) {
+export async function all(path, query, signal) {
   const items = [];
   let after = null;
   do {
-    const page = await get(path, { ...query, limit: 1000, after });
+    const page = await get(path, { ...query, limit: 1000, after }, signal);
     items.push(...page.items);
     after = page.next;
   } while (after !== null);

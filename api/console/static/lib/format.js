@@ -42,7 +42,7 @@ export function fromNewYork(local) {
   return new Date(correct(correct(asUtc(local)))).toISOString();
 }
 
-const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+export const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
 function termsOf(symbol) {
   const [, root, year, month, day, right, mills] = symbol.match(/^(.+)(\d\d)(\d\d)(\d\d)([CP])(\d{8})$/);

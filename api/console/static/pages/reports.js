@@ -99,8 +99,8 @@ async function download(report, query) {
   downloading.add(name);
   notify(`Fetching ${name}…`);
   try {
-    const signal = AbortSignal.timeout(DOWNLOAD_MS);
-    const response = await send("GET", `/reports/${report}`, { query: { ...query, format: "csv" }, signal });
+    const options = { query: { ...query, format: "csv" }, patienceMs: DOWNLOAD_MS };
+    const response = await send("GET", `/reports/${report}`, options);
     const href = URL.createObjectURL(await response.blob());
     h("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
