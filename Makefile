@@ -2,6 +2,7 @@
 
 BIN := .venv/bin
 PYTHON ?= python3 python3.11 python3.12 python3.13 python3.14 python3.15
+PIP_INSTALL := $(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt
 
 .PHONY: run test lint soak bench
 .NOTPARALLEL:
@@ -31,16 +32,18 @@ bench: .venv/.installed-dev
 
 .venv/.installed-dev: pyproject.toml constraints.txt
 	@$(call install,.[dev])
+	@$(PIP_INSTALL) --only-binary :all: quickfix-py 2>/dev/null || \
+	  echo "Found no wheel of quickfix-py for this system. The tests that need QuickFIX will be skipped."
 	@touch $@ .venv/.installed
 
 # An interrupted pip can leave half a package that it takes for a whole one, so the next run writes over them all.
 define install
 $(BIN)/python -m pip --version >/dev/null 2>&1 || { $(create_venv); }; \
-echo "Installing into .venv ..."; \
+echo "Installing into .venv. The first time, this takes a minute or two."; \
 if [ -e .venv/.installing ]; then again=--ignore-installed; else again=; fi; \
 touch .venv/.installing || exit; \
 trap 'exit 130' INT TERM HUP; \
-$(BIN)/python -m pip install --quiet --disable-pip-version-check $$again -c constraints.txt -e '$(1)'; \
+$(PIP_INSTALL) $$again -e '$(1)'; \
 status=$$?; \
 [ $$status -gt 128 ] || rm -f .venv/.installing; \
 exit $$status
@@ -55,5 +58,6 @@ for python in $(PYTHON); do \
   problem="$$python lacks its venv module. On Debian or Ubuntu: sudo apt-get install python3-venv"; \
 done; \
 [ -n "$$found" ] || { echo "$$problem" >&2; exit 1; }; \
+echo "Making .venv with $$("$$found" --version) ..."; \
 "$$found" -m venv --clear .venv || exit
 endef

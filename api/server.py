@@ -16,6 +16,7 @@ from flask import Flask
 from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
 from gunicorn.glogging import Logger
+from gunicorn.http.parser import RequestParser
 from gunicorn.workers.ggevent import GeventWorker
 
 from api.app import create_app
@@ -23,6 +24,7 @@ from api.fix.door import Door
 from api.http import commands_path
 from api.http.cors import allow_origins
 from api.http.rate_limit import RateLimit
+from api.http.request_head import StrictRequest
 from api.http.room import Room, raise_file_limit, room_for_streams
 from api.http.routing import Services
 from api.http.sockets import KEEP_ALIVE_S
@@ -61,6 +63,7 @@ class Worker(GeventWorker):  # type: ignore[misc]
         # gunicorn looks up some twenty settings for each request, slowly. They never change, so make them attributes.
         self.cfg.__dict__ |= {name: getattr(self.cfg, name) for name in self.cfg.settings}
         self.room: Room = self.app.room
+        RequestParser.mesg_class = StrictRequest
         super().init_process()
 
     def init_signals(self) -> None:

@@ -84,6 +84,34 @@ def test_a_command_and_the_one_pipelined_behind_it_fare_the_same_on_both_paths(
     assert (first[0], second and second[0]) == (status, 200 if stays_open else None)
 
 
+@pytest.mark.parametrize(
+    ("sent", "status"),
+    [
+        (request(KEY, *(f"X_{number}: a" for number in range(97))), 200),
+        (request(KEY, *(f"X_{number}: a" for number in range(98))), 431),
+        (request(KEY, "X-Note: " + "a" * 8_200), 431),
+        (request(KEY, line="PUT /v1/away-quotes?" + "a" * 4_100), 414),
+        (request(KEY).replace(b"HTTP/1.1", b"HTTP/1.5"), 400),
+        (request(KEY).replace(b"\r\nHost", b"\nHost"), 400),
+        (request(KEY, line="PUT /v1/away-quotes\x7f"), 400),
+        (request(KEY, line="put /v1/away-quotes"), 400),
+        (request(KEY, "X-Note: a\0b"), 400),
+        (request(KEY, "X-Note: a\nb"), 400),
+        (request(KEY, "X-Note : a"), 400),
+        (request(KEY, "X-Note: a", " folded"), 400),
+        (request(KEY, f"Content-Length: {len(BODY)}"), 400),
+        (request(KEY).replace(b"Length: ", b"Length: +"), 400),
+        (request(KEY, CHUNKED, "Content-Length: 5", body=b"0\r\n\r\n"), 400),
+        (request(KEY, "Transfer-Encoding: gzip"), 400),
+    ],
+    ids=lambda value: value if isinstance(value, int) else "",
+)
+def test_a_head_is_held_to_the_same_limits_by_either_parser(served, sent, status):
+    """.ci/run runs this file with each."""
+    with Wire(served, sent) as wire:
+        assert wire.reply()[0] == status
+
+
 def test_a_client_that_expects_100_continue_gets_it_before_it_sends_the_body(served):
     with Wire(served, request(KEY, "Expect: 100-continue").removesuffix(BODY)) as wire:
         assert wire.reply()[0] == 100

@@ -6,12 +6,13 @@ import tempfile
 from pathlib import Path
 
 from tests.support.client import A
-from tests.support.fix import Message
+from tests.support.fix import Message, need_quickfix
 from tests.support.postgres import sql
 
 
 class FixTraffic:
     def __init__(self, servers):
+        need_quickfix()
         key, self._folder = servers[0].moc.firm("QUICK").key, tempfile.TemporaryDirectory()
         arguments = self._folder.name, key, A, *(str(server.fix_port) for server in servers)
         command = [sys.executable, Path(__file__).with_name("quickfix_firm.py"), *arguments]

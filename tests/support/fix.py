@@ -1,4 +1,4 @@
-"""A FIX client on a bare socket. All that it receives must pass QuickFIX's stock dictionary.
+"""A FIX client on a bare socket. All that it receives must pass QuickFIX's stock dictionary, if that is installed.
 
 Fields are written as in the docs: "11=a-1|55=XYZ270115C00010000|54=1". Tags are ints, and values are texts.
 """
@@ -11,14 +11,25 @@ from functools import cache
 from itertools import count
 from pathlib import Path
 
-import quickfix
+import pytest
 
 from tests.support.venues import Served, free_port
+
+try:
+    import quickfix
+except ModuleNotFoundError:
+    quickfix = None
 
 SOH = "\x01"
 DICTIONARY = str(Path(sys.prefix, "share", "quickfix", "FIX44.xml"))
 NEEDS_A_TIME = ("D", "AB", "G", "AC", "F", "q", "s")
 _HEAD = re.compile(rb"8=FIX\.4\.4\x019=(\d+)\x01")
+
+
+def need_quickfix():
+    """Skips the test, or the module, that cannot do without it."""
+    if not quickfix:
+        pytest.skip("This needs quickfix-py, which has wheels for only some systems.", allow_module_level=True)
 
 
 class Closed(Exception):
@@ -84,6 +95,8 @@ class Message(dict):
 
 
 def validated(text):
+    if not quickfix:
+        return Message(text)
     try:
         stock_dictionary().validate(quickfix.Message(text, stock_dictionary(), True))
     except quickfix.FIXException as error:
