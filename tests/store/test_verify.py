@@ -58,7 +58,7 @@ MORE_DAMAGE = [
 ]
 DROP_CONSTRAINTS = """
     SELECT string_agg('ALTER TABLE ' || CAST(conrelid AS regclass) || ' DROP CONSTRAINT ' || conname, ';') AS statement
-    FROM pg_constraint WHERE contype IN ('c', 'f') AND connamespace = CAST('public' AS regnamespace)
+    FROM pg_constraint WHERE contype IN ('c', 'f') AND conislocal AND connamespace = CAST('public' AS regnamespace)
 """
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sqlalchemy import ARRAY, Column, Connection, text
 
-from exchange.store.schema import fix, migrating, tables
+from exchange.store.schema import fix, hidden, migrating, tables
 
 MOST_EXAMPLES = 5
 
@@ -93,6 +93,8 @@ def _gaps(table: str, column: str) -> str:
 
 def _references() -> Iterator[tuple[str, str]]:
     for table in tables.metadata.sorted_tables:
+        if table in (hidden.responses, hidden.commands):  # audited as `orders`, and as `commands` once they are there
+            continue
         for column in table.columns:
             target = next((target for ending, target in _TARGETS.items() if column.name.endswith(ending)), None)
             if target is not None and str(column) not in _NOT_REFERENCES:

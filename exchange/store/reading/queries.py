@@ -7,6 +7,7 @@ from sqlalchemy import (
     ColumnElement,
     Connection,
     FromClause,
+    Table,
     Text,
     cast,
     exists,
@@ -15,6 +16,7 @@ from sqlalchemy import (
     or_,
     select,
     sql,
+    union_all,
 )
 
 from exchange.feeds.publisher import PAGE_EVENTS, Page
@@ -30,7 +32,7 @@ from exchange.store.reading import firm_fills, records
 from exchange.store.reading.bisecting import first_key
 from exchange.store.reading.paging import Query, Window, during, paged
 from exchange.store.reading.records import AnyRow
-from exchange.store.schema import tables
+from exchange.store.schema import hidden, tables
 
 LONGEST_REQUEST_BYTES = 2_000  # as stored; a list of the audit trail leaves a longer one out
 _REQUESTS = sql.table("requests", *map(sql.column, ("sequence", "stored_bytes", "asked")), schema="reporting_internal")
@@ -232,9 +234,7 @@ def commands(
     """With what each `asked`, unless that is long. An `outcome` of `rejected` stands for every error's code."""
     command = tables.commands.c
     is_common = outcome in (None, "accepted")  # or else the index of the other outcomes is the short way
-    conditions: list[Any] = [] if is_common else [tables.NOT_ACCEPTED]
-    if outcome:
-        conditions.append(command.outcome != "repeated" if outcome == "rejected" else command.outcome == outcome)
+    conditions = [command.kind != hidden.KIND, *_has_outcome(tables.commands, outcome)]
     # Rule 8.3: responses to an auction stay unseen, so the trail stops where the oldest running auction began.
     if hide_running_auctions:  # in the same statement, or one could start between the two
         auction = tables.auctions.c
@@ -246,7 +246,25 @@ def commands(
     asked = select(cast(request.asked, Text)).where(request.sequence == page.c.sequence)
     asked = asked.where(func.coalesce(request.stored_bytes, 0) <= LONGEST_REQUEST_BYTES)
     query = select(*(each for each in page.c if each.name != "request"), asked.label("asked"))
-    return connection.execute(query.order_by(*window.in_order(page.c.sequence))).all()
+    if hide_running_auctions:
+        return connection.execute(query.order_by(*window.in_order(page.c.sequence))).all()
+    both = union_all(query, _hidden_commands(window, participant, outcome)).subquery()
+    return connection.execute(select(both).order_by(*window.in_order(both.c.sequence)).limit(window.limit)).all()
+
+
+def _hidden_commands(window: Window, participant: str | None, outcome: str | None) -> Query:
+    page = paged(
+        hidden.commands, window, *_has_outcome(hidden.commands, outcome), participant_id=participant
+    ).subquery()
+    stored = func.coalesce(page.c.request, func.jsonb_build_object(sql.literal_column("'order_id'"), page.c.order_id))
+    columns = (page.c[each.name] for each in tables.commands.c if each.name != "request")
+    return select(*columns, cast(func.reporting_internal.in_api_words(stored), Text))
+
+
+def _has_outcome(table: Table, outcome: str | None) -> list[Any]:
+    if outcome in (None, "accepted"):
+        return [table.c.outcome == outcome] if outcome else []
+    return [tables.NOT_ACCEPTED, table.c.outcome != "repeated" if outcome == "rejected" else table.c.outcome == outcome]
 
 
 def sessions(connection: Connection, window: Window, participant: str) -> list[Session]:

@@ -15,7 +15,8 @@ from exchange.store.writing.writes import Row, Values, Write, insert_values, upd
 
 _NO_TIE = FixTie(None)
 
-COMMANDS = insert_values(tables.commands, "sequence time kind outcome key_id participant_id order_id request")
+COMMAND = "sequence time kind outcome key_id participant_id order_id request"
+COMMANDS = insert_values(tables.commands, COMMAND)
 FIX_NAMES = insert_values(fix.names, "participant_id name order_id fingerprint day")
 FIX_NUMBERS = update_values(fix.sessions, "id next_in next_out")
 
@@ -28,13 +29,13 @@ def quote_in_brief(quote: PutQuote) -> Values:
     )  # fmt: skip
 
 
-_STATE = """
+STATE = """
     id kind time_in_force session_id status priority updated_at
     price quantity filled_quantity filled_cents busted_quantity
     exposed_price routed_price cancel_reason auction_id paired_order_id
     timer_due_at timer_rank fix_session cl_ord_id cancelled_as
 """
-ORDER_STATES = update_values(tables.orders, _STATE)
+ORDER_STATES = update_values(tables.orders, STATE)
 
 
 def order_state(order: Order, time: int) -> Values:
@@ -50,15 +51,13 @@ def order_state(order: Order, time: int) -> Values:
     )  # fmt: skip
 
 
-NEW_ORDERS = insert_values(
-    tables.orders,
-    f"""
-    {_STATE} participant_id class_symbol received_at band_end
+NEW_ORDER = f"""
+    {STATE} participant_id class_symbol received_at band_end
     symbol strategy_id reversed client_order_id fingerprint
     side type account_type entered_price entered_quantity
     account position_effect clearing_firm preferred_market_maker directed_to expose route iso
-    """,
-)
+"""
+NEW_ORDERS = insert_values(tables.orders, NEW_ORDER)
 
 
 def new_order(order: Order, time: int) -> Values:
@@ -110,7 +109,7 @@ def usual_order(order: Order, time: int) -> Values | None:
 
 
 CANCELLATIONS = Write("""
-    UPDATE orders t SET status = 'cancelled', cancel_reason = r.reason, updated_at = r.time,
+    UPDATE ONLY orders t SET status = 'cancelled', cancel_reason = r.reason, updated_at = r.time,
         exposed_price = NULL, routed_price = NULL, timer_due_at = NULL, timer_rank = NULL
     FROM json_to_recordset({}::json) r (reason cancel_reason, time timestamptz, ids bigint[])
     WHERE t.id = ANY (r.ids)

@@ -59,12 +59,12 @@ def upsert(table: Table, keep: Sequence[str] = (), **otherwise: str) -> Write:
 
 
 def update(table: Table, names: Sequence[str]) -> Write:
-    return Write(_update(table, names, _records(table)))
+    return Write(_update(table.name, names, _records(table)))
 
 
-def _update(table: Table, names: Iterable[str], source: str) -> str:
+def _update(target: str, names: Iterable[str], source: str) -> str:
     assignments = ", ".join(f'"{name}" = r."{name}"' for name in names)
-    return f"UPDATE {table.name} t SET {assignments} FROM {source} WHERE t.id = r.id"
+    return f"UPDATE {target} t SET {assignments} FROM {source} WHERE t.id = r.id"
 
 
 def _records(table: Table) -> str:
@@ -94,9 +94,10 @@ def insert_values(table: Table, names: str, **derived: str) -> Write:
     return _of_values(table, names, lambda rows: f"INSERT INTO {table.name} ({columns}) SELECT {selected} FROM {rows}")
 
 
-def update_values(table: Table, names: str) -> Write:
-    """The first value is the row's id."""
-    return _of_values(table, names, partial(_update, table, names.split()[1:]))
+def update_values(table: Table, names: str, inherited: bool = False) -> Write:
+    """The first value is the row's id. `inherited`: the row may be in a table that inherits from this one."""
+    target = table.name if inherited else f"ONLY {table.name}"
+    return _of_values(table, names, partial(_update, target, names.split()[1:]))
 
 
 def _of_values(table: Table, names: str, sql_from: Callable[[str], str]) -> Write:
