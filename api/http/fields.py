@@ -17,6 +17,8 @@ from exchange.model.prices import to_cents, to_dollars
 from exchange.model.times import parse_day, parse_time, start_of_trading_day, to_datetime
 
 A_SYMBOL = "SPY270115C00500000"
+# In place of marshmallow's own, which an operator would meet in the console.
+PLAIN_ERRORS: dict[str, Any] = {"required": "This is required.", "null": "This is required."}
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _MOST_REMEMBERED = 65_536  # texts, by one field
@@ -30,7 +32,9 @@ class Value(fields.Field[Any]):
         self, schema: dict[str, Any], about: str | None = None, required: bool = False, **options: Any
     ) -> None:
         described = {**schema, "description": about} if about else schema
-        super().__init__(required=required, allow_none=not required, metadata=described, **options)
+        super().__init__(
+            required=required, allow_none=not required, metadata=described, error_messages=PLAIN_ERRORS, **options
+        )
         self.known: dict[str, Any] = {}  # texts that come again and again, and what `convert` makes of each
 
     def convert(self, value: Any) -> Any:

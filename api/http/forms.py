@@ -11,7 +11,7 @@ from marshmallow import Schema, ValidationError, fields, post_load, pre_load
 from marshmallow.validate import Length
 
 from api.http import meanings
-from api.http.fields import Choice, Text, Value, Whole, period_end, period_start
+from api.http.fields import PLAIN_ERRORS, Choice, Text, Value, Whole, period_end, period_start
 from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_PAGE, MAX_REASON_LENGTH, MAX_TEXT_LENGTH
 
@@ -110,7 +110,9 @@ class Reasoned(Form):
 
 def nested(form: type[Form], about: str | None = None, required: bool = False) -> fields.Nested:
     metadata = {"description": about} if about else {}
-    return fields.Nested(form, required=required, allow_none=not required, metadata=metadata)
+    return fields.Nested(
+        form, required=required, allow_none=not required, metadata=metadata, error_messages=PLAIN_ERRORS
+    )
 
 
 def list_of(item: fields.Field[Any], most: int, about: str, required: bool = False) -> fields.List[Any]:
@@ -126,8 +128,9 @@ class _BoundedList(fields.List[Any]):
     def __init__(self, item: fields.Field[Any], most: int, about: str, required: bool) -> None:
         length = Length(max=most, error=f"At most {most:,} items.")
         super().__init__(
-            item, validate=length, required=required, allow_none=not required, metadata={"description": about}
-        )
+            item, validate=length, required=required, allow_none=not required, metadata={"description": about},
+            error_messages=PLAIN_ERRORS | {"invalid": "Must be a list."},
+        )  # fmt: skip
         self.most = most
 
     def convert(self, items: Any) -> list[Any]:

@@ -108,8 +108,10 @@ def _operation(resource: Resource, route: Route) -> Json:
     if parameters.is_live(route):
         success["description"] = "A page, or a live stream in which each `data:` line holds an Event."
     success["content"] |= route.also.get("content", {})
+    if route.method in ("PUT", "DELETE"):
+        more += "\n\nA proxy may send this again if its reply is lost. Behind one, use its POST form."
     operation: Json = {
-        "operationId": route.view.__name__,
+        "operationId": route.name,
         "tags": [resource.title],
         "summary": summary,
         "description": f"{more.strip()}\n\nRoles: {', '.join(route.roles)}.".strip(),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 from socket import socket
@@ -78,6 +78,7 @@ class Services:
 
 @dataclass(frozen=True, slots=True)
 class Route:
+    name: str  # its operationId
     method: str
     path: str
     view: View
@@ -205,10 +206,16 @@ class Resource(Blueprint):
         status: int = 200,
         vital: bool = False,
         also: Json | None = None,
+        post: str | None = None,
     ) -> Callable[[View], View]:
+        """`post` is the path of a PUT's or DELETE's POST form, which no proxy repeats when a reply is lost."""
+
         def declare(view: View) -> View:
             forms = (body() if body else None, query() if query else None)
-            self.routes.append(Route(method, path, view, roles, *forms, reply, status, vital, also or {}))
+            route = Route(view.__name__, method, path, view, roles, *forms, reply, status, vital, also or {})
+            self.routes.append(route)
+            if post:
+                self.routes.append(replace(route, name=f"{route.name}_by_post", method="POST", path=post))
             return view
 
         return declare
@@ -216,7 +223,7 @@ class Resource(Blueprint):
     def _add_routes(self, state: BlueprintSetupState) -> None:
         for route in self.routes:
             handler = _handler(state.app.extensions["exchange"], route)
-            state.add_url_rule(route.path, route.view.__name__, handler, methods=[route.method])
+            state.add_url_rule(route.path, route.name, handler, methods=[route.method])
 
 
 def _handler(services: Services, route: Route) -> Callable[..., Response]:

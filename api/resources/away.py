@@ -50,7 +50,7 @@ class RouteReport(Form):
     example: ClassVar = {"filled_quantity": 4, "price": "2.20", "venue": "CBOE", "report_id": "fill-1"}
 
 
-@resource.on("PUT", "/away-quotes", FEED, "AwayQuotesSet", body=AwayQuotes)
+@resource.on("PUT", "/away-quotes", FEED, "AwayQuotesSet", body=AwayQuotes, post="/away-quotes")
 def set_away_quotes(call: Call) -> Json:
     """Set the best prices on other exchanges. They take effect together, or not at all."""
     quotes = {each["symbol"]: BidAsk(each.get("bid") or None, each.get("ask") or None) for each in call.body["quotes"]}

@@ -66,7 +66,7 @@ def get_calendar(call: Call) -> Json:
     }
 
 
-@resource.on("PUT", "/calendar/<date>", MOC, "CalendarDay", body=NewOverride)
+@resource.on("PUT", "/calendar/<date>", MOC, "CalendarDay", body=NewOverride, post="/calendar/<date>")
 def override_day(call: Call, date: str) -> Json:
     """Make a date a closed day, or give it another closing time."""
     day, closes_at, reason = _day(date), call.body.get("closes_at"), call.body.get("reason")
@@ -75,7 +75,15 @@ def override_day(call: Call, date: str) -> Json:
     return _set(call, SetCalendar(day, Override(day, closes_at, reason), reason))
 
 
-@resource.on("DELETE", "/calendar/<date>", MOC, "CalendarDay", body=CalendarReason, query=CalendarReason)
+@resource.on(
+    "DELETE",
+    "/calendar/<date>",
+    MOC,
+    "CalendarDay",
+    body=CalendarReason,
+    query=CalendarReason,
+    post="/calendar/<date>/restore",
+)
 def restore_day(call: Call, date: str) -> Json:
     """Remove a date's override, if it has one, so that it follows the New York Stock Exchange again."""
     return _set(call, SetCalendar(_day(date), None, **call.query | call.body))

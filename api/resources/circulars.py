@@ -50,13 +50,20 @@ class NewOutage(Form):
     }
 
 
-@resource.on("PUT", "/classes/<name:symbol>/extended-cnbbo", MOC, "Circular", body=NewCircular)
+@resource.on(
+    "PUT",
+    "/classes/<name:symbol>/extended-cnbbo",
+    MOC,
+    "Circular",
+    body=NewCircular,
+    post="/classes/<name:symbol>/extended-cnbbo",
+)
 def announce_class_limit(call: Call, symbol: str) -> Json:
     """Announce a class's own Extended cNBBO Limit."""
     return _announce(call, symbol)
 
 
-@resource.on("PUT", "/extended-cnbbo", MOC, "Circular", body=NewCircular)
+@resource.on("PUT", "/extended-cnbbo", MOC, "Circular", body=NewCircular, post="/extended-cnbbo")
 def announce_default_limit(call: Call) -> Json:
     """Announce the Extended cNBBO Limit of all classes that have none of their own."""
     return _announce(call, None)
@@ -75,7 +82,7 @@ def list_circulars(call: Call) -> Json:
     return call.page(queries.circulars, messages.circular)
 
 
-@resource.on("DELETE", "/circulars/<id:id>", MOC, "Circular")
+@resource.on("DELETE", "/circulars/<id:id>", MOC, "Circular", post="/circulars/<id:id>/withdraw")
 def withdraw_circular(call: Call, id: int) -> Json:
     """Withdraw a circular that has not taken effect."""
     return call.run(WithdrawCircular(id), _shown)

@@ -15,6 +15,7 @@ from exchange.model.errors import invalid, not_found
 from exchange.model.instruments import ClassState, ExtendedCnbboLimit, OptionClass, Schedule, parse_series
 from exchange.model.limits import MAX_DURATION_MS, MAX_PAGE, MAX_SYMBOLS
 from exchange.model.prices import Ticks
+from exchange.rules.schedule import expiry_warnings
 from exchange.store.reading import directory, queries
 
 resource = Resource("Classes and series")
@@ -124,14 +125,20 @@ def get_class(call: Call, symbol: str) -> Json:
     raise not_found(f"class {symbol}")
 
 
-@resource.on("POST", "/series", MOC, "SeriesPage", body=NewSeries, status=201)
+@resource.on("POST", "/series", MOC, "ListedSeries", body=NewSeries, status=201)
 def add_series(call: Call) -> Json:
     """List series in classes that exist. One that is listed already stays as it is."""
-    listed = call.run(ListSeries(call.body["symbols"]), lambda series, _: [messages.series(each) for each in series])
-    return {"items": listed, "next": None}
+    named = list(dict.fromkeys(call.body["symbols"]))
+    added, overrides = call.run(ListSeries(call.body["symbols"]), lambda new, market: (len(new), {**market.overrides}))
+    return {
+        "items": [messages.series(each) for each in call.paced(named)],
+        "next": None,
+        "added": added,
+        "warnings": expiry_warnings((each.expiry for each in named), overrides),
+    }
 
 
-@resource.on("DELETE", "/series/<symbol>", MOC, "Series", body=Reasoned, query=Reasoned)
+@resource.on("DELETE", "/series/<symbol>", MOC, "Series", body=Reasoned, query=Reasoned, post="/series/<symbol>/delist")
 def delist_series(call: Call, symbol: str) -> Json:
     """Delist a series. Its auctions are allocated, and its orders, and those with a leg in it, end `delisted`."""
     command = DelistSeries(fields.series_in_path(symbol), **call.query | call.body)

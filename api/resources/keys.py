@@ -45,7 +45,7 @@ def list_keys(call: Call) -> Json:
     return call.page(queries.keys, messages.key)
 
 
-@resource.on("DELETE", "/keys/<id:id>", MOC, "Key")
+@resource.on("DELETE", "/keys/<id:id>", MOC, "Key", post="/keys/<id:id>/revoke")
 def revoke_key(call: Call, id: int) -> Json:
     """Revoke a key, and close its streams."""
     return call.run(RevokeKey(id), lambda key, _: messages.key(key))

@@ -120,8 +120,10 @@ class NameQuery(Form):
     client_order_id = Text("The name that you gave the order.", required=True)
 
 
-class CancelQuery(Form):
+class Cancel(Form):
     reason = Text("Why the MOC cancels the order. The MOC must give it, and a firm may not.", MAX_REASON_LENGTH)
+
+    example: ClassVar = {"reason": "The firm asked by telephone."}
 
 
 BATCH_FORMS: dict[str, Form] = {"new": BatchNew(), "amend": BatchAmend(), "cancel": BatchCancel()}
@@ -139,10 +141,19 @@ def amend_order(call: Call, id: int) -> Json:
     return call.run(amending(call.firm, id, call.body), with_fills)
 
 
-@resource.on("DELETE", "/orders/<id:id>", ("participant", "moc"), "Order", query=CancelQuery)
+@resource.on("DELETE", "/orders/<id:id>", ("participant", "moc"), "Order", query=Cancel)
 def cancel_order(call: Call, id: int) -> Json:
     """Cancel an order. A routed one is cancelled on its return. The MOC may cancel any firm's, with a `reason`."""
-    reason = call.query.get("reason")
+    return _cancel(call, id, call.query.get("reason"))
+
+
+@resource.on("POST", "/orders/<id:id>/cancel", ("participant", "moc"), "Order", body=Cancel, query=Cancel)
+def cancel_order_by_post(call: Call, id: int) -> Json:
+    """Cancel an order. A routed one is cancelled on its return. The MOC may cancel any firm's, with a `reason`."""
+    return _cancel(call, id, (call.query | call.body).get("reason"))
+
+
+def _cancel(call: Call, id: int, reason: str | None) -> Json:
     if (call.key.role == "moc") != (reason is not None):
         raise invalid("reason", "The MOC gives a reason to cancel a firm's order, and a firm gives none.")
     return call.run(CancelByMoc(id, reason) if reason else CancelOrder(call.firm, id), with_fills)
@@ -154,7 +165,7 @@ def amend_order_by_name(call: Call) -> Json:
     return call.run(amending(call.firm, (call.firm, call.query["client_order_id"]), call.body), with_fills)
 
 
-@resource.on("DELETE", "/orders", PARTICIPANT, "Order", query=NameQuery)
+@resource.on("DELETE", "/orders", PARTICIPANT, "Order", query=NameQuery, post="/orders/cancel")
 def cancel_order_by_name(call: Call) -> Json:
     """Cancel the order that has this `client_order_id`, as by its id."""
     return call.run(CancelOrder(call.firm, (call.firm, call.query["client_order_id"])), with_fills)

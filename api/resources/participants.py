@@ -97,7 +97,15 @@ def pull_kill_switch(call: Call, id: str) -> Json:
     return call.run(PullKillSwitch(id, **call.body), lambda confirmation, _: messages.kill_switch(confirmation))
 
 
-@resource.on("DELETE", "/participants/<name:id>/lock-out", MOC, "Participant", body=Reasoned, query=Reasoned)
+@resource.on(
+    "DELETE",
+    "/participants/<name:id>/lock-out",
+    MOC,
+    "Participant",
+    body=Reasoned,
+    query=Reasoned,
+    post="/participants/<name:id>/re-enable",
+)
 def lift_lock_out(call: Call, id: str) -> Json:
     """Re-enable a firm that is locked out."""
     return call.run(LiftLockOut(id, **call.query | call.body), _shown)

@@ -72,7 +72,14 @@ class NewRiskLimits(Reasoned):
     example: ClassVar = {"quotes": {"window_ms": 1_000, "contracts": 500}, "activity": None}
 
 
-@resource.on("PUT", "/participants/<name:id>/risk-limits", ("participant", "moc"), "RiskLimits", body=NewRiskLimits)
+@resource.on(
+    "PUT",
+    "/participants/<name:id>/risk-limits",
+    ("participant", "moc"),
+    "RiskLimits",
+    body=NewRiskLimits,
+    post="/participants/<name:id>/risk-limits",
+)
 def set_risk_limits(call: Call, id: str) -> Json:
     """Replace both of a firm's risk limits. One that is null or left out is removed. Only later fills count."""
     call.check_acts_for(id)

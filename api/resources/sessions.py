@@ -43,7 +43,7 @@ def send_heartbeat(call: Call, id: int) -> Json:
     return call.run(Heartbeat(call.firm, id), _shown)
 
 
-@resource.on("DELETE", "/sessions/<id:id>", PARTICIPANT, "Session")
+@resource.on("DELETE", "/sessions/<id:id>", PARTICIPANT, "Session", post="/sessions/<id:id>/close")
 def close_session(call: Call, id: int) -> Json:
     """Close a session, and cancel its Session Orders."""
     return call.run(EndSession(call.firm, id), _shown)

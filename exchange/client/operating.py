@@ -52,7 +52,7 @@ class Operating(Reading):
     def set_away_quotes(self, quotes: Iterable[AwayQuote | tuple[str, Price | None, Price | None]]) -> int:
         """Set other exchanges' best prices, each as a symbol, a bid and an ask. Gives the number updated."""
         body = {"quotes": [AwayQuote(*each) for each in quotes]}
-        return int(self._link.call(Request("PUT", "/away-quotes", body, repeatable=True))["updated"])
+        return int(self._link.call(Request("POST", "/away-quotes", body, repeatable=True))["updated"])
 
     def report_route(
         self, order_id: int, filled_quantity: int, price: Price | None = None, *, venue: str | None = None,
@@ -88,7 +88,7 @@ class Operating(Reading):
         return [r.Series(each) for each in self._link.call(request)["items"]]
 
     def delist_series(self, symbol: str, *, reason: str | None = None) -> r.Series:
-        return self._send(r.Series, "DELETE", path("series", symbol), {"reason": reason})
+        return self._send(r.Series, "POST", path("series", symbol, "delist"), {"reason": reason})
 
     def load_chain(self, file: bytes | str | PathLike[str], **options: Unpack[ChainOptions]) -> r.LoadedChain:
         """List an option chain file's series and set their away quotes. Give the file's path, or its bytes."""
@@ -105,10 +105,10 @@ class Operating(Reading):
         """Announce a class's Extended cNBBO Limit or, without a class, the default."""
         where = "/extended-cnbbo" if class_ is None else path("classes", class_, "extended-cnbbo")
         notice = {"effective_at": effective_at, "waive_notice": waive_notice, "reason": reason}
-        return self._send(r.Circular, "PUT", where, {"percent": percent, "amount": amount, **notice})
+        return self._send(r.Circular, "POST", where, {"percent": percent, "amount": amount, **notice})
 
     def withdraw_circular(self, id: int) -> r.Circular:
-        return self._send(r.Circular, "DELETE", path("circulars", id))
+        return self._send(r.Circular, "POST", path("circulars", id, "withdraw"))
 
     # The day
 
@@ -118,10 +118,10 @@ class Operating(Reading):
     ) -> r.CalendarDay:  # fmt: skip
         """Make a date a closed day, or give it another closing time in New York."""
         body = {"closed": closed, "closes_at": closes_at, "reason": reason}
-        return self._send(r.CalendarDay, "PUT", path("calendar", day), body, repeatable=True)
+        return self._send(r.CalendarDay, "POST", path("calendar", day), body, repeatable=True)
 
     def restore_day(self, day: date | str, *, reason: str | None = None) -> r.CalendarDay:
-        return self._send(r.CalendarDay, "DELETE", path("calendar", day), {"reason": reason}, repeatable=True)
+        return self._send(r.CalendarDay, "POST", path("calendar", day, "restore"), {"reason": reason}, repeatable=True)
 
     def advance_clock(self, ms: int) -> r.Clock:
         """Move the manual clock. Whatever falls due has happened when this returns."""
@@ -152,10 +152,10 @@ class Operating(Reading):
         return self._send(r.Participant, "PATCH", path("participants", id), body, repeatable=True)
 
     def lift_lock_out(self, participant: str, *, reason: str | None = None) -> r.Participant:
-        return self._send(r.Participant, "DELETE", path("participants", participant, "lock-out"), {"reason": reason})
+        return self._send(r.Participant, "POST", path("participants", participant, "re-enable"), {"reason": reason})
 
     def create_key(self, role: str, participant: str | None = None) -> r.NewKey:
         return self._send(r.NewKey, "POST", "/keys", {"role": role, "participant": participant})
 
     def revoke_key(self, id: int) -> r.Key:
-        return self._send(r.Key, "DELETE", path("keys", id))
+        return self._send(r.Key, "POST", path("keys", id, "revoke"))

@@ -1,6 +1,6 @@
 """Rule 10.5, a house rule: the trading days, and the times at which a scheduled class changes its state."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from itertools import count
@@ -15,6 +15,7 @@ from exchange.model.times import NEW_YORK, SECOND, from_datetime, trading_day
 PRE_OPENS_AT, OPENS_AT, CLOSES_AT, HALF_DAY_CLOSES_AT = time(8), time(9, 30), time(16), time(13)
 LATE_BY = 15 * 60 * SECOND
 LATEST_CLOSE = time(23, 44)  # so that a `late` class closes on the same date
+MOST_EXPIRIES_NAMED = 5
 
 Overrides = Mapping[date, Override]
 
@@ -31,6 +32,20 @@ def closing_time(day: date, overrides: Overrides) -> time | None:
     if day.weekday() >= 5 or day in _nyse(day.year, PUBLIC):
         return None
     return HALF_DAY_CLOSES_AT if day in _nyse(day.year, HALF_DAY) else CLOSES_AT
+
+
+def expiry_warnings(expiries: Iterable[date], overrides: Overrides) -> list[str]:
+    """A series may expire on a day without trading, but it is more often a mistake in the date."""
+    days = sorted(day for day in set(expiries) if closing_time(day, overrides) is None)
+    named, more = days[:MOST_EXPIRIES_NAMED], len(days) - MOST_EXPIRIES_NAMED
+    warnings = [f"The expiry {day} is {_day_off(day, overrides)}, when there is no trading." for day in named]
+    return [*warnings, f"Other expiries on days without trading: {more:,}."] if more > 0 else warnings
+
+
+def _day_off(day: date, overrides: Overrides) -> str:
+    if day.weekday() >= 5:
+        return "a Saturday" if day.weekday() == 5 else "a Sunday"
+    return "a day that the MOC has closed" if day in overrides else "a holiday"
 
 
 def changes_on(day: date, schedule: Schedule, overrides: Overrides) -> list[Change]:

@@ -13,10 +13,12 @@ ALLOWED = {
         POST /v1/orders, PATCH /v1/orders, DELETE /v1/orders, GET /v1/quotes, GET /v1/sessions,
         PATCH /v1/orders/<id:id>, POST /v1/batch,
         POST /v1/orders/<id:id>/release, PUT /v1/quotes, POST /v1/auctions, POST /v1/auctions/<id:id>/responses,
-        POST /v1/sessions, POST /v1/sessions/<id:id>/heartbeat, DELETE /v1/sessions/<id:id>, GET /v1/fills""",
+        POST /v1/sessions, POST /v1/sessions/<id:id>/heartbeat, DELETE /v1/sessions/<id:id>, GET /v1/fills,
+        POST /v1/orders/cancel, POST /v1/sessions/<id:id>/close""",
     "participant moc": """
         POST /v1/crosses, GET /v1/events, POST /v1/participants/<name:id>/kill-switch, DELETE /v1/orders/<id:id>,
-        PUT /v1/participants/<name:id>/risk-limits, GET /v1/participants/<name:id>/risk-limits""",
+        PUT /v1/participants/<name:id>/risk-limits, GET /v1/participants/<name:id>/risk-limits,
+        POST /v1/participants/<name:id>/risk-limits, POST /v1/orders/<id:id>/cancel""",
     "participant moc reporter": """
         GET /v1/orders, GET /v1/orders/<id:id>, GET /v1/orders/<id:id>/history, GET /v1/positions,
         GET /v1/participants/<name:id>""",
@@ -25,14 +27,17 @@ ALLOWED = {
         GET /v1/classes, GET /v1/classes/<name:symbol>, GET /v1/classes/<name:symbol>/chain, GET /v1/series,
         GET /v1/extended-cnbbo, GET /v1/circulars, GET /v1/me, GET /v1/clock, GET /v1/calendar, GET /v1/tape,
         GET /v1/candles/<symbol>""",
-    "feed moc": "PUT /v1/away-quotes, GET /v1/routed-orders, POST /v1/orders/<id:id>/route-reports",
+    "feed moc": """
+        PUT /v1/away-quotes, POST /v1/away-quotes, GET /v1/routed-orders, POST /v1/orders/<id:id>/route-reports""",
     "moc": """
         POST /v1/classes, PATCH /v1/classes/<name:symbol>, POST /v1/series, POST /v1/chains, PUT /v1/extended-cnbbo,
         PUT /v1/classes/<name:symbol>/extended-cnbbo, DELETE /v1/circulars/<id:id>, POST /v1/outages,
         POST /v1/participants, PATCH /v1/participants/<name:id>, DELETE /v1/participants/<name:id>/lock-out,
         POST /v1/keys, GET /v1/keys, DELETE /v1/keys/<id:id>, POST /v1/clock, PATCH /v1/classes,
         PUT /v1/calendar/<date>, DELETE /v1/calendar/<date>, DELETE /v1/series/<symbol>, POST /v1/trades/<id:id>/bust,
-        POST /v1/trades/<id:id>/adjust""",
+        POST /v1/trades/<id:id>/adjust, POST /v1/extended-cnbbo, POST /v1/classes/<name:symbol>/extended-cnbbo,
+        POST /v1/circulars/<id:id>/withdraw, POST /v1/calendar/<date>, POST /v1/calendar/<date>/restore,
+        POST /v1/series/<symbol>/delist, POST /v1/participants/<name:id>/re-enable, POST /v1/keys/<id:id>/revoke""",
     "moc reporter": """
         GET /v1/trades, GET /v1/trades/<id:id>, GET /v1/audit-trail, GET /v1/outages, GET /v1/participants,
         GET /v1/fix-sessions, GET /v1/reports, GET /v1/reports/<name>""",

@@ -45,7 +45,7 @@ def test_the_document_is_valid_openapi_3_1_and_has_every_route(document):
         jsonschema_rs.meta.validate(schema)
     assert set(re.findall(r"#/components/schemas/(\w+)", str(document))) <= document["components"]["schemas"].keys()
     names = [operation["operationId"] for path in document["paths"].values() for operation in path.values()]
-    assert sorted(set(names)) == sorted(["get_health", *(route.view.__name__ for route in ROUTES)])
+    assert sorted(set(names)) == sorted(["get_health", *(route.name for route in ROUTES)])
 
 
 def test_the_docs_page_needs_nothing_from_elsewhere(busy):
@@ -76,14 +76,16 @@ def test_every_request_has_an_example_that_the_exchange_accepts(document, venue)
         for name, operation in operations(document).items()
         if "requestBody" in operation
     }
-    routes, sent, moc = {route.view.__name__: route for route in ROUTES}, set(), venue.moc
+    routes, sent, moc = {route.name: route for route in ROUTES}, set(), venue.moc
 
     def send(client, name, part=None, **query):
         path = re.sub("<.+>", str(part), routes[name].path)
         reply = client.call(routes[name].method, path, examples[name], **query)
         assert not any("error" in result for result in reply.get("results", ())), reply
         assert not reply.get("warnings") and not reply.get("skipped"), reply
-        sent.add(name)
+        sent.update(
+            each.name for each in ROUTES if each.view is routes[name].view
+        )  # its POST form has the same example
         return reply
 
     send(moc, "create_class")
@@ -100,6 +102,7 @@ def test_every_request_has_an_example_that_the_exchange_accepts(document, venue)
     firm.order("buy", 10, "2.00", symbol, client_order_id="named")
     send(firm, "amend_order_by_name", client_order_id="named")
     send(moc, "report_route", firm.order("buy", 10, "2.20", symbol, route=True, expose=False)["id"])
+    send(moc, "cancel_order_by_post", firm.order("buy", 1, "1.00", symbol)["id"])
     send(firm, "run_batch")
     send(firm, "open_session")
     send(maker, "put_quotes")
@@ -191,7 +194,7 @@ def test_a_minimal_reply_is_declared(document, busy):
     offering = [route for route in ROUTES if route.also.get("minimal")]
     assert len(offering) >= 2
     for route in offering:
-        operation = operations(document)[route.view.__name__]
+        operation = operations(document)[route.name]
         assert "Prefer" in [parameter["name"] for parameter in operation["parameters"]]
         schema = operation["responses"]["200"]["content"]["application/json"]["schema"]
         body = {next(iter(route.body.example)): [{}]}

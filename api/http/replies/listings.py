@@ -63,6 +63,15 @@ SERIES_FIELDS = named(
     strike=(TEXT, "The strike price in dollars, with two or three decimals."),
 )
 SERIES = define("Series", shape(**SERIES_FIELDS), paged=True)
+define(
+    "ListedSeries",
+    shape(
+        items=(many(SERIES), "The series that the request named, each once."),
+        next=({"type": "null"}, "Always null, since the reply is not paged."),
+        added=(INT, "How many of them were not listed already."),
+        warnings=(many(TEXT), "Sentences on what may be a mistake, such as an expiry on a day without trading."),
+    ),
+)
 _SKIPPED = shape(line=(INT, "The row's line in the file."), reason=(TEXT, "Why it was not listed."))
 define(
     "LoadedChain",

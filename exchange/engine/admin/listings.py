@@ -25,7 +25,7 @@ def create_class(market: Market, command: CreateClass) -> OptionClass:
     option_class = replace(command.option_class)
     symbol, limit = option_class.symbol, option_class.extended_cnbbo
     if symbol in market.classes:
-        raise Rejected("already_exists", f"The class {symbol} exists. Change it with PATCH.", "symbol")
+        raise Rejected("already_exists", f"The class {symbol} already exists.", "symbol")
     if limit:
         extended_cnbbo.check_bounds(limit)
 
@@ -112,13 +112,19 @@ def _text(value: object) -> str:
 
 
 def list_series(market: Market, command: ListSeries) -> list[Series]:
+    """Gives those that were not listed already."""
+    new = unlisted(market, command)
+    for series in new:
+        _list(market, series)
+    return new
+
+
+def unlisted(market: Market, command: ListSeries) -> list[Series]:
     _check_unexpired(market, command.series)
     for series in command.series:
         if series.root not in market.classes:
             raise invalid("symbols", f"{series.symbol} is in the class {series.root}, which has not been created.")
-    for series in command.series:
-        _list(market, series)
-    return list(dict.fromkeys(command.series))
+    return [series for series in dict.fromkeys(command.series) if series.symbol not in market.series]
 
 
 def delist_series(market: Market, command: DelistSeries) -> Series:

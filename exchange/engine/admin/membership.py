@@ -15,7 +15,7 @@ from exchange.model.participants import Key, Participant
 
 def create_participant(market: Market, command: CreateParticipant) -> tuple[Participant, Key]:
     if command.participant in market.participants:
-        raise Rejected("already_exists", f"The participant {command.participant} exists. Change it with PATCH.", "id")
+        raise Rejected("already_exists", f"The participant {command.participant} already exists.", "id")
     firm = Participant(command.participant)
     settings = _checked(market, firm, command.settings)
     market.participants[firm.id] = firm
