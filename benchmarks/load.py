@@ -124,7 +124,7 @@ class Exchange(NamedTuple):
     def quote(self, firm: Client, symbols: list[str], bid: str = "1.00", ask: str = "1.10", **more: Any) -> None:
         sides = {"bid": {"price": bid, "quantity": 10}, "ask": {"price": ask, "quantity": 10}}
         for at in range(0, len(symbols), 1_000):
-            firm.put(
+            firm.post(
                 "/quotes", {"quotes": [{"symbol": symbol, **sides} for symbol in symbols[at : at + 1_000]], **more}
             )
 

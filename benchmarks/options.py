@@ -34,7 +34,7 @@ def measure(_: int) -> Iterator[Figure]:
         broker, near, load = moc.firm("BROKER"), symbols[:NEAR_THE_MONEY], partial(wrk, seconds=seconds)
         before, memory = _count(ours, "max(sequence) FROM commands"), ours.server.worker().memory_info().rss
         quoting = [
-            threads.submit(load, f"{url}/quotes", _requotes(symbols, seed), 1, maker.key, "PUT", minimal=True)
+            threads.submit(load, f"{url}/quotes", _requotes(symbols, seed), 1, maker.key, "POST", minimal=True)
             for seed, maker in enumerate(makers)
         ]
         orders = threads.submit(load, f"{url}/orders", _orders(near), 8, broker.key, pause_ms=20)

@@ -142,7 +142,7 @@ def _quote(firm: Client, symbols: list[str]) -> None:
     sides = {"bid": {"price": "0.50", "quantity": 10}, "ask": {"price": "9.00", "quantity": 10}}
     for at in range(0, len(symbols), MAX_BATCH):
         quotes = [{"symbol": symbol, **sides} for symbol in symbols[at : at + MAX_BATCH]]
-        assert not any("error" in result for result in firm.put("/quotes", {"quotes": quotes})["results"])
+        assert not any("error" in result for result in firm.post("/quotes", {"quotes": quotes})["results"])
 
 
 if __name__ == "__main__":

@@ -125,7 +125,7 @@ def _batches() -> dict[str, float]:
 
 
 def _quotes() -> dict[str, float]:
-    return _bulk("two-sided quotes", "PUT", "/v1/quotes", requotes())
+    return _bulk("two-sided quotes", "POST", "/v1/quotes", requotes())
 
 
 def _orders_by_fix() -> dict[str, float]:

@@ -7,7 +7,7 @@ from api.http.fields import Choice, Flag, Price, Text, Whole
 from api.http.forms import Data, Form, PageQuery, fingerprint, nested
 from api.http.routing import ANY_KEY, PARTICIPANT, Call, Resource
 from api.resources.explanations import explain_auction
-from api.resources.orders import AN_ORDER, REPEATS, Account, NewOrder, created, seen_by, terms_of
+from api.resources.orders import AN_ORDER, REPEATS, Account, NewOrder, created, seen_by, terms_of, with_sorted_legs
 from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
@@ -16,7 +16,7 @@ from exchange.model.commands import PrimaryTerms, Repeated, RespondToAuction, St
 from exchange.model.errors import Rejected, invalid, not_found
 from exchange.model.limits import MAX_QUANTITY
 from exchange.model.orders import OrderTerms
-from exchange.model.sides import Side
+from exchange.model.sides import SIDES, Side
 from exchange.store.reading import queries
 
 resource = Resource("Auctions")
@@ -88,7 +88,9 @@ def start_auction(call: Call) -> tuple[Json, int]:
 def respond_to_auction(call: Call, id: int) -> tuple[Json, int]:
     """Enter an Improvement Order. No other firm can see it."""
     response = {**call.body, "auction_id": id}
-    return call.run(RespondToAuction(call.firm, **response, fingerprint=fingerprint(response)), created)
+    usual, *others = (fingerprint(response | {"side": side}) for side in (None, *SIDES))
+    command = RespondToAuction(call.firm, **response, fingerprint=usual, other_fingerprints=tuple(others))
+    return call.run(command, created)
 
 
 @resource.on("GET", "/auctions", ANY_KEY, "AuctionPage", query=AuctionQuery)
@@ -114,9 +116,18 @@ def starting(firm: str, body: Data) -> StartAuction:
     if order and "price" not in order:
         order.setdefault("type", "market")
     agency, primary = _agency_terms(order) if order else None, PrimaryTerms(**body["primary"])
-    return StartAuction(
-        firm, body.get("kind", "pip"), primary, agency, body.get("directed_order_id"), fingerprint(body)
-    )
+    usual, *others = map(fingerprint, _spellings(body))
+    kind, directed_order_id = body.get("kind", "pip"), body.get("directed_order_id")
+    return StartAuction(firm, kind, primary, agency, directed_order_id, usual, other_fingerprints=tuple(others))
+
+
+def _spellings(body: Data) -> list[Data]:
+    """Ways to ask for this auction. The first is the same whichever was sent."""
+    order = body.get("order", {})
+    if "legs" not in order or body.get("kind") not in (None, "pip", "copip"):
+        return [body]
+    unnamed = body | {"kind": None}
+    return [unnamed | {"order": with_sorted_legs(order)}, unnamed, body | {"kind": "copip"}]
 
 
 def _agency_terms(order: Data) -> OrderTerms:

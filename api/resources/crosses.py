@@ -71,7 +71,8 @@ def crossing(firm: str, body: Data) -> PlaceCross:
     name_first_order(body, "buy")
     shared = {name: body[name] for name in ("symbol", "price", "quantity")}
     buy, sell = (OrderTerms(side, **shared, **body[side]) for side in SIDES)
-    return PlaceCross(firm, body["kind"], buy, sell, fingerprint(body))
+    usual, other = (fingerprint(body | {"participant": named}) for named in (None, firm))
+    return PlaceCross(firm, body["kind"], buy, sell, usual, other_fingerprints=(other,))
 
 
 def _firm_of(call: Call) -> str:

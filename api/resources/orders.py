@@ -1,5 +1,6 @@
 """Orders, one at a time or in batches."""
 
+from operator import itemgetter
 from typing import Any, ClassVar
 
 from flask import Response
@@ -214,7 +215,16 @@ def seen_by(firm: str, order: Order, market: Market) -> Json:
 
 
 def placing(firm: str, loaded: Data) -> PlaceOrder:
-    return PlaceOrder(firm, terms_of(loaded), fingerprint(loaded) if "client_order_id" in loaded else None)
+    terms = terms_of(loaded)
+    if "client_order_id" not in loaded:
+        return PlaceOrder(firm, terms)
+    if "legs" not in loaded:
+        return PlaceOrder(firm, terms, fingerprint(loaded))
+    return PlaceOrder(firm, terms, fingerprint(with_sorted_legs(loaded)), other_fingerprints=(fingerprint(loaded),))
+
+
+def with_sorted_legs(order: Data) -> Data:
+    return order | {"legs": sorted(order["legs"], key=itemgetter("symbol"))}
 
 
 def amending(firm: str, order: OrderRef, loaded: Data) -> AmendOrder:

@@ -52,7 +52,7 @@ class QuoteQuery(PageQuery):
 _QUOTE = NewQuote()
 
 
-@resource.on("PUT", "/quotes", PARTICIPANT, "QuoteResults", body=NewQuotes, also=minimal.OFFERED)
+@resource.on("PUT", "/quotes", PARTICIPANT, "QuoteResults", body=NewQuotes, also=minimal.OFFERED, post="/quotes")
 def put_quotes(call: Call) -> Json | Response:
     """Replace the firm's quote in up to 1,000 series. A side that is null is withdrawn."""
     firm, session_id = call.firm, call.body.get("session_id")

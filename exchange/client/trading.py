@@ -216,4 +216,4 @@ def _quotes_request(quotes: Iterable[Quote], session_id: int | None) -> Request:
     items = [{"symbol": symbol, "bid": side(bid), "ask": side(ask)} for symbol, bid, ask in quotes]
     # A quote that traded at the first try would be entered anew by a second, and trade twice.
     only_withdraws = not any(each["bid"] or each["ask"] for each in items)
-    return Request("PUT", "/quotes", {"quotes": items, "session_id": session_id}, repeatable=only_withdraws)
+    return Request("POST", "/quotes", {"quotes": items, "session_id": session_id}, repeatable=only_withdraws)

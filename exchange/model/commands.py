@@ -1,6 +1,6 @@
 """Everything that the exchange can be asked to do. Nothing changes its state but one of these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Literal, NamedTuple, Protocol
 
@@ -49,6 +49,8 @@ class EntryCommand(Command):
     """One that makes orders for a firm."""
 
     participant: str
+    # Of the same request in other spellings, which an earlier release stored as they were sent.
+    other_fingerprints: tuple[int, ...] = field(default=(), kw_only=True)
 
     def named(self, *orders: Named | None) -> tuple[OrderRef, ...]:
         return tuple((self.participant, terms.client_order_id) for terms in orders if terms and terms.client_order_id)

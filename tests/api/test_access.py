@@ -14,7 +14,7 @@ ALLOWED = {
         PATCH /v1/orders/<id:id>, POST /v1/batch,
         POST /v1/orders/<id:id>/release, PUT /v1/quotes, POST /v1/auctions, POST /v1/auctions/<id:id>/responses,
         POST /v1/sessions, POST /v1/sessions/<id:id>/heartbeat, DELETE /v1/sessions/<id:id>, GET /v1/fills,
-        POST /v1/orders/cancel, POST /v1/sessions/<id:id>/close""",
+        POST /v1/quotes, POST /v1/orders/cancel, POST /v1/sessions/<id:id>/close""",
     "participant moc": """
         POST /v1/crosses, GET /v1/events, POST /v1/participants/<name:id>/kill-switch, DELETE /v1/orders/<id:id>,
         PUT /v1/participants/<name:id>/risk-limits, GET /v1/participants/<name:id>/risk-limits,

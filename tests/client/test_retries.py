@@ -78,12 +78,12 @@ def test_a_batch_is_sent_again_unless_it_amends_an_order_twice(market):
 
 def test_a_quote_is_not_sent_twice_but_its_withdrawal_is(market):
     market.broker.place_order(market.a, "buy", 10, "2.10", **CUSTOMER)
-    market.wire.lose_reply("PUT")
+    market.wire.lose_reply("POST")
     with pytest.raises(OutcomeUnknown):
         market.maker.put_quote(market.a, ("2.00", 5), ("2.10", 5))
     assert sum(fill.quantity for fill in market.maker.fills()) == 5
 
-    market.wire.lose_reply("PUT")
+    market.wire.lose_reply("POST")
     market.maker.put_quote(market.a, None, None)
     assert market.moc.book(market.a).bids == [(Decimal("2.10"), 5)]
 
@@ -130,7 +130,7 @@ def test_a_rate_limit_is_waited_out_and_a_read_only_server_is_passed_over(databa
         assert wire.count("POST", "/participants") == 2
         for _ in range(8):
             assert firm.put_quotes([(A, ("1", 1), None)])[0].error.code == "unknown_series"
-        assert wire.count("PUT", "/quotes") > 8
+        assert wire.count("POST", "/quotes") > 8
 
 
 def test_the_writer_is_killed_between_send_and_reply_and_the_standby_takes_over(database):

@@ -48,6 +48,8 @@ def start_auction(market: Market, command: StartAuction) -> Auction | Repeated:
 
 def respond(market: Market, command: RespondToAuction) -> Order | Repeated:
     if repeated := checks.repeat_of(market, command, command.fingerprint):
+        if command.side not in (None, repeated.order.terms.side):  # the fingerprint leaves the side out
+            raise checks.name_in_use(repeated.order)
         return repeated
     firm, auction = checks.entering_firm(market, command.participant), _running(market, command.auction_id)
     book, side = market.book_of(auction.agency), auction.contra_side

@@ -3,23 +3,28 @@
 from exchange.engine.core import strategy_prices
 from exchange.engine.core.book import Book, StrategyBook
 from exchange.engine.core.market import Market
-from exchange.model.commands import Command, Repeated
+from exchange.model.commands import EntryCommand, Repeated
 from exchange.model.errors import Rejected
 from exchange.model.limits import MAX_OPEN_ORDERS
-from exchange.model.orders import OrderTerms
+from exchange.model.orders import Order, OrderTerms
 from exchange.model.participants import Participant, Session
 from exchange.model.prices import PriceRange, tick_above, tick_below, tick_size, to_dollars
 
 
-def repeat_of(market: Market, command: Command, fingerprint: int | None) -> Repeated | None:
+def repeat_of(market: Market, command: EntryCommand, fingerprint: int | None) -> Repeated | None:
     """A client_order_id that is in use marks a retry if the request is the same, and a mistake if not."""
     for ref in command.mentions():
         if isinstance(ref, tuple) and (earlier := market.orders.get(ref)):
-            if earlier.fingerprint == fingerprint:
+            if earlier.fingerprint == fingerprint or earlier.fingerprint in command.other_fingerprints:
                 return Repeated(earlier)
-            detail = f"The client_order_id {ref[1]!r} belongs to order {earlier.id}, which was sent with another body."
-            raise Rejected("duplicate_client_order_id", detail, "client_order_id")
+            raise name_in_use(earlier)
     return None
+
+
+def name_in_use(earlier: Order) -> Rejected:
+    name = earlier.terms.client_order_id
+    detail = f"The client_order_id {name!r} belongs to order {earlier.id}, which was sent with another body."
+    return Rejected("duplicate_client_order_id", detail, "client_order_id")
 
 
 def entering_firm(market: Market, participant: str) -> Participant:

@@ -161,7 +161,8 @@ def fields_of(source: Any) -> Row:
         return {"series": len(source.series), "symbols": [each.symbol for each in source.series[:SYMBOLS_KEPT]]}
     if isinstance(source, LoadChain):
         return {"series": len(source.quotes), **_attributes(source, "ticks", "underlying", "schedule", "protections")}
-    return _attributes(source, *(field.name for field in fields(source) if field.name not in ("digest", "fingerprint")))
+    left_out = "digest", "fingerprint", "other_fingerprints"
+    return _attributes(source, *(field.name for field in fields(source) if field.name not in left_out))
 
 
 def _attributes(source: object, *names: str) -> Row:
