@@ -1,6 +1,7 @@
 """The Market Operations Center's console: static files, which use the public API like any other client."""
 
-from flask import Blueprint, Response
+from flask import Blueprint, Response, redirect, request
+from werkzeug.wrappers import Response as BaseResponse
 
 blueprint = Blueprint("console", __name__, static_folder="static", static_url_path="/console")
 
@@ -14,6 +15,12 @@ POLICY = (
 @blueprint.get("/")
 def index() -> Response:
     return blueprint.send_static_file("index.html")
+
+
+@blueprint.before_request
+def _page_is_at_the_root() -> BaseResponse | None:
+    """Its URLs are relative, so that a proxy may serve it under a path prefix."""
+    return redirect("../") if request.path == "/console/index.html" else None
 
 
 @blueprint.after_request

@@ -8,8 +8,8 @@ if TYPE_CHECKING:
     from flask import Flask
 
 ANY_ORIGIN = "*"
-REQUEST_HEADERS = ["Authorization", "Content-Type", "Last-Event-ID", "Prefer"]
-RESPONSE_HEADERS = ["Content-Disposition", "Preference-Applied", "Retry-After"]
+REQUEST_HEADERS = ["Authorization", "Content-Type", "If-Match", "Last-Event-ID", "Prefer"]
+RESPONSE_HEADERS = ["Content-Disposition", "ETag", "Preference-Applied", "Retry-After"]
 PREFLIGHT_LIFE_S = 600
 
 _ORIGIN = re.compile(

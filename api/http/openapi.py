@@ -43,9 +43,11 @@ enumerations and events may gain values and types, so ignore what you do not kno
 
 DOCS_PAGE = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><title>Open Options Exchange API</title>
-<link rel="icon" href="data:,"><link rel="stylesheet" href="/docs/swagger-ui.css">
-<div id="docs"></div><script src="/docs/swagger-ui-bundle.js"></script>
-<script>SwaggerUIBundle({url: "/openapi.json", dom_id: "#docs", validatorUrl: null})</script></html>"""
+<link rel="icon" href="data:,"><link rel="stylesheet" href="docs/swagger-ui.css">
+<div id="docs"></div><script src="docs/swagger-ui-bundle.js"></script>
+<script>
+SwaggerUIBundle({url: new URL("openapi.json", location).href, dom_id: "#docs", validatorUrl: null})
+</script></html>"""
 
 
 def blueprint(resources: Iterable[Resource], item_forms: Iterable[type[Form]]) -> Blueprint:
@@ -67,6 +69,7 @@ def document(resources: Iterable[Resource], item_forms: Iterable[type[Form]]) ->
         plugins=[MarshmallowPlugin(schema_name_resolver=_name_of)],
         info={"description": ABOUT},
         security=[{"key": []}],
+        servers=[{"url": "."}],  # beside this document, under whatever path a proxy serves it
     )
     spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
     for name, schema in replies.SCHEMAS.items():

@@ -127,11 +127,12 @@ class Trading(Reading):
     def kill_switch(
         self, participant: str | None = None, *, scope: str | None = None, underlying: str | None = None,
         class_: str | None = None, account_type: str | None = None, lock_out: bool | None = None,
-        reason: str | None = None,
+        reason: str | None = None, symbol: str | None = None, side: str | None = None,
     ) -> r.KillSwitchConfirmation:  # fmt: skip
         """Remove a firm's orders, its quotes or both. After a retry, `cancelled` counts only the last try's."""
         where = path("participants", self._named_or_own(participant), "kill-switch")
         body = {"scope": scope, "underlying": underlying, "class": class_, "account_type": account_type}
+        body |= {"symbol": symbol, "side": side}
         return self._send(
             r.KillSwitchConfirmation, "POST", where, {**body, "lock_out": lock_out, "reason": reason}, repeatable=True
         )

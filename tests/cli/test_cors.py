@@ -35,7 +35,7 @@ def test_a_preflight_needs_no_key(writer, path):
     response = preflight(writer, path)
     assert (response.status_code, response.headers[ALLOWED]) == (204, DESK)
     assert listed(response, "Access-Control-Allow-Headers") == {
-        "authorization", "content-type", "last-event-id", "prefer",
+        "authorization", "content-type", "if-match", "last-event-id", "prefer",
     }  # fmt: skip
     assert listed(response, "Access-Control-Allow-Methods") >= {"get", "post", "put", "patch", "delete"}
 
@@ -55,7 +55,7 @@ def test_every_kind_of_reply_carries_the_headers(writer, path, headers, status, 
         assert (response.status_code, response.headers["Content-Type"].split(";")[0]) == (status, media_type)
         assert response.headers.get_list(ALLOWED) == [IPV6]
         exposed = listed(response, "Access-Control-Expose-Headers")
-        assert exposed == {"retry-after", "preference-applied", "content-disposition"}
+        assert exposed == {"retry-after", "preference-applied", "content-disposition", "etag"}
         assert "Access-Control-Allow-Credentials" not in response.headers
 
 
