@@ -84,7 +84,7 @@ def test_the_clock_is_moved_and_the_audit_trail_finds_what_was_rejected(exchange
         search(page, {"participant": "AUDITED", "from": "2026-11-02T11:00"})
         expect(column(trail, 5)).to_have_text(["unknown_series"])
         search(page, {"participant": "no such!"})
-        expect(trail).to_contain_text("participant: ")
+        expect(trail).to_contain_text("Firm: Must be")
         search(page, {"outcome": "bad_tick"})
         expect(column(trail, 5)).to_have_text(["bad_tick"])
         press(trail, HOSTILE)
@@ -107,7 +107,8 @@ def test_a_report_is_filtered_paged_and_downloaded(exchange, visit):
             page.get_by_text("Download CSV").click()
         with download.value.path().open(newline="") as file:
             saved = [(each["quantity"], each["account"]) for each in csv.DictReader(file)]
-        assert (download.value.suggested_filename, saved) == ("orders.csv", [(str(n), HOSTILE) for n in range(1, 104)])
+        sent = [(str(size), HOSTILE) for size in range(1, 104)]
+        assert (download.value.suggested_filename, saved) == ("orders_REPORTED_UTC.csv", sent)
 
         expect(rows.filter(has_text="REPORTED")).to_have_count(100)
         page.get_by_label("Next page").click()

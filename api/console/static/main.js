@@ -1,11 +1,12 @@
 // The frame: signing in, the pages, and the state of the connection.
 
-import { access, forgetKey, savedKey, saveKey, send } from "./lib/api.js";
+import { address, linkTo, readAddress } from "./lib/address.js";
+import { access, forgetKey, request, savedKey, saveKey } from "./lib/api.js";
 import { moveClock } from "./lib/clock.js";
 import { h, show } from "./lib/dom.js";
 import { clockIsManual, feed, follow, now, readClock } from "./lib/feed.js";
 import { dateTime, timeOfDay } from "./lib/format.js";
-import { keepCurrent } from "./lib/live.js";
+import { isLate, keepCurrent } from "./lib/live.js";
 import { badge, button, muted } from "./lib/parts.js";
 import { auditPage } from "./pages/audit.js";
 import { calendarPage } from "./pages/calendar.js";
@@ -19,21 +20,25 @@ import { reportsPage } from "./pages/reports.js";
 
 const TITLE = "Market Operations Center";
 const PAGES = [
-  { name: "Market", hash: "#market", open: marketPage },
-  { name: "Participants", hash: "#participants", open: participantsPage },
-  { name: "Classes", hash: "#classes", open: classesPage },
-  { name: "Compliance", hash: "#compliance", open: compliancePage },
-  { name: "Calendar", hash: "#calendar", open: calendarPage },
-  { name: "Trade errors", hash: "#errors", open: errorsPage },
-  { name: "Orders", hash: "#orders", open: ordersPage },
-  { name: "Audit trail", hash: "#audit", open: auditPage },
-  { name: "Reports", hash: "#reports", open: reportsPage },
+  { name: "Market", id: "market", open: marketPage },
+  { name: "Participants", id: "participants", open: participantsPage },
+  { name: "Classes", id: "classes", open: classesPage },
+  { name: "Compliance", id: "compliance", open: compliancePage },
+  { name: "Calendar", id: "calendar", open: calendarPage },
+  { name: "Trade errors", id: "errors", open: errorsPage },
+  { name: "Orders", id: "orders", open: ordersPage },
+  { name: "Audit trail", id: "audit", open: auditPage },
+  { name: "Reports", id: "reports", open: reportsPage },
 ];
-const CONNECTION = { connecting: ["Connecting"], live: ["Live", "good"], lost: ["Not connected", "bad"] };
+const CONNECTION = {
+  connecting: ["Connecting"],
+  live: ["Live", "good"],
+  late: ["Delayed", "warn"],
+  lost: ["Not connected", "bad"],
+};
 
 const [top, alarm, main] = ["top", "alarm", "page"].map((id) => document.getElementById(id));
-const currentPage = () => PAGES.find(({ hash }) => hash === location.hash) ?? PAGES[0];
-let [signedIn, visit] = [null, null];
+let [signedIn, visit, current] = [null, null, null];
 
 function signOut(why) {
   forgetKey();
@@ -63,7 +68,7 @@ function askForKey(why) {
 
 async function signIn(key) {
   if (!/^[ -~]+$/.test(key)) throw new Error("That is not a key: a key has only plain letters, digits and signs.");
-  const { role } = await (await send("GET", "/me", { key })).json();
+  const { role } = (await request("GET", "/me", { key })).body;
   if (role !== "moc") throw new Error(`That is a ${role} key. The console needs a MOC key.`);
   saveKey(key);
   start();
@@ -74,6 +79,7 @@ function start() {
   const { signal } = (signedIn = new AbortController());
   feed.state = "connecting";
   feed.addEventListener("state", drawFrame, { signal });
+  address.addEventListener("chosen", drawFrame, { signal });
   window.addEventListener("hashchange", openPage, { signal });
   document.addEventListener("keydown", onShortcut, { signal });
   const ticking = setInterval(drawFrame, 500);
@@ -84,20 +90,20 @@ function start() {
 }
 
 function openPage() {
-  const page = currentPage();
   visit?.abort();
   visit = new AbortController();
-  main.className = page.hash.slice(1);
-  main.replaceChildren(...page.open(visit.signal));
-  document.title = `${page.name} · ${TITLE}`;
+  main.className = readAddress(PAGES.map(({ id }) => id));
+  current = PAGES.find(({ id }) => id === main.className);
+  main.replaceChildren(...current.open(visit.signal));
+  document.title = `${current.name} · ${TITLE}`;
   drawFrame();
 }
 
 function drawFrame() {
   const links = PAGES.map((page, at) => {
     const attributes = {
-      href: page.hash,
-      "aria-current": page === currentPage() && "page",
+      href: linkTo(page.id),
+      "aria-current": page === current && "page",
       "aria-keyshortcuts": at + 1,
     };
     return h("a", attributes, h("kbd", { "aria-hidden": "true" }, at + 1), page.name);
@@ -108,7 +114,7 @@ function drawFrame() {
     h("nav", { "aria-label": "Pages" }, links),
     h("time", null, now() && [dateTime(now()), muted(" New York")]),
     clockIsManual() && button("Move clock…", moveClock, { "data-key": "clock" }),
-    badge(...CONNECTION[feed.state]),
+    badge(...CONNECTION[feed.state === "live" && isLate() ? "late" : feed.state]),
     button("Sign out", () => signOut()),
   );
   const since = feed.lostAt ? ` since ${timeOfDay(feed.lostAt)}` : "";
@@ -116,9 +122,9 @@ function drawFrame() {
 }
 
 function onShortcut(event) {
-  const typing = event.target.matches("input, select") || document.querySelector("dialog");
+  const typing = event.target.matches("input, select, textarea") || document.querySelector("dialog");
   if (typing || event.ctrlKey || event.metaKey || event.altKey) return;
-  if (PAGES[event.key - 1]) location.hash = PAGES[event.key - 1].hash;
+  if (PAGES[event.key - 1]) location.hash = linkTo(PAGES[event.key - 1].id);
   if (event.key === "/") {
     event.preventDefault();
     main.querySelector("input[type=search]")?.focus();

@@ -5,7 +5,7 @@ const PATIENCE_MS = 60_000;
 // Found from this file's own address, since a proxy may serve the exchange under a path prefix.
 const API = new URL("../../v1", import.meta.url).href;
 
-/** Tells of a `revoked` key. */
+/** Tells of a `revoked` key, and that a command of this tab's may have `changed` something. */
 export const access = new EventTarget();
 
 export const savedKey = () => sessionStorage.getItem(STORED_KEY);
@@ -37,32 +37,34 @@ export async function send(method, path, options = {}) {
     body: body instanceof ArrayBuffer ? body : body && JSON.stringify(body),
     cache: "no-store",
     signal: AbortSignal.any([AbortSignal.timeout(patienceMs), signal].filter(Boolean)),
-  }).catch(() => {
-    throw unanswered(method, "The exchange did not answer.");
-  });
+  }).catch(() => null);
+  if (isCommand(method, query)) access.dispatchEvent(new Event("changed"));
+  if (!response) throw unanswered(method, query, "The exchange did not answer.");
   const type = response.headers.get("Content-Type") ?? "";
   if (response.ok && !type.startsWith("text/html")) return response;
   const problem = type.startsWith("application/problem+json") && (await response.json().catch(() => null));
-  if (!problem?.code) throw fromProxy(method, response);
+  if (!problem?.code) throw fromProxy(method, query, response);
   if (response.status === 401 && key === savedKey()) access.dispatchEvent(new Event("revoked"));
   throw new Problem(problem.detail, { ...problem, status: response.status });
 }
 
-const unanswered = (method, text) =>
-  new Problem(method === "GET" ? text : `${text} Check whether this took effect before you try again.`);
+const isCommand = (method, query) => method !== "GET" && !query?.preview && !query?.dry_run;
+
+const unanswered = (method, query, text) =>
+  new Problem(isCommand(method, query) ? `${text} Check whether this took effect before you try again.` : text);
 
 /** Its status is left out, so that a proxy's 404 is never read as "no such order". */
-function fromProxy(method, { ok, status, statusText }) {
+function fromProxy(method, query, { ok, status, statusText }) {
   const said = ok ? "a web page" : `${status} ${statusText}`.trim();
   if (status === 413) return new Problem(`A proxy in front of the exchange refused this as too large (${said}).`);
-  return unanswered(method, `No answer came from the exchange. A proxy in front of it sent ${said}.`);
+  return unanswered(method, query, `No answer came from the exchange. A proxy in front of it sent ${said}.`);
 }
 
 /** As `send`, but gives the reply's JSON `body`, its `status`, and its `etag` or null. */
 export async function request(method, path, options) {
   const response = await send(method, path, options);
   const body = await response.json().catch(() => {
-    throw unanswered(method, "The exchange's answer was cut short.");
+    throw unanswered(method, options?.query, "The exchange's answer was cut short.");
   });
   return { body, status: response.status, etag: response.headers.get("ETag") };
 }

@@ -1,6 +1,7 @@
 // Building and updating the page. A string only ever becomes a text node.
 
 const HANDLERS = ["onclick", "onchange", "onsubmit"];
+const CONTROLS = "input, select, textarea";
 
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes ?? {})) {
@@ -26,10 +27,16 @@ export function show(parent, ...children) {
   if (scope && document.activeElement === document.body) scope.focus({ preventScroll: true });
 }
 
+/** A control is known by its name, so that Class never turns into Expiry. Nodes that share a key are counted off. */
 function keyed(parent) {
-  const unnamed = {};
-  const keyOf = (node) => node.dataset?.key ?? `#${(unnamed[node.nodeName] = (unnamed[node.nodeName] ?? 0) + 1)}`;
-  return new Map([...parent.childNodes].map((node) => [`${node.nodeName} ${keyOf(node)}`, node]));
+  const seen = new Map();
+  const nameOf = (node) => node.matches?.(CONTROLS) && `${node.type} ${node.name} ${node.ariaLabel}`;
+  const entry = (node) => {
+    const key = `${node.nodeName} ${node.dataset?.key ?? nameOf(node)}`;
+    seen.set(key, (seen.get(key) ?? 0) + 1);
+    return [`${seen.get(key)} ${key}`, node];
+  };
+  return new Map([...parent.childNodes].map(entry));
 }
 
 function patchChildren(parent, model) {
@@ -50,9 +57,19 @@ function patch(old, model) {
     return;
   }
   if (model.dataset.version && model.dataset.version === old.dataset.version) return;
-  if (old.defaultSelected !== model.defaultSelected) old.selected = model.defaultSelected;
+  // Read first: a select picks another option of its own accord as options are moved into it or out of it.
+  const state = stateOf(old, model);
   for (const name of old.getAttributeNames()) if (!model.hasAttribute(name)) old.removeAttribute(name);
   for (const { name, value } of model.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   for (const name of HANDLERS) old[name] = model[name];
   patchChildren(old, model);
+  for (const [name, value] of Object.entries(state)) if (old[name] !== value) old[name] = value;
+}
+
+/** What a control shows, which its attributes stop governing once it has been used. Typing is not interrupted. */
+function stateOf(old, model) {
+  if (!old.matches(CONTROLS) || old.type === "file") return {};
+  if (old.type === "checkbox" || old.type === "radio") return { checked: model.checked };
+  const isBeingTyped = !old.matches("select") && old === document.activeElement;
+  return isBeingTyped && old.defaultValue === model.defaultValue ? {} : { value: model.value };
 }

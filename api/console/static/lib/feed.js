@@ -1,12 +1,16 @@
-// Live market data, the state of the connection, and the exchange's clock.
+// Market data, the state of the connection, and the exchange's clock.
+//
+// Market data is polled. A browser has six connections to a host, so a stream for each tab would leave six tabs with
+// none for anything else.
 
-import { get, send } from "./api.js";
+import { get, request } from "./api.js";
 
-const RETRY_MS = 1_000;
-const SILENCE_MS = 12_000; // the exchange sends a keep-alive every five seconds
+const [POLL_MS, RETRY_MS, PATIENCE_MS] = [300, 1_000, 12_000];
+// A busier market is skimmed, so that a tab costs the exchange little however much trades.
+const [MOST_EVENTS, SKIPPED_MS] = [500, 2_000];
 
-/** Tells of `events`, and of each new `state`. After a gap, pages read afresh: nothing is replayed. */
-export const feed = Object.assign(new EventTarget(), { state: "connecting", lostAt: null });
+/** Tells of `events`, that some were `skipped`, and of each new `state`. Nothing is replayed: pages read afresh. */
+export const feed = Object.assign(new EventTarget(), { state: "connecting", lostAt: null, heardAt: 0 });
 
 let clock = null;
 
@@ -14,41 +18,56 @@ export const now = () => clock && clock.time + (clock.manual ? 0 : performance.n
 export const clockIsManual = () => Boolean(clock?.manual);
 
 export async function readClock() {
+  const askedAt = performance.now();
   const { now: time, mode } = await get("/clock");
-  clock = { time: Date.parse(time), manual: mode === "manual", readAt: performance.now() };
+  if (clock?.askedAt > askedAt) return;
+  clock = { time: Date.parse(time), manual: mode === "manual", askedAt, readAt: performance.now() };
 }
 
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** A tab that cannot be seen asks for nothing. */
 export async function follow(signal) {
   while (!signal.aborted) {
-    await listen(signal).catch(() => {}); // however it ends, the connection is lost
-    if (!signal.aborted) enter("lost");
-    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    if (document.hidden) {
+      enter("connecting");
+      await new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true }));
+      continue;
+    }
+    await listen(signal).catch(() => {
+      if (!signal.aborted) enter("lost");
+      return pause(RETRY_MS);
+    });
   }
 }
 
 function enter(state) {
   if (feed.state === state) return;
-  Object.assign(feed, { state, lostAt: state === "lost" ? now() : null });
+  Object.assign(feed, { state, lostAt: state === "lost" && now() && now() - (clock.manual ? 0 : silenceMs()) });
   feed.dispatchEvent(new Event("state"));
 }
 
-async function listen(stop) {
-  const silence = new AbortController();
-  const signal = AbortSignal.any([stop, silence.signal]);
-  let timer = setTimeout(() => silence.abort(), SILENCE_MS);
+export const silenceMs = () => (feed.heardAt ? Date.now() - feed.heardAt : 0);
+
+async function listen(signal) {
+  async function read(query) {
+    const { body } = await request("GET", "/market-data", { query, signal, patienceMs: PATIENCE_MS });
+    feed.heardAt = Date.now();
+    return body;
+  }
+
   // Always from the newest number, since one kept from before a gap may have been archived.
-  const { sequence } = await (await send("GET", "/market-data", { query: { limit: 1 }, signal })).json();
-  const headers = { Accept: "text/event-stream" };
-  const { body } = await send("GET", "/market-data", { query: { after: sequence }, headers, signal });
-  const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+  let page = await read({ limit: 1 });
+  let [skipped, toldAt] = [false, 0];
   enter("live");
-  let unfinished = "";
-  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-    clearTimeout(timer);
-    timer = setTimeout(() => silence.abort(), SILENCE_MS);
-    const lines = (unfinished + chunk.value).split("\n");
-    unfinished = lines.pop();
-    const detail = lines.filter((line) => line.startsWith("data:")).map((line) => JSON.parse(line.slice(5)));
-    if (detail.length) feed.dispatchEvent(new CustomEvent("events", { detail }));
+  while (!document.hidden) {
+    await pause(POLL_MS);
+    page = await read({ after: page.sequence, limit: MOST_EVENTS });
+    if (page.items.length) feed.dispatchEvent(new CustomEvent("events", { detail: page.items }));
+    skipped ||= page.next !== null;
+    if (skipped && Date.now() - toldAt >= SKIPPED_MS) {
+      [skipped, toldAt] = [false, Date.now()];
+      feed.dispatchEvent(new Event("skipped"));
+    }
   }
 }

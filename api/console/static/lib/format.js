@@ -49,10 +49,15 @@ function termsOf(symbol) {
   return { expiry: `${root} ${day}${MONTHS[month - 1]}${year}`, strike: `${mills / 1000} ${right}` };
 }
 
+const OCC = "[A-Z0-9]{1,6}\\d{6}[CP]\\d{8}";
+/** An OCC symbol or a strategy id, in its standard form. */
+export const AN_ID = new RegExp(`^(?:${OCC}|[BS]\\d+\\.${OCC}(?:_[BS]\\d+\\.${OCC})+)$`);
+
 export const isStrategy = (id) => id.includes(".");
 
-/** `ACME 15Jan27 100 C`, or for a strategy `ACME 15Jan27 +100 C −2×105 C`. */
+/** `ACME 15Jan27 100 C`, or for a strategy `ACME 15Jan27 +100 C −2×105 C`. Any other text is given back. */
 export function instrument(id) {
+  if (!AN_ID.test(id)) return id;
   if (!isStrategy(id)) return Object.values(termsOf(id)).join(" ");
   const legs = id.split("_").map((leg) => {
     const [, side, ratio, symbol] = leg.match(/^([BS])(\d+)\.(.+)$/);

@@ -1,38 +1,48 @@
 // A list that is shown a page at a time.
 
+import { access } from "./api.js";
 import { h, show } from "./dom.js";
 import { count } from "./format.js";
 import { keepCurrent } from "./live.js";
-import { button, muted } from "./parts.js";
+import { badge, button, muted } from "./parts.js";
 
 export const PAGE = 100;
 
 /**
- * `load` gets `after` and `limit`, and gives a page as the API does. `draw` gets its items, and then the page. The
- * rest is as for `keepCurrent`. A list that `holds` keeps still under the pointer, or a row would move away between
- * aiming and clicking.
+ * `load` gets `after` and `limit`, then a signal, and gives a page as the API does. `draw` gets its items, and then the
+ * page. The rest is as for `keepCurrent`, and a new choice starts from the first page. In a list that `holds`, the rows
+ * keep their places under the pointer, or one would move away between aiming and clicking. Its items need an `id`.
  */
-export function pagedList(signal, { name, load, draw, into, holds = true, ...live }) {
+export function pagedList(signal, { name, load, draw, into, about, clear, holds = false, ...live }) {
   const element = h("div", { class: "pager" });
-  let [cursors, next] = [[null], null];
-  let [asked, held, waiting] = [true, false, null];
+  const choice = () => JSON.stringify(about?.());
+  let [chosen, cursors, next] = [choice(), [null], null];
+  // `shown` is the page whose rows are to be held, and `waiting` is the newer one.
+  let [shown, waiting, held] = [null, null, false];
 
-  async function loadPage() {
+  async function loadPage(unwanted) {
     try {
-      return await load({ after: cursors.at(-1), limit: PAGE });
+      return await load({ after: cursors.at(-1), limit: PAGE }, unwanted);
     } catch (error) {
-      asked = true; // the fault takes the rows' place, so there is nothing left to hold
-      drawPager([], null);
+      if (!unwanted.aborted) shown = waiting = null; // the fault may take the rows' place
       throw error;
     }
   }
 
   function take(page) {
-    waiting = holds && held && !asked ? page : null;
-    if (waiting) return;
-    asked = false;
-    draw(page.items, page);
-    drawPager(page.items, page.next);
+    const ids = ({ items }) => String(items.map(({ id }) => id));
+    waiting = held && shown?.items.length && ids(shown) !== ids(page) ? page : null;
+    const current = (old) => page.items.find(({ id }) => id === old.id) ?? old;
+    shown = waiting ? { ...shown, items: shown.items.map(current) } : page;
+    draw(shown.items, shown);
+    drawPager(shown.items, shown.next);
+  }
+
+  function forget() {
+    if (chosen !== choice()) [chosen, cursors] = [choice(), [null]];
+    [shown, waiting, into.scrollTop] = [null, null, 0];
+    drawPager([], null);
+    clear?.();
   }
 
   function drawPager(items, following) {
@@ -42,6 +52,7 @@ export function pagedList(signal, { name, load, draw, into, holds = true, ...liv
       button(text, onclick, { "aria-label": `${label} page of ${name}`, "aria-disabled": !able && "true" });
     show(
       element,
+      waiting && badge("Held still", "warn held"),
       (first > 0 || next !== null) && [
         turner("‹", "Previous", first > 0, () => cursors.length > 1 && turn(cursors.slice(0, -1))),
         muted(items.length > 0 && `${count(first + 1)}–${count(first + items.length)}`),
@@ -51,21 +62,25 @@ export function pagedList(signal, { name, load, draw, into, holds = true, ...liv
   }
 
   function turn(to) {
-    [cursors, next, into.scrollTop] = [to, null, 0];
+    [cursors, shown, waiting] = [to, null, null];
     refresh();
   }
 
-  function refresh() {
-    [asked, waiting] = [true, null];
-    reload();
-  }
-
   function hold(isHeld) {
-    held = isHeld;
+    held = holds && isHeld;
     if (waiting) take(waiting);
   }
 
-  const reload = keepCurrent(signal, { load: loadPage, draw: take, into, restMs: 200, ...live });
+  const refresh = keepCurrent(signal, {
+    load: loadPage,
+    draw: take,
+    into,
+    about: () => [choice(), cursors],
+    clear: forget,
+    restMs: 200,
+    ...live,
+  });
+  access.addEventListener("changed", () => (shown = waiting = null), { signal });
   into.addEventListener("mouseenter", () => hold(true), { signal });
   into.addEventListener("mouseleave", () => hold(false), { signal });
   return { element, refresh, restart: () => turn([null]) };

@@ -2,7 +2,7 @@
 // says what to type. Decimals stay text throughout, so nothing is rounded.
 
 import { Problem } from "./api.js";
-import { dateTime, MONTHS } from "./format.js";
+import { AN_ID, dateTime, MONTHS } from "./format.js";
 
 /** Runs `read` on one field's text, and blames that field for a fault. A blank gives null. */
 export function readField(name, read, text) {
@@ -10,6 +10,16 @@ export function readField(name, read, text) {
     return text?.trim() ? read(text) : null;
   } catch (error) {
     throw error instanceof Problem ? Problem.about(name, error.message) : error;
+  }
+}
+
+/** Gives null for what `read` refuses. */
+export function ifReadable(read, text) {
+  try {
+    return readField("", read, text);
+  } catch (error) {
+    if (error instanceof Problem) return null;
+    throw error;
   }
 }
 
@@ -99,8 +109,6 @@ export function readTime(text, today) {
 }
 
 const ROOT = "[A-Z0-9]{1,6}";
-const OCC = `${ROOT} ?\\d{6}[CP]\\d{8}`;
-const AN_ID = new RegExp(`^(?:${OCC}|[BS]\\d+\\.${OCC}(?:_[BS]\\d+\\.${OCC})+)$`);
 const EXPIRY = `(${ROOT}) (\\d\\d?[A-Z]{3}\\d\\d|\\d{4}-\\d\\d-\\d\\d)`;
 const LEG = new RegExp(`(?:${EXPIRY} )?(?:([+-])(?:(\\d+)[×X*])?)?(\\$?[\\d.,]+) ?(C|P)(?:ALL|UT)?(?: |$)`, "gy");
 
@@ -114,7 +122,8 @@ export function readInstrument(text) {
   if (new RegExp(`^${ROOT}$`).test(name)) return { class: name };
   const [, root, date] = name.match(`^${EXPIRY}$`) ?? [];
   if (root) return { class: root, expiry: readDate(date) };
-  const id = AN_ID.test(name) ? name.replaceAll(" ", "") : idOf(name);
+  const unpadded = name.replace(/ (?=\d{6}[CP]\d{8})/g, "");
+  const id = AN_ID.test(unpadded) ? unpadded : idOf(name);
   if (!id)
     throw isNot(text, "a class, series or strategy such as ACME, ACME 15Jan27 100 C or ACME 15Jan27 +100 C −105 C");
   const symbol = id.split(".").at(-1);

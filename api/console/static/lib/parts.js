@@ -19,8 +19,15 @@ export const named = (names) => names.map((name) => [name, words(name)]);
 export const options = (choices, chosen) =>
   choices.map(([value, name]) => h("option", { value, selected: value === chosen, "data-key": value }, name));
 
-export const select = (label, choices, chosen, choose) =>
-  h("select", { "aria-label": label, onchange: (event) => choose(event.target.value) }, options(choices, chosen));
+/** A `chosen` that is not among the choices joins them, or the first would be shown in its place. */
+export function select(label, choices, chosen, choose) {
+  const offered = !chosen || choices.some(([value]) => value === chosen) ? choices : [...choices, [chosen, chosen]];
+  return h(
+    "select",
+    { "aria-label": label, onchange: (event) => choose(event.target.value) },
+    options(offered, chosen),
+  );
+}
 
 /** A heading that starts with `>` is over numbers. Each row has `cells`, and any attributes. */
 export function table(headings, rows) {

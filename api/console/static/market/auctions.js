@@ -11,7 +11,7 @@ const [MOST_ENDED, MOST_SHOWN, REDRAW_MS] = [5, 50, 200];
 
 export function auctionsPanel(signal) {
   const { element, tools, body } = panel("Auctions", "auctions");
-  let [running, ended] = [new Map(), []];
+  let [running, ended, isKnown] = [new Map(), [], false];
 
   function note({ type, data }) {
     if (type === "auction.started") running.set(data.id, data);
@@ -22,6 +22,7 @@ export function auctionsPanel(signal) {
   }
 
   function draw() {
+    if (!isKnown) return;
     const rows = [...[...running.values()].reverse(), ...ended].slice(0, MOST_SHOWN).map(row);
     show(tools, muted(`${count(running.size)} running`));
     show(
@@ -30,13 +31,22 @@ export function auctionsPanel(signal) {
     );
   }
 
+  function load() {
+    return all("/auctions").catch((fault) => {
+      isKnown = false;
+      throw fault;
+    });
+  }
+
   function replace(auctions) {
     const stillRunning = auctions.filter(({ id }) => !ended.some((each) => each.id === id));
     running = new Map(stillRunning.map((auction) => [auction.id, auction]));
+    isKnown = true;
   }
 
   feed.addEventListener("events", ({ detail }) => detail.forEach(note), { signal });
-  keepCurrent(signal, { load: () => all("/auctions"), draw: replace, everyMs: 5_000 });
+  const when = ({ type }) => type === "auction.started";
+  keepCurrent(signal, { load, draw: replace, into: body, when, everyMs: 5_000, restMs: 1_000 });
   const redrawing = setInterval(draw, REDRAW_MS);
   signal.addEventListener("abort", () => clearInterval(redrawing));
   return { element };

@@ -1,5 +1,6 @@
 // The option chain, one expiry at a time: calls on the left of each strike, puts on the right.
 
+import { address } from "../lib/address.js";
 import { h, show } from "../lib/dom.js";
 import { count, instrument, NONE, range, sizeAt } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
@@ -10,40 +11,45 @@ const HEADINGS = ["NBBO", "Size", "Bid", "Ask", "Size", "Last", "Volume"];
 const NARROW = matchMedia("(max-width: 700px)"); // the sizes are then left to the Depth panel
 const POLL_MS = 15_000; // no event tells that a new day has reset the volume
 
-export function chainPanel(signal, choice, { onSeries, onClass }) {
+export function chainPanel(signal, choice) {
   const { element, tools, body } = panel("Chain", "chain");
-  let [shown, symbols, centredOn] = [null, new Set(), null];
-  const when = ({ type, data }) => /^(class|series)\./.test(type) || symbols.has(data.instrument ?? data.symbol);
-  const refresh = keepCurrent(signal, {
-    load: () => readChain(choice),
+  let [latest, symbols, centredOn] = [null, new Set(), null];
+  keepCurrent(signal, {
+    load: (unwanted) => readChain(choice, unwanted),
     draw,
     into: body,
-    when,
+    about: () => [choice.class, choice.expiry],
+    clear,
+    when: ({ type, data }) => /^(class|series)\./.test(type) || symbols.has(data.instrument ?? data.symbol),
     everyMs: POLL_MS,
     restMs: 800,
   });
-  NARROW.addEventListener("change", () => shown && draw(shown), { signal });
+  const redraw = () => body.querySelector("table") && drawTable();
+  NARROW.addEventListener("change", redraw, { signal });
+  address.addEventListener("chosen", redraw, { signal });
 
   function draw(loaded) {
-    shown = loaded;
+    latest = loaded;
+    show(tools, loaded && [chainSelects(loaded, chooseClass, chooseExpiry), stateBadge(loaded.chosen.state)]);
     if (!loaded) return show(body, empty("Nothing is listed yet. Load a chain on the Classes page."));
-    const { chosen, chain } = loaded;
+    const { chain } = loaded;
     symbols = new Set(chain.series.map(({ symbol }) => symbol));
-    settleChoice(chain);
-    show(tools, chainSelects(loaded, chooseClass, chooseExpiry), stateBadge(chosen.state));
+    if (choice.class !== chain.class) choice.strategy = null;
+    Object.assign(choice, { class: chain.class, expiry: chain.expiry });
+    if (!symbols.has(choice.series)) choice.series = nearTheMoney(chain.series);
+    drawTable();
+  }
+
+  function drawTable() {
+    const { chosen, chain } = latest;
     const beforeOpening = chosen.state !== "open";
     show(body, symbols.size ? chainTable(chain.series, beforeOpening) : empty(`${chosen.symbol} has no series.`));
     if (centredOn !== choice.series) centre();
   }
 
-  function settleChoice(chain) {
-    const newClass = choice.class !== chain.class;
-    Object.assign(choice, { class: chain.class, expiry: chain.expiry });
-    if (newClass) onClass();
-    if (!symbols.has(choice.series)) {
-      choice.series = nearTheMoney(chain.series);
-      onSeries();
-    }
+  function clear() {
+    centredOn = null;
+    show(tools, latest && chainSelects(latest, chooseClass, chooseExpiry, choice));
   }
 
   function centre() {
@@ -53,20 +59,15 @@ export function chainPanel(signal, choice, { onSeries, onClass }) {
   }
 
   function chooseClass(symbol) {
-    Object.assign(choice, { class: symbol, expiry: null, strategy: null });
-    onClass();
-    refresh();
+    Object.assign(choice, { class: symbol, expiry: null, series: null, strategy: null });
   }
 
   function chooseExpiry(expiry) {
-    choice.expiry = expiry;
-    refresh();
+    Object.assign(choice, { expiry, series: null });
   }
 
   function chooseSeries(symbol) {
     centredOn = choice.series = symbol;
-    draw(shown);
-    onSeries();
   }
 
   function chainTable(series, beforeOpening) {
@@ -123,7 +124,7 @@ export function chainPanel(signal, choice, { onSeries, onClass }) {
     ];
   }
 
-  return { element, tools, refresh };
+  return { element, tools };
 }
 
 /** The exchange has no price for the underlying, but near it a call and a put cost about the same. */

@@ -11,7 +11,8 @@ const POLL_MS = 15_000; // no event tells that a new day has reset the volume
 
 export function depthPanel(signal, choice) {
   const { element, tools, body } = panel("Depth", "depth");
-  const load = () => choice.series && get(`/books/${choice.series}`, { depth: DEPTH });
+  const load = (unwanted) =>
+    choice.series && get(`/books/${encodeURIComponent(choice.series)}`, { depth: DEPTH }, unwanted);
 
   function draw(book) {
     show(tools, book && instrument(book.instrument));
@@ -30,5 +31,7 @@ export function depthPanel(signal, choice) {
   }
 
   const when = ({ data }) => choice.series && (data.instrument ?? data.symbol) === choice.series;
-  return { element, refresh: keepCurrent(signal, { load, draw, into: body, when, everyMs: POLL_MS }) };
+  const [about, clear] = [() => choice.series, () => show(tools)];
+  keepCurrent(signal, { load, draw, into: body, about, clear, when, everyMs: POLL_MS });
+  return { element };
 }

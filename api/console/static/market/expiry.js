@@ -4,20 +4,22 @@ import { all, get } from "../lib/api.js";
 import { select } from "../lib/parts.js";
 
 /** Gives null if there is no class. The first class or expiry stands in for one that is not there. */
-export async function readChain(choice) {
-  const classes = await all("/classes");
+export async function readChain(choice, signal) {
+  const classes = await all("/classes", {}, signal);
   const chosen = classes.find(({ symbol }) => symbol === choice.class) ?? classes[0];
   if (!chosen) return null;
   const path = `/classes/${chosen.symbol}/chain`;
-  const chain = await get(path, { expiry: choice.expiry });
-  return { classes, chosen, chain: chain.series.length || !choice.expiry ? chain : await get(path) };
+  const expiry = Date.parse(choice.expiry) && /^\d{4}-\d\d-\d\d$/.test(choice.expiry) ? choice.expiry : null;
+  const chain = await get(path, { expiry }, signal);
+  return { classes, chosen, chain: chain.series.length || !expiry ? chain : await get(path, {}, signal) };
 }
 
 const plain = (names) => names.map((name) => [name, name]);
 
-export const chainSelects = ({ classes, chain }, chooseClass, chooseExpiry) => [
-  select("Class", plain(classes.map(({ symbol }) => symbol)), chain.class, chooseClass),
-  chain.expiry && select("Expiry", plain(chain.expiries), chain.expiry, chooseExpiry),
+/** `choice` is given while it is still being loaded. The expiries of another class are then not offered for it. */
+export const chainSelects = ({ classes, chain }, chooseClass, chooseExpiry, choice = chain) => [
+  select("Class", plain(classes.map(({ symbol }) => symbol)), choice.class, chooseClass),
+  choice.class === chain.class && choice.expiry && select("Expiry", plain(chain.expiries), choice.expiry, chooseExpiry),
 ];
 
 export function byStrike(series) {

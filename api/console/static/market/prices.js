@@ -1,6 +1,7 @@
 // The price chart of the series that is chosen in the chain: a candle for each interval in which it traded.
 
 import { isCorrection } from "../errors/correct.js";
+import { kept } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { show, svg } from "../lib/dom.js";
 import { cents, count, dateOf, dateTime, instrument } from "../lib/format.js";
@@ -19,27 +20,31 @@ const [LEFT, RIGHT, TOP, BOTTOM, BASE, TALLEST] = [3, 83, 8, 62, 86, 16];
 
 export function pricePanel(signal, choice) {
   const { element, tools, body } = panel("Price", "prices");
+  const view = kept({ interval: INTERVALS.map(([interval]) => interval) });
   const when = (event) => (event.type === "trade" || isCorrection(event)) && event.data.symbol === choice.series;
-  const refresh = keepCurrent(signal, { load, draw, into: body, when, restMs: 1_000 });
+  const about = () => [choice.series, view.interval];
+  keepCurrent(signal, { load, draw, into: body, about, clear: drawTools, when, restMs: 1_000 });
 
-  async function load() {
-    const { series, interval } = choice;
-    const page = series && (await get(`/candles/${series}`, { interval, sort: "desc", limit: MOST_CANDLES }));
-    return { series, interval, candles: page?.items.reverse() };
+  function load(unwanted) {
+    const query = { interval: view.interval, sort: "desc", limit: MOST_CANDLES };
+    return choice.series && get(`/candles/${encodeURIComponent(choice.series)}`, query, unwanted);
   }
 
-  function choose(interval) {
-    choice.interval = interval;
-    refresh();
+  function drawTools() {
+    const choose = (interval) => (view.interval = interval);
+    show(tools, choice.series && [instrument(choice.series), select("Interval", INTERVALS, view.interval, choose)]);
   }
 
-  function draw({ series, interval, candles }) {
-    show(tools, series && [instrument(series), select("Interval", INTERVALS, interval, choose)]);
-    if (!series) return show(body, empty("Choose a series in the chain."));
-    show(body, candles.length ? chart(series, interval, candles) : empty("It has not traded."));
+  function draw(page) {
+    drawTools();
+    if (!page) return show(body, empty("Choose a series in the chain."));
+    show(
+      body,
+      page.items.length ? chart(choice.series, view.interval, page.items.reverse()) : empty("It has not traded."),
+    );
   }
 
-  return { element, refresh };
+  return { element };
 }
 
 function chart(series, interval, candles) {

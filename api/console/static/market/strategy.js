@@ -12,28 +12,33 @@ const [TOP, BASE, TALLEST] = [4, 92, 54];
 
 export function strategyPanel(signal, choice) {
   const { element, tools, body } = panel("Strategy", "strategy");
-  let shown = null;
+  let [shown, offered] = [null, {}];
   const when = ({ data }) => data.class === choice.class || !data.class;
-  const refresh = keepCurrent(signal, { load, draw, into: body, when, restMs: 1_000 });
+  const about = () => [choice.class, choice.strategy];
+  const clear = () => drawTools(choice.strategy);
+  keepCurrent(signal, { load, draw, into: body, about, clear, when, restMs: 1_000 });
 
-  async function load() {
-    if (!choice.class) return {};
-    const { items } = await get("/strategies", { class: choice.class, depth: 1, limit: MOST_STRATEGIES });
-    const names = items.map((book) => book.instrument);
+  async function load(unwanted) {
+    if (!choice.class) return null;
+    const query = { class: choice.class, depth: 1, limit: MOST_STRATEGIES };
+    const names = (await get("/strategies", query, unwanted)).items.map((book) => book.instrument);
+    offered = { class: query.class, names };
     // Until the person chooses one, any strategy that has orders will do.
     const name = choice.strategy ?? names.find((each) => each === shown) ?? names[0];
-    return name ? { names, book: await get(`/books/${name}`, { depth: DEPTH }) } : {};
+    // Now, so that another can be chosen if this one's book cannot be read.
+    if (choice.strategy) drawTools(name);
+    return name && get(`/books/${encodeURIComponent(name)}`, { depth: DEPTH }, unwanted);
   }
 
-  function choose(name) {
-    choice.strategy = name;
-    refresh();
+  function drawTools(chosen) {
+    const names = new Set([...(offered.class === choice.class ? offered.names : []), chosen]);
+    const choices = chosen && [...names].sort().map((name) => [name, instrument(name)]);
+    show(tools, chosen && select("Strategy", choices, chosen, (name) => (choice.strategy = name)));
   }
 
-  function draw({ names, book }) {
-    const choices = book && [...new Set([...names, book.instrument])].sort().map((name) => [name, instrument(name)]);
-    show(tools, book && select("Strategy", choices, book.instrument, choose));
-    if (!book) return show(body, empty("No strategy has orders. Search for a strategy id to see its range."));
+  function draw(book) {
+    drawTools(book?.instrument);
+    if (!book) return show(body, empty("No strategy has orders. Search for a strategy to see its range."));
     shown = book.instrument;
     const ranges = facts([
       ["Extended cNBBO", range(book.extended_cnbbo)],
@@ -43,7 +48,7 @@ export function strategyPanel(signal, choice) {
     show(body, ranges, picture, ladder(book));
   }
 
-  return { element, refresh };
+  return { element };
 }
 
 /** The axis reaches a little past the range. An order further out is drawn at its edge. */

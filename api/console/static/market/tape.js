@@ -1,11 +1,12 @@
 // The latest trades, newest first, with their firms.
 
 import { isCorrection, standingPrice, statusBadge } from "../errors/correct.js";
+import { kept } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { ask } from "../lib/dialog.js";
 import { show } from "../lib/dom.js";
 import { now } from "../lib/feed.js";
-import { FIRM, TIMES } from "../lib/filters.js";
+import { askWith, FIRM, keptFilters, TIMES, withDate } from "../lib/filters.js";
 import { count, dateOf, dateTime, instrument, timeOfDay, words } from "../lib/format.js";
 import { pagedList } from "../lib/paging.js";
 import { badge, button, empty, muted, panel, select, table } from "../lib/parts.js";
@@ -17,89 +18,95 @@ const SCOPES = [
   ["class", "This class"],
   ["series", "This series"],
 ];
-
-// They outlast a visit to another page.
-let [scope, filters] = ["all", {}];
+const FILTERS = [FIRM, ...TIMES];
 
 export function tapePanel(signal, choice) {
   const { element, tools, body } = panel("Trades", "tape");
+  const [view, texts] = [kept({ trades_of: SCOPES.map(([scope]) => scope) }), keptFilters(FILTERS)];
+  const scope = () => ({ all: {}, class: { class: choice.class }, series: { symbol: choice.series } })[view.trades_of];
   let trades = [];
   const list = pagedList(signal, {
     name: "trades",
     into: body,
-    load: (page) => get("/trades", { ...filters, ...scoped(), ...page, sort: "desc" }),
+    load,
     draw,
+    about: () => [view, scope(), texts],
+    clear,
+    holds: true,
     // Market data hides a trade's step and its firms, so its events only say when to read.
     when: (event) => event.type === "trade" || isCorrection(event),
     restMs: 300,
   });
 
-  function scoped() {
-    return { all: {}, class: { class: choice.class }, series: { symbol: choice.series } }[scope];
+  function load(page, unwanted) {
+    if (Object.values(scope()).includes(null)) return { items: [], next: null };
+    return askWith(FILTERS, texts, (query) =>
+      get("/trades", { ...query, ...scope(), ...page, sort: "desc" }, unwanted),
+    );
   }
 
   function draw(read) {
     // The row that has the keyboard's focus stays, though newer ones have pushed it off the page.
     const focused = Number(document.activeElement.closest(".tape tr")?.dataset.key);
     trades = [...read, ...trades.filter(({ id }) => id === focused && id < read.at(-1)?.id)];
-    const narrowed = scope !== "all" || inForce().length > 0;
+    const narrowed = view.trades_of !== "all" || inForce(texts).length > 0;
     show(
       body,
       trades.length ? table(HEADINGS, trades.map(row)) : empty(narrowed ? "No trade matches." : "No trades yet."),
     );
   }
 
-  function drawTools() {
+  function clear() {
+    trades = [];
     show(
       tools,
-      select("Trades of", SCOPES, scope, (chosen) => narrow(chosen, filters)),
+      select("Trades of", SCOPES, view.trades_of, (chosen) => (view.trades_of = chosen)),
       button("Filter…", askFilters, { "aria-label": "Filter trades" }),
-      inForce().length > 0 && [
-        badge(inForce().join(", "), "active"),
-        button("Clear", () => narrow(scope, {}), { "aria-label": "Clear the trades' filters" }),
+      inForce(texts).length > 0 && [
+        badge(inForce(texts).join(", "), "active"),
+        button("Clear", () => narrow({}), { "aria-label": "Clear the trades' filters" }),
       ],
     );
   }
 
-  function narrow(...chosen) {
-    [scope, filters] = chosen;
-    drawTools();
-    list.restart();
+  function narrow(to) {
+    for (const { name } of FILTERS) texts[name] = to[name];
   }
 
   function askFilters() {
     ask({
       title: "Filter trades",
       intro: "The firm may be the buyer or the seller. Times are New York's.",
-      fields: [
-        { ...FIRM, value: filters.participant },
-        ...TIMES.map((field) => ({
-          ...field,
-          value: filters[field.name] && dateTime(filters[field.name]).replace(" ", "T"),
-        })),
-      ],
+      fields: FILTERS.map(({ read, ...field }) => ({ ...field, value: texts[field.name] })),
       confirm: "Filter",
-      async submit(values) {
-        await get("/trades", { ...values, limit: 1 }); // so that a fault is shown beside its field
-        narrow(scope, values);
+      async submit({ participant, from, to }) {
+        const typed = { participant, from: withDate(from), to: withDate(to) };
+        await askWith(FILTERS, typed, (query) => get("/trades", { ...query, limit: 1 })); // to show a fault here
+        narrow(typed);
       },
     });
   }
 
-  drawTools();
+  clear();
   tools.after(list.element);
-  return { element, follow: (changed) => scope === changed && list.restart() };
+  return { element };
 }
 
 const timeOrDate = (time) => (now() && dateOf(time) !== dateOf(now()) ? dateTime(time) : timeOfDay(time));
 
-const inForce = ({ participant, from, to } = filters) =>
-  [participant?.toUpperCase(), from && `from ${timeOrDate(from)}`, to && `before ${timeOrDate(to)}`].filter(Boolean);
+const inForce = ({ participant, from, to }) =>
+  [participant?.toUpperCase(), from && `from ${from}`, to && `before ${to}`].filter(Boolean);
+
+/** A Legging Order's trades make a package too, but only an auction in one series trades with them. */
+function mechanism({ auction_id: auction, package_id: inPackage, step }) {
+  if (!auction) return inPackage && " leg";
+  return inPackage && step !== "legging" ? " COPIP" : " auction";
+}
 
 function row(trade) {
   const label = `Trade ${trade.id}: ${trade.quantity} ${instrument(trade.symbol)} at ${trade.price}`;
   const corrected = trade.status !== "good";
-  const note = trade.package_id ? (trade.auction_id ? " COPIP" : " leg") : trade.auction_id && " auction";
+  const note = mechanism(trade);
   return {
     key: trade.id,
     class: "pick",

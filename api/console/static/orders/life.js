@@ -15,7 +15,7 @@ const POLL_MS = 2_000; // market data does not tell of orders
 export function showOrder(id, onChange) {
   const [actions, pager] = [h("div", { class: "tools" }), h("div")];
   const { body, signal } = openView(`Order ${id}`, "The order's life", closingRow(actions, pager));
-  const list = pagedList(signal, { name: "the history", load, draw, into: body, everyMs: POLL_MS, holds: false });
+  const list = pagedList(signal, { name: "the history", load, draw, into: body, everyMs: POLL_MS });
   pager.append(list.element);
 
   async function load(page) {

@@ -3,7 +3,7 @@
 import { all, get } from "../lib/api.js";
 import { h, show } from "../lib/dom.js";
 import { filterBar, FIRM, TIMES } from "../lib/filters.js";
-import { exactTime, words } from "../lib/format.js";
+import { exactTime, timeOfDay, words } from "../lib/format.js";
 import { pagedList } from "../lib/paging.js";
 import { badge, button, empty, muted, panel, table } from "../lib/parts.js";
 import { requestCell } from "../orders/request.js";
@@ -17,32 +17,27 @@ const FILTERS = [
 ];
 const HEADINGS = [">No.", "Time", "Sent by", "Command", "Outcome", "Order", "What it asked"];
 
-let typed = {};
-
-/** From another page. */
-export function openAuditTrail(filters) {
-  typed = filters;
-  location.hash = "#audit";
-}
-
 export function auditPage(signal) {
   const { element, tools, body } = panel("Audit trail");
-  const filters = filterBar("Audit filters", FILTERS, typed, () => list.restart());
-  const list = pagedList(signal, { name: "the audit trail", load, draw, into: body });
+  const filters = filterBar("Audit filters", FILTERS, () => list.restart());
+  const list = pagedList(signal, { name: "the audit trail", load, draw, into: body, about: () => filters.texts });
 
-  async function load(page) {
-    const query = { ...filters.query(), ...page, sort: "desc" };
-    const [entries, keys] = await Promise.all([get("/audit-trail", query), all("/keys")]);
-    return { ...entries, roles: new Map(keys.map(({ id, role }) => [id, role])) };
+  async function load(page, unwanted) {
+    const [entries, keys, { now }] = await Promise.all([
+      filters.ask((query) => get("/audit-trail", { ...query, ...page, sort: "desc" }, unwanted)),
+      all("/keys", {}, unwanted),
+      get("/clock", {}, unwanted),
+    ]);
+    return { ...entries, now, roles: new Map(keys.map(({ id, role }) => [id, role])) };
   }
 
-  function draw(entries, { roles }) {
+  function draw(entries, { roles, now }) {
+    show(tools, muted(`Newest first, as of ${timeOfDay(now)}`), button("Refresh", list.restart));
     const rows = entries.map((entry) => row(entry, roles.get(entry.key_id)));
     show(body, rows.length ? table(HEADINGS, rows) : empty("No command matches."));
   }
 
   const suggestions = OUTCOMES.map((value) => h("option", { value }));
-  show(tools, muted("Newest first"), button("Refresh", list.restart));
   tools.after(list.element);
   body.before(filters.element, h("datalist", { id: "outcomes" }, suggestions));
   return [element];

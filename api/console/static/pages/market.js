@@ -1,8 +1,10 @@
 // The market, live.
 
-import { get, Problem } from "../lib/api.js";
+import { kept } from "../lib/address.js";
+import { find, get, Problem } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { isStrategy } from "../lib/format.js";
+import { readInstrument } from "../lib/parse.js";
 import { notify } from "../lib/parts.js";
 import { auctionsPanel } from "../market/auctions.js";
 import { chainPanel } from "../market/chain.js";
@@ -12,52 +14,49 @@ import { pricePanel } from "../market/prices.js";
 import { strategyPanel } from "../market/strategy.js";
 import { tapePanel } from "../market/tape.js";
 
-// What the person is looking at, which outlasts a visit to another page.
-const choice = { class: null, expiry: null, series: null, strategy: null, interval: "1m" };
-
 export function marketPage(signal) {
-  const depth = depthPanel(signal, choice);
-  const strategy = strategyPanel(signal, choice);
-  const prices = pricePanel(signal, choice);
-  const tape = tapePanel(signal, choice);
-  const chain = chainPanel(signal, choice, { onSeries, onClass });
+  const choice = kept({ class: null, expiry: null, series: null, strategy: null });
+  const chain = chainPanel(signal, choice);
 
-  function onSeries() {
-    depth.refresh();
-    prices.refresh();
-    tape.follow("series");
+  async function lookUp(text, unwanted) {
+    if (/^#|^\d+$/.test(text)) return offerChoice(text, unwanted);
+    const named = readInstrument(text);
+    const listed = await find(`/classes/${named.class}/chain`, { expiry: named.expiry }, unwanted);
+    if (!listed) throw new Problem(`No class ${named.class} is listed.`);
+    if (named.expiry && !listed.series.length)
+      throw new Problem(`No ${named.class} series expires on ${named.expiry}.`);
+    const book = named.instrument && (await get(`/books/${named.instrument}`, { depth: 1 }, unwanted));
+    if (named.class !== choice.class)
+      Object.assign(choice, { class: named.class, expiry: null, series: null, strategy: null });
+    if (book && isStrategy(book.instrument)) choice.strategy = book.instrument;
+    else if (named.expiry) Object.assign(choice, { expiry: named.expiry, series: book?.instrument });
   }
 
-  function onClass() {
-    strategy.refresh();
-    tape.follow("class");
-  }
-
-  async function lookUp(text) {
-    if (/^\d+$/.test(text)) return offerChoice(text);
-    const book = await get(`/books/${encodeURIComponent(text)}`, { depth: 1 });
-    if (book.class !== choice.class)
-      Object.assign(choice, { class: book.class, expiry: null, series: null, strategy: null });
-    if (isStrategy(book.instrument)) choice.strategy = book.instrument;
-    else Object.assign(choice, { series: book.instrument, expiry: expiryOf(book.instrument) });
-    for (const follow of [chain.refresh, onSeries, onClass]) follow();
-  }
-
-  chain.tools.after(searchForm(lookUp));
-  return [chain, prices, auctionsPanel(signal), depth, strategy, tape].map(({ element }) => element);
+  chain.tools.after(searchForm(signal, lookUp));
+  const others = [pricePanel, auctionsPanel, depthPanel, strategyPanel, tapePanel].map((each) => each(signal, choice));
+  return [chain, ...others].map(({ element }) => element);
 }
 
-const expiryOf = (symbol) => symbol.slice(-15, -9).replace(/(..)(..)(..)/, "20$1-$2-$3");
-
-function searchForm(lookUp) {
-  const label = "Symbol, strategy, order or trade";
+function searchForm(signal, lookUp) {
+  const label = "Class, series, strategy, order or trade";
   const input = h("input", { type: "search", "aria-label": label, placeholder: `${label}  /`, spellcheck: "false" });
+  let search = null;
+  // A slow search must not undo what has been chosen since.
+  for (const type of ["change", "click"]) {
+    document.addEventListener(type, ({ target }) => target.matches("select, .pick, .pick *") && search?.abort(), {
+      signal,
+    });
+  }
+
   function onsubmit(event) {
     event.preventDefault();
     if (!input.value.trim()) return;
-    lookUp(input.value.trim()).catch((error) =>
-      error instanceof Problem ? notify(error.message) : reportError(error),
-    );
+    search?.abort();
+    const unwanted = AbortSignal.any([signal, (search = new AbortController()).signal]);
+    lookUp(input.value.trim(), unwanted).catch((error) => {
+      if (!(error instanceof Problem)) reportError(error);
+      else if (!unwanted.aborted) notify(error.message);
+    });
   }
   return h("form", { role: "search", onsubmit }, input);
 }

@@ -1,11 +1,13 @@
 // Every report, a page at a time or whole as CSV.
 
+import { isCorrection } from "../errors/correct.js";
+import { kept } from "../lib/address.js";
 import { get, Problem, send } from "../lib/api.js";
 import { closingRow, openView } from "../lib/dialog.js";
 import { h, show } from "../lib/dom.js";
 import { DATE_FIELD } from "../lib/fields.js";
 import { CLASS, filterBar, FIRM } from "../lib/filters.js";
-import { exactTime, NONE, words } from "../lib/format.js";
+import { exactTime, NONE, timeOfDay, words } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
 import { pagedList } from "../lib/paging.js";
 import { button, empty, muted, named, notify, panel, select, table } from "../lib/parts.js";
@@ -23,41 +25,65 @@ const NUMBERS = ["smallint", "integer", "bigint", "numeric"];
 const DOWNLOAD_MS = 31 * 60_000; // longer than the exchange allows one
 const LONG_TEXT = 40;
 
-// They outlast a visit to another page.
-const typed = {};
-let chosen = "trades";
-
 export function reportsPage(signal) {
   const { element, tools, body } = panel("Reports");
-  const above = h("div");
+  const [above, choice] = [h("div"), kept({ report: "trades" })];
+  const listing = new AbortController();
   let reading = null;
   body.before(above);
-  signal.addEventListener("abort", () => reading?.abort());
-  keepCurrent(signal, { load: () => get("/reports"), draw: ({ items }) => reading || open(items), into: body });
+  signal.addEventListener("abort", () => [listing, reading].forEach((each) => each?.abort()));
+  keepCurrent(listing.signal, { load: () => get("/reports"), draw: ({ items }) => open(items), into: body });
 
   function open(reports) {
-    const report = reports.find(({ name }) => name === chosen);
+    const report = reports.find(({ name }) => name === choice.report) ?? reports[0];
+    listing.abort();
     reading?.abort();
     reading = new AbortController();
     const fields = FILTERS.filter(({ name }) => report.filters.includes(name));
-    const filters = filterBar("Report filters", fields, typed, () => list.restart());
+    const filters = filterBar("Report filters", fields, () => list.restart());
     const list = pagedList(reading.signal, {
       name: "the report",
       into: body,
-      load: (page) => get(`/reports/${report.name}`, { ...filters.query(), ...page }),
-      draw: (rows) => show(body, rows.length ? reportTable(report, rows) : empty("No row matches.")),
+      about: () => filters.texts,
+      load,
+      draw,
+      clear: drawTools,
+      when: isCorrection,
+      restMs: 2_000,
     });
-    const choose = (name) => {
-      chosen = name;
+
+    async function load(page, unwanted) {
+      const { now } = await get("/clock", {}, unwanted);
+      return {
+        now,
+        ...(await filters.ask((query) => get(`/reports/${report.name}`, { ...query, ...page }, unwanted))),
+      };
+    }
+
+    function draw(rows, { now }) {
+      show(body, rows.length ? reportTable(report, rows) : empty("No row matches."));
+      drawTools(now);
+    }
+
+    function choose(name) {
+      choice.report = name;
       open(reports);
-    };
+    }
+
+    function drawTools(readAt) {
+      const hasTimes = report.columns.some(isTime);
+      show(
+        tools,
+        select("Report", named(reports.map(({ name }) => name).sort()), report.name, choose),
+        button("Columns", () => explainColumns(report)),
+        button("Download CSV", () => filters.apply() && download(report, filters)),
+        muted(hasTimes && "Times are New York's in this table, and UTC in the CSV."),
+        readAt && muted(`As of ${timeOfDay(readAt)}.`),
+      );
+    }
+
     show(body, empty("Loading…"));
-    show(
-      tools,
-      select("Report", named(reports.map(({ name }) => name).sort()), chosen, choose),
-      button("Columns", () => explainColumns(report)),
-      button("Download CSV", () => filters.apply() && download(report.name, filters.query())),
-    );
+    drawTools();
     element.querySelector(".pager")?.remove();
     tools.after(list.element);
     above.replaceChildren(h("p", { class: "about" }, report.description), fields.length ? filters.element : "");
@@ -66,10 +92,15 @@ export function reportsPage(signal) {
   return [element];
 }
 
+const isTime = ({ type }) => type.startsWith("timestamp");
+
 const reportTable = ({ name: report, columns }, rows) =>
   table(
     columns.map(({ name, type }) => (NUMBERS.includes(type) ? `>${name}` : name)),
-    rows.map((row) => ({ cells: columns.map((column) => cell(report, column, row[column.name])) })),
+    rows.map((row) => ({
+      key: row.id ?? row.trade_id,
+      cells: columns.map((column) => cell(report, column, row[column.name])),
+    })),
   );
 
 function cell(report, { name, type }, value) {
@@ -77,7 +108,7 @@ function cell(report, { name, type }, value) {
   const subject = name === "id" ? report.replace(/s$/, "_id") : name;
   if (/^(first_)?trade_id$/.test(subject)) return tradeLink(value);
   if (subject.endsWith("order_id") && NUMBERS.includes(type)) return orderLink(value);
-  if (type.startsWith("timestamp")) return exactTime(value);
+  if (isTime({ type })) return exactTime(value);
   if (Array.isArray(value)) return value.join(", ");
   if (typeof value === "object") return requestCell(words(name), value);
   return String(value).length > LONG_TEXT ? h("span", { class: "wrap long" }, value) : String(value);
@@ -92,19 +123,26 @@ function explainColumns({ name, columns }) {
 
 const downloading = new Set();
 
+/** Such as `fills_ACME_BRK_from_2027-01-04_to_2027-01-08_UTC.csv`. */
+function fileName({ name, columns }, { class: optionClass, participant, period, from, to }) {
+  const parts = [name, optionClass, participant?.toUpperCase(), period, from && `from_${from}`, to && `to_${to}`];
+  return `${[...parts, columns.some(isTime) && "UTC"].filter(Boolean).join("_")}.csv`;
+}
+
 /** A plain link cannot carry the key. The file is saved only once it is whole. */
-async function download(report, query) {
-  const name = `${report}.csv`;
+async function download(report, filters) {
+  const name = fileName(report, { ...filters.texts, class: filters.texts.class?.trim().toUpperCase() });
   if (downloading.has(name)) return notify(`${name} is still being fetched.`);
   downloading.add(name);
   notify(`Fetching ${name}…`);
   try {
-    const options = { query: { ...query, format: "csv" }, patienceMs: DOWNLOAD_MS };
-    const response = await send("GET", `/reports/${report}`, options);
+    const response = await filters.ask((query) =>
+      send("GET", `/reports/${report.name}`, { query: { ...query, format: "csv" }, patienceMs: DOWNLOAD_MS }),
+    );
     const href = URL.createObjectURL(await response.blob());
     h("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    notify(`${name} is downloaded.`);
+    notify(`${name} is downloaded.${report.columns.some(isTime) ? " Its times are in UTC." : ""}`);
   } catch (error) {
     notify(`${name} was not saved. ${error instanceof Problem ? error.message : "The download was cut short."}`);
   } finally {
