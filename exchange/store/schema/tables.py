@@ -292,7 +292,7 @@ orders = Table(
 order_legs = Table(
     "order_legs",
     metadata,
-    Column("order_id", BigInteger, ForeignKey("orders.id"), primary_key=True),
+    Column("order_id", BigInteger, primary_key=True),
     Column("position", Integer, primary_key=True),
     required("symbol", NAME, ForeignKey("series.symbol")),
     required("side", SIDE),

@@ -19,7 +19,7 @@ from exchange.model.orders import Order, order_behind
 from exchange.model.participants import Key
 from exchange.model.times import format_time
 from exchange.store.schema import fix, tables
-from exchange.store.writing import busy_rows, rows
+from exchange.store.writing import busy_rows, hiding, rows
 from exchange.store.writing.statement import EVENT_PAGES, Statement, Text, combine
 from exchange.store.writing.writes import Row, Values, Write, insert, update, upsert
 
@@ -89,6 +89,11 @@ class Journal:
         for event in caused:
             _RECORDERS[type(event)](self, event)
 
+    def hide_last(self, auction_id: int) -> None:
+        """Keep the command that was just recorded from the views until this auction ends."""
+        self._appended[hiding.COMMANDS].append((auction_id, *self._commands[-1]))
+        self._commands[-1] = hiding.placeholder(self._commands[-1])
+
     def rewrite(self, order: Order) -> None:
         self._changed_orders[order] = self._now
 
@@ -124,11 +129,16 @@ class Journal:
             if values := busy_rows.usual_order(order, time):
                 usual.append(values)
             else:
-                writes[busy_rows.NEW_ORDERS].append(busy_rows.new_order(order, time))
+                write = hiding.NEW_RESPONSES if order.kind == "improvement" else busy_rows.NEW_ORDERS
+                writes[write].append(busy_rows.new_order(order, time))
         if usual:
             writes[busy_rows.USUAL_ORDERS] = usual
         for order in [each for each in cancelled if each in changed or each in corrected]:
             changed[order] = cancelled.pop(order)
+        for times in (changed, cancelled):
+            for order in [each for each in times if each.kind == "improvement"]:
+                writes[hiding.RESPONSE_STATES].append(busy_rows.order_state(order, times.pop(order)))
+                corrected.pop(order, None)
         if cancelled:
             writes[busy_rows.CANCELLATIONS] = busy_rows.cancellations(cancelled)
         if changed:
