@@ -1,26 +1,20 @@
 """`exchange load-chain`."""
 
+from math import ceil
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, Literal, get_args
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
 
+from api.cli.chain_options import chain_options, file_name_of, print_skipped, print_warnings, with_flags
 from api.cli.options import data_dir_option, option, saved_moc_key
 from api.cli.terminal import printable
-from exchange.chains import DateOrder, StrikeUnit
-from exchange.model.instruments import OptionType, Schedule
-from exchange.model.limits import MAX_CHAIN_BYTES
-from exchange.model.prices import Ticks
+from exchange.model.limits import MAX_CHAIN_BYTES, MAX_CHAIN_SECONDS
 
 if TYPE_CHECKING:
-    from exchange.client import LoadedChain
+    from exchange.client import ExchangeError, LoadedChain
 
 PATIENCE_S = 1
-MOST_SKIPS_SHOWN = 50
-
-
-def _choice(words: Any) -> click.Choice[str]:
-    return click.Choice(get_args(words), case_sensitive=False)
 
 
 @click.command("load-chain")
@@ -30,15 +24,7 @@ def _choice(words: Any) -> click.Choice[str]:
 @option("--port", type=click.IntRange(1, 65_535), default=8000, help="The exchange's port.")
 @option("--key", envvar="EXCHANGE_MOC_KEY", help="A MOC key. By default, the one in the data folder.")
 @data_dir_option
-@option("--ticks", type=_choice(Ticks), help="For the classes that it makes. By default, what their prices need.")
-@option("--underlying", help="For the classes that it makes, and the root if the file names none.")
-@option("--schedule", type=_choice(Schedule), help="For the classes that it makes: when they open and close.")
-@option("--protections", type=_choice(Literal["standard", "none"]), help="For the classes that it makes.")
-@option("--expiry", metavar="YYYY-MM-DD", help="If the file names none.")
-@option("--option-type", type=_choice(OptionType), help="If the file does not say.")
-@option("--date-order", type=_choice(DateOrder), help="How to read a date such as 03/04/27, if the file does not show.")
-@option("--strike-unit", type=_choice(StrikeUnit), help="Of the file's strikes, if its prices do not show.")
-@option("--all-skipped", is_flag=True, help=f"Print every skipped row, not only the first {MOST_SKIPS_SHOWN}.")
+@chain_options
 def load_chain(
     file: BinaryIO,
     url: str | None,
@@ -56,7 +42,7 @@ def load_chain(
     if len(content) > MAX_CHAIN_BYTES:
         raise click.ClickException(f"A chain file may be at most {MAX_CHAIN_BYTES // 2**20} MB. Split it.")
 
-    query["file_name"] = "".join(filter(str.isprintable, Path(str(getattr(file, "name", ""))).name)).strip()
+    query["file_name"] = file_name_of(str(getattr(file, "name", "")))
     loaded = _upload(
         url or f"http://{host}:{port}", key, content, {name: value for name, value in query.items() if value}
     )
@@ -67,14 +53,10 @@ def load_chain(
 
 def _report(loaded: "LoadedChain", all_skipped: bool) -> None:
     skipped = loaded.skipped
-    for each in skipped if all_skipped else skipped[:MOST_SKIPS_SHOWN]:
-        click.echo(printable(f"line {each.line}: {each.reason}"))
-    if len(skipped) > MOST_SKIPS_SHOWN and not all_skipped:
-        click.echo(f"... and {len(skipped) - MOST_SKIPS_SHOWN:,} more, which --all-skipped prints.")
+    print_skipped(skipped, all_skipped)
     for each in loaded.classes:
         click.echo(f"Class {each.symbol}: underlying {each.underlying}, {each.ticks} ticks.")
-    for warning in loaded.warnings:
-        click.echo(printable(f"Warning: {warning}"))
+    print_warnings(loaded.warnings)
     click.echo(f"Listed {loaded.listed:,} series, {loaded.quoted:,} with a quote. Skipped {len(skipped):,}.")
 
 
@@ -90,6 +72,40 @@ def _upload(url: str, key: str, content: bytes, query: dict[str, Any]) -> "Loade
     except ValueError as error:
         raise click.ClickException(str(error)) from None
     except ExchangeError as error:
-        if error.code in ("unreachable", "unexpected_reply"):
-            raise click.ClickException(f"No exchange answered. Start one, or give --url. {error.detail}") from None
-        raise click.ClickException(error.detail.removeprefix("body: ")) from None
+        raise click.ClickException(_explained(error, len(content))) from None
+
+
+def _explained(error: "ExchangeError", size: int) -> str:
+    """Who answered, whether the chain was loaded, and what to do."""
+    if error.code == "unreachable":
+        if "SSL" in error.detail:
+            return printable(f"The secure connection failed, so nothing was loaded. Check --url. {error.detail}")
+        return printable(f"No exchange answered. Start one, or give --url. {error.detail}")
+    if error.code == "outcome_unknown":
+        cause = error.detail.partition("committed. ")[2] or error.detail
+        outcome = "The chain may or may not have been loaded. It is safe to load it again."
+    elif error.code == "unexpected_reply":
+        cause, outcome = error.detail, "Nothing was loaded."
+    else:
+        return with_flags(error.detail)
+    return f"{printable(cause)}\n{outcome}\n{_remedy(error.status, size)}"
+
+
+def _remedy(status: int | None, size: int) -> str:
+    larger = f"Have the proxy allow a body of {ceil(size / 2**20)} MB, or compress the file with gzip."
+    match status:
+        case None:
+            return f"The connection broke or timed out. A proxy may close it on a large upload. If so: {larger}"
+        case 413:
+            return larger
+        case 401 | 403 | 407:
+            return "The proxy refuses the request itself. Have it pass /v1 on, with the Authorization header as it is."
+        case 408 | 504:
+            return f"Have the proxy wait longer (in nginx, proxy_read_timeout): a file may take {MAX_CHAIN_SECONDS} s."
+        case 429:
+            return "The proxy limits the rate of requests. Try again later."
+        case _ if 300 <= status < 400:
+            return "The key is not sent after a redirect. If that address is the exchange's, give it as --url."
+        case _ if status >= 500:
+            return "Check that the exchange is running, and that any proxy can reach it."
+    return "Check that --url is the exchange's address, with any path prefix and the right one of http and https."

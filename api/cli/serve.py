@@ -4,11 +4,14 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
+from api.cli.chain_options import QUERY_NAMES, chain_options, file_name_of, flag_of
 from api.cli.demo_chain import read_and_date
 from api.cli.options import database_options, option
 from api.http.cors import parse_origin
 from api.http.rate_limit import DEFAULT_RATE
+from exchange.chains import ChainOptions
 from exchange.model.times import parse_time
 
 
@@ -46,6 +49,7 @@ def _origins(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> t
 )
 @option("--demo", is_flag=True, help="Run a small demo market.")
 @option("--chain", metavar="FILE", help="With --demo: an option chain for its Market Makers to quote.")
+@chain_options
 @option("--read-only", is_flag=True, help="Take no orders, and serve lists, reports and streams from PostgreSQL alone.")
 @option("--writer-url", metavar="URL", help="With --read-only: the address that it names for all else.")
 @option(
@@ -63,7 +67,9 @@ def _origins(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> t
     default="info",
     help="What to log.",
 )
-def serve(clock: str, start_at: int | None, chain: str | None, log_level: str, **options: Any) -> None:
+def serve(
+    clock: str, start_at: int | None, chain: str | None, all_skipped: bool, log_level: str, **options: Any
+) -> None:
     """Run the exchange.
 
     EXCHANGE_MOC_KEY sets the first MOC key. Without it one is made, shown once, and kept in the data folder.
@@ -81,9 +87,13 @@ def serve(clock: str, start_at: int | None, chain: str | None, log_level: str, *
         raise click.UsageError("--sql-port opens the embedded database. With --database-url, connect to that one.")
     if options["sql_port"] and options["read_only"]:
         raise click.UsageError("--sql-port is for the writer, since a --read-only server runs no database.")
-    chain_file = None
+    chain_file, of_chain = None, {name: options.pop(name) for name in QUERY_NAMES}
     if chain is not None:
-        chain_file, start_at = read_and_date(Path(chain), start_at)
+        given = ChainOptions(**of_chain, file_name=file_name_of(chain))
+        chain_file, start_at = read_and_date(Path(chain), given, start_at, all_skipped)
+    for name in (*QUERY_NAMES, "all_skipped") if chain is None else ():  # a variable may be meant for load-chain
+        if click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE:
+            raise click.UsageError(f"{flag_of(name)} is for a chain file. Add --demo and --chain.")
 
     # psycopg and ssl decide as they are imported whether to cooperate with gevent.
     from gevent import monkey

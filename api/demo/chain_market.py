@@ -1,5 +1,6 @@
 """A market in a user's chain: its listing, the Market Makers' quotes, and a light flow of customers' orders."""
 
+import logging
 from collections.abc import Sequence
 from itertools import islice
 from random import Random
@@ -10,10 +11,12 @@ from api.demo.chain_prices import doubled_mid, nearest_the_money_first, on_ticks
 from api.demo.market import Market, unless_refused
 from api.demo.notes import Notes
 from exchange.chains import Chain
-from exchange.client import Client, Event, Quote
+from exchange.client import Client, Event, OptionClass, Quote
 from exchange.feeds.messages import dollars
 from exchange.model.instruments import Series
 from exchange.model.prices import BidAsk, Ticks, to_dollars
+
+log = logging.getLogger(__name__)
 
 QUOTING = {terms.STEADY: (0, 100), terms.PATCHY: (1, 50), terms.PLAIN: (2, 200)}  # ticks behind the file, and size
 FIRST_QUOTES_AT_ONCE = 1_000
@@ -107,15 +110,35 @@ class ChainMarket(Market):
 
     def _create_classes(self, classes: Sequence[str]) -> dict[str, Ticks]:
         """Gives each one's ticks, which for a class that exists may not be those that the file would get."""
-        ticks = {each.symbol: cast(Ticks, each.ticks) for each in self.moc.classes()}
+        options, existing = self._chain.options, [each for each in self.moc.classes() if each.symbol in classes]
+        for each in existing:
+            self._warn_of_kept_settings(each)
+        ticks = {each.symbol: cast(Ticks, each.ticks) for each in existing}
         new = [symbol for symbol in classes if symbol not in ticks]
         for symbol in new:
             underlying, ticks[symbol] = self._chain.classes[symbol]
-            self.moc.create_class(symbol, underlying=underlying, ticks=ticks[symbol], protections="standard")
+            self.moc.create_class(
+                symbol,
+                underlying=underlying,
+                ticks=ticks[symbol],
+                schedule=options.schedule or "manual",
+                protections=options.protections or "standard",
+            )
         for firm in self.moc.participants() if new else ():
             if firm.id == terms.STEADY:  # from an earlier demo in this database
                 self.moc.update_participant(firm.id, preferred_classes={*firm.preferred_classes, *new})
         return ticks
+
+    def _warn_of_kept_settings(self, kept: OptionClass) -> None:
+        options = self._chain.options
+        for name, asked, actual in (
+            ("underlying", options.underlying and self._chain.classes[kept.symbol].underlying, kept.underlying),
+            ("ticks", options.ticks, kept.ticks),
+            ("schedule", options.schedule, kept.schedule),
+            ("protections", options.protections, "standard" if kept.protections else "none"),
+        ):
+            if asked not in (None, actual):
+                log.warning("The class %s exists and keeps its %s, so --%s was ignored.", kept.symbol, name, name)
 
     def _delist_expired(self, classes: Sequence[str]) -> None:
         for symbol in classes:

@@ -1,11 +1,7 @@
 """Loading an option chain file."""
 
-import re
-from contextlib import suppress
 from dataclasses import replace
-from datetime import date
 
-import gevent
 from flask import request
 
 from api.http import fields
@@ -15,26 +11,22 @@ from api.http.reading import read_body
 from api.http.routing import MOC, Call, Resource
 from api.resources.protections import NAMED, or_none
 from exchange import chains
-from exchange.chains import Chain, DateOrder, StrikeUnit, read_chain
+from exchange.chains import DateOrder, StrikeUnit
+from exchange.chains.loading import read_to_list
+from exchange.chains.options import parse_expiry
+from exchange.engine.core.market import Market
 from exchange.feeds.messages import Json
 from exchange.model.commands import ClassTerms, LoadChain
-from exchange.model.errors import Rejected, invalid
-from exchange.model.instruments import OptionType, Schedule
-from exchange.model.limits import MAX_CHAIN_BYTES, MAX_SYMBOLS
+from exchange.model.instruments import OptionClass, OptionType, Schedule
+from exchange.model.limits import MAX_CHAIN_BYTES
 from exchange.model.prices import Ticks
 from exchange.model.times import trading_day
+from exchange.rules.schedule import expiry_warnings
 
 resource = Resource("Option chains")
 
 LONGEST_FILE_NAME = 255
 UPLOAD = {"upload": "text/csv", "example": f"symbol,bid,ask\n{fields.A_SYMBOL},2.00,2.20\n"}
-
-
-def _day(text: str) -> date:
-    with suppress(ValueError):
-        if re.fullmatch(r"20[0-9]{2}-[0-9]{2}-[0-9]{2}", text.strip()):
-            return date.fromisoformat(text.strip())
-    raise ValueError("Must be a date in the years 2000 to 2099, such as 2027-01-15.")
 
 
 class ChainOptions(Form):
@@ -44,54 +36,49 @@ class ChainOptions(Form):
     ticks = Choice(Ticks, "The price steps of new classes. By default `penny`, or `all_penny` if the prices need it.")
     schedule = Choice(Schedule, "The schedule of new classes. By default `manual`: only the MOC opens and closes them.")
     protections = Choice(tuple(NAMED), "The size and price checks of new classes. By default `none`.")
-    expiry = Parsed(_day, "2027-01-15", "The expiry date, for a file that names none.")
+    expiry = Parsed(parse_expiry, "2027-01-15", "The expiry date, for a file that names none.")
     option_type = Choice(OptionType, "Whether the file holds calls or puts, if it does not say.")
     date_order = Choice(DateOrder, "How to read a date such as 03/04/27. By default, as the file's other dates show.")
     strike_unit = Choice(
         StrikeUnit, "Whether a strike of 45000 is $45,000 or $45. By default, as the file's prices show."
     )
     file_name = Text("The file's name, which may give a ticker, an expiry or a type.", LONGEST_FILE_NAME)
+    preview = Choice(("true", "false"), "`true` reads the file and gives the same reply, but changes nothing.")
 
 
 @resource.on("POST", "/chains", MOC, "LoadedChain", query=ChainOptions, also=UPLOAD)
 def load_chain(call: Call) -> Json:
     """List an option chain file's unexpired series, make their classes, and set their away quotes."""
-    operation = {name: call.query.pop(name) for name in ("schedule", "protections") if name in call.query}
+    preview = call.query.pop("preview", None) == "true"
     content, options = read_body(request.environ, MAX_CHAIN_BYTES), chains.ChainOptions(**call.query)
-    chain = _read_off_the_loop(content, trading_day(call.look(lambda _, market: market.now)), options)
-    if len(chain.rows) > MAX_SYMBOLS:
-        raise invalid("body", f"A chain may list {MAX_SYMBOLS:,} series, and this has {len(chain.rows):,}. Split it.")
-    command = LoadChain({row.series: row.quote for row in chain.rows}, options.ticks, options.underlying, chain.classes)
-    command.schedule = operation.get("schedule", "manual")
-    command.protections = or_none(NAMED[operation.get("protections", "none")])
-    loaded = call.run(command, lambda _, market: [replace(market.classes[symbol]) for symbol in chain.classes])
-    classes = {each.symbol: ClassTerms(each.underlying, each.ticks) for each in loaded}
+    chain = read_to_list(content, trading_day(call.look(lambda _, market: market.now)), options, call.pause)
+    quotes = {row.series: row.quote for row in call.paced(chain.rows)}
+    command = LoadChain(quotes, options.ticks, options.underlying, chain.classes)
+    command.schedule, command.protections = options.schedule or "manual", or_none(NAMED[options.protections or "none"])
+
+    def existing(_: object, market: Market) -> list[OptionClass]:
+        return [replace(market.classes[symbol]) for symbol in chain.classes if symbol in market.classes]
+
+    symbols = {series.symbol for series in call.paced(quotes)}
+    new_series = call.look(lambda _, market: len(symbols.difference(market.series)))
+    expiries = {series.expiry for series in call.paced(quotes)}
+    on_closed_days = call.look(lambda _, market: expiry_warnings(expiries, market.overrides))
+    before = call.look(existing)
+    after = before if preview else call.run(command, existing)
+    classes = chain.classes | {each.symbol: ClassTerms(each.underlying, each.ticks) for each in after}
     ignored = [
         f"The class {each.symbol} exists and keeps its {name}, so {name}={asked} was ignored. "
         f"Change it with PATCH /v1/classes/{each.symbol}."
-        for each in loaded
-        for name, asked in operation.items()
-        if getattr(each, name) != getattr(command, name)
+        for each in call.paced(after)
+        for name in ("schedule", "protections")
+        if (asked := getattr(options, name)) and getattr(each, name) != getattr(command, name)
     ]
     return {
         "listed": len(chain.rows),
-        "quoted": sum(any(row.quote) for row in chain.rows),
-        "skipped": [{"line": each.line, "reason": each.reason} for each in chain.skipped],
-        "classes": [{"symbol": symbol, **terms._asdict()} for symbol, terms in classes.items()],
-        "warnings": chain.warnings_for(classes) + ignored,
+        "quoted": sum(any(row.quote) for row in call.paced(chain.rows)),
+        "skipped": [{"line": each.line, "reason": each.reason} for each in call.paced(chain.skipped)],
+        "classes": [{"symbol": symbol, **terms._asdict()} for symbol, terms in call.paced(classes.items())],
+        "new_series": new_series,
+        "new_classes": sorted(classes.keys() - {each.symbol for each in before}),
+        "warnings": chain.warnings_for(classes) + ignored + on_closed_days,
     }
-
-
-def _read_off_the_loop(content: bytes, today: date, options: chains.ChainOptions) -> Chain:
-    """A large file takes seconds to read, so it is read in a thread while matching goes on."""
-
-    def read() -> Chain | Rejected:
-        try:
-            return read_chain(content, today, options)
-        except Rejected as error:
-            return error
-
-    result: Chain | Rejected = gevent.get_hub().threadpool.apply(read)
-    if isinstance(result, Rejected):
-        raise result
-    return result

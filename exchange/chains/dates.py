@@ -1,11 +1,14 @@
 """Dates and times, as people and programs write them."""
 
 import re
-from collections.abc import Iterable
+from calendar import SATURDAY
+from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 
 from exchange.chains.cells import tidy
 from exchange.chains.options import DateOrder
+
+ReadInOrder = Callable[[DateOrder], Iterable[date | None]]
 
 DAY_MS = 86_400_000
 
@@ -31,6 +34,7 @@ _PLAIN_FORMS = [
 _SIX_DIGITS = re.compile(r"(?P<year>[0-9]{2})(?P<month>[0-9]{2})(?P<day>[0-9]{2})(?:\.0)?")
 _ANY_ORDER = re.compile(_WEEKDAY + r"([0-9]{1,2})[/.-]([0-9]{1,2})[/.-]([0-9]{4}|[0-9]{2})(?![0-9])")
 _ORDERS = {"mdy": (3, 1, 2), "dmy": (3, 2, 1), "ymd": (1, 2, 3)}
+_USUAL_ORDERS: tuple[DateOrder, ...] = ("mdy", "dmy")
 _NO_YEAR = re.compile(rf"(?P<month>{MONTH}){_GAP}{_DAY}")
 _SINCE_1970 = re.compile(r"([1-4][0-9]{9})(?:([0-9]{3})(?:[0-9]{3}){0,2})?(?:\.[0-9]*)?")  # in s, ms, µs or ns
 _EXCEL_DAYS = re.compile(r"([4-6][0-9]{4})(?:\.[0-9]*)?")
@@ -63,7 +67,7 @@ def read_date(cell: str, order: DateOrder | None) -> date | None:
 
 
 def is_date(cell: str) -> bool:
-    return any(read_date(cell, order) for order in ("mdy", "dmy"))
+    return any(read_date(cell, order) for order in _USUAL_ORDERS)
 
 
 def needs_order(cell: str) -> bool:
@@ -87,6 +91,35 @@ def proven_orders(cells: Iterable[str]) -> set[DateOrder]:
             elif second <= 12 < first <= 31:
                 proven.add("dmy")
     return proven
+
+
+def order_by_calendar(expiries: ReadInOrder, quote_days: ReadInOrder) -> DateOrder | None:
+    """The one order that puts the expiries on trading days, or if both do, the days of the quotes."""
+    due, quoted = (
+        {order: set(filter(None, read(order))) for order in _USUAL_ORDERS} for read in (expiries, quote_days)
+    )
+    if not all(due.values()):
+        return None
+    if len(fitting := _on_trading_days(due)) < 2:
+        return fitting[0] if fitting else None
+    if not all(quoted.values()) or len(fitting := _on_trading_days(quoted)) != 1:
+        return None
+    # A chain may be saved on a Saturday, so the quotes' days count only for the order that keeps the dates closer.
+    spreads = {order: (max(days) - min(days), abs(min(due[order]) - min(days))) for order, days in quoted.items()}
+    return fitting[0] if spreads[fitting[0]] == min(spreads.values()) else None
+
+
+def _on_trading_days(days: dict[DateOrder, set[date]]) -> list[DateOrder]:
+    """Holidays count only if weekends do not decide, since a file from abroad has other holidays."""
+    orders = [order for order in days if all(day.weekday() < SATURDAY for day in days[order])]
+    return orders if len(orders) < 2 else [order for order in orders if all(map(is_trading_day, days[order]))] or orders
+
+
+def is_trading_day(day: date) -> bool:
+    """By the standard calendar, without the MOC's changes."""
+    from exchange.rules.schedule import closing_time  # slow to import, and seldom needed
+
+    return closing_time(day, {}) is not None
 
 
 def read_moment(cell: str, order: DateOrder | None) -> int | None:

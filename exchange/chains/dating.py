@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 
-from exchange.chains.budget import Budget
 from exchange.chains.cells import tidy
 from exchange.chains.dates import DAY_MS, split_date
 from exchange.chains.headings import names_prices
@@ -25,15 +24,14 @@ _LONGEST_TITLE = 300
 _WORD_START = re.compile(r"(?<![0-9])(?=[0-9])|(?<![a-z])(?=[a-z])")
 
 
-def quote_day(content: bytes, file_name: str, first_expiry: date, last_expiry: date) -> date | None:
+def quote_day(content: bytes, options: ChainOptions, first_expiry: date, last_expiry: date) -> date | None:
     """The latest date in a column of quote times; or else one in a title or the file's name that is no expiry."""
-    budget = Budget()
     stamped: set[date] = set()
     written: list[date] = []
-    for part in unpack(Part(content), budget):
+    for part in unpack(Part(content)):
         with suppress(Rejected):  # such a part has no series in the chain either
-            tables = tables_of(part, budget)
-            source = Source(tables, ChainOptions(), ())
+            tables = tables_of(part)
+            source = Source(tables, options)
             priced = [table for table in tables if names_prices(table.header.cells) and table.holds_options]
             for table in priced:
                 times = QuoteTimes(table, source)
@@ -43,7 +41,7 @@ def quote_day(content: bytes, file_name: str, first_expiry: date, last_expiry: d
             for title in split_lines(read_text(part.content))[: min(above, _MOST_TITLES)] if above > 0 else ():
                 order = source.date_order if "/" in title else None
                 written += _dates_in(title, order, after_title(Context(), title, order or "mdy").expiry)
-    written += _dates_in(file_name, None, from_name(file_name).expiry)
+    written += _dates_in(options.file_name, options.date_order, from_name(options.file_name).expiry)
     latest = max((day for day in stamped if _EARLIEST <= day <= last_expiry), default=None)
     return latest or next((day for day in written if _EARLIEST <= day <= first_expiry), None)
 

@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from exchange.chains.budget import Budget
 from exchange.chains.cells import is_number
 from exchange.chains.dates import is_date
-from exchange.chains.headings import name_of, names_prices, role_of
-from exchange.chains.symbols import read_option_type, read_terms, read_ticker
+from exchange.chains.headings import KEY_HEADING, name_of, names_prices, role_of
+from exchange.chains.symbols import read_option_type, read_terms
 from exchange.chains.tables import Row, Table
+from exchange.chains.titles import maybe_ticker
 from exchange.model.errors import Rejected, invalid
 from exchange.model.limits import MAX_NESTING
 
@@ -19,10 +19,12 @@ Fields = dict[str, str]
 _MOST_FIELDS = 100  # that mean something; a real chain has about ten
 _BETWEEN = re.compile(r"(?:[\s,]+|(?:```|//|#).*)*+")  # Markdown's fences and comment lines too
 _START = re.compile(_BETWEEN.pattern + r"(?:\{\s*[\"'}]|\[\s*[\[{\"\]]|\"\[?\{\\\")")
-_TYPE_KEY = re.compile(r"(call|put)s?(?:expdatemap|options?|chain|data|contracts|map|list)?")
+_TYPE_KEY = re.compile(
+    r"(?:options?)?(call|put|ce|pe)s?(?:expdatemap|options?|chain|data|contracts|map|list|quotes?|side)?"
+)
 _WRAPPED = ("raw", "price", "value", "amount")  # as in "bid": {"raw": 1.15, "fmt": "1.15"}
 _ALIGNED = ("strike", "bid", "ask")
-_KEY_NAMES = {"type": "call or put", "contract": "OSI", "quoted_at": "as of", "symbol": "ticker"}  # as headings
+_KEY_NAMES = {"type": "call or put", "contract": "OSI", "quoted_at": "as of", "key": KEY_HEADING}  # as headings
 _OF_THE_STOCK = re.compile(r"(?:underlying|underlier|stock)(?:asset|quote|info|data)?")
 
 
@@ -39,11 +41,9 @@ def looks_like_json(text: str) -> bool:
     return _START.match(text) is not None
 
 
-def read_document(text: str, budget: Budget) -> Table:
+def read_document(text: str) -> Table:
     """A row's `line` is its number among the file's options."""
-    budget.spend("cells", text.count(","))
-    budget.spend("containers", text.count("[") + text.count("{"))
-    walker = _Walker(budget)
+    walker = _Walker()
     for document in _documents(text):
         # A program that saves JSON text as JSON writes one long string.
         for inner in _documents(document) if isinstance(document, str) else [document]:
@@ -54,19 +54,11 @@ def read_document(text: str, budget: Budget) -> Table:
     _check_width(header)
     if not names_prices(header):
         raise invalid("body", "The JSON has options, but no bid and ask for them. Name the fields bid and ask.")
-    budget.check("cells", len(header) * len(walker.records))
     rows = [Row(at, [record.get(name, "") for name in header]) for at, record in enumerate(walker.records, 1)]
     return Table(Row(0, header), ",", rows, decimal_mark=".")
 
 
-def _as_written(number: str) -> str:
-    """Keeps a number exact. Being Python, it also lets other threads run during a long parse."""
-    return number
-
-
-_decode = json.JSONDecoder(
-    parse_float=_as_written, parse_int=_as_written, parse_constant=_as_written, object_hook=lambda found: found
-).raw_decode
+_decode = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str).raw_decode  # numbers stay exact
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -94,8 +86,7 @@ def _check_width(names: list[str] | Fields) -> None:
 
 
 class _Walker:
-    def __init__(self, budget: Budget) -> None:
-        self.budget = budget
+    def __init__(self) -> None:
         self.records: list[Fields] = []
 
     def visit(self, node: Any, above: _Above) -> None:
@@ -130,7 +121,7 @@ class _Walker:
                 self._visit_object(record, above)
             return
         for key, value in node.items():
-            if isinstance(value, dict | list) and not _is_the_stock(key, value):
+            if isinstance(value, dict | list) and not _is_the_stock(key, value) and not _is_a_copy(key, node):
                 self.visit(value, above._replace(keys=_with_key(above.keys, key)))
         if len(self.records) == count and _is_unquoted_option(described, inherited):
             self._add(fields, above.keys)
@@ -142,7 +133,6 @@ class _Walker:
         if "expiry" in named and "expiry" in keys:  # then the date that it is filed under may be the quote's
             keys = {"quoted_at": keys["expiry"], **keys}
         said = {_KEY_NAMES.get(role, role): key for role, key in keys.items() if role not in named or role == "type"}
-        self.budget.spend("lines", 1)
         self.records.append(fields | said)
 
 
@@ -157,12 +147,14 @@ def _with_key(keys: Fields, key: str) -> Fields:
         return {**keys, "quoted_at": keys["expiry"], "expiry": key} if "expiry" in keys else {**keys, "expiry": key}
     if is_number(key):
         return keys | {"strike": key}
-    if key in ("c", "p") or (key in ("C", "P") and keys):
+    if key in ("c", "p", "C", "P"):
         return keys | {"type": key}
-    return keys | {"symbol": key} if key.isupper() and read_ticker(key) else keys
+    return keys | {"key": key} if maybe_ticker(key) else keys
 
 
 def _scalar(value: Any) -> str | None:
+    if isinstance(value, list) and value and isinstance(value[0], dict) and {"price", "quantity"} <= value[0].keys():
+        value = value[0]  # the best level of a book
     if isinstance(value, dict):
         value = next((value[name] for name in _WRAPPED if isinstance(value.get(name), str)), value)
     return None if isinstance(value, dict | list) else "" if value is None else str(value)
@@ -193,7 +185,7 @@ def _described(node: dict[str, Any]) -> Fields:
         if _is_the_stock(key, value):
             for ticker in (text for name, text in _own_fields(value).items() if role_of(name) == "symbol"):
                 fields["underlying"] = ticker
-        elif name_of(key) in ("details", "contract", "instrument", "option", "reference", "meta", "metadata"):
+        elif name_of(key) in ("details", "contract", "instrument", "option", "reference", "meta", "metadata", "info"):
             inner = _own_fields(value)
             fields |= {} if _is_priced(inner) else inner
     return fields
@@ -203,6 +195,11 @@ def _is_the_stock(key: str, value: Any) -> bool:
     if not (isinstance(value, dict) and _OF_THE_STOCK.fullmatch(name_of(key))):
         return False
     return not any(isinstance(each, list) and each for each in value.values())
+
+
+def _is_a_copy(key: str, node: dict[str, Any]) -> bool:
+    """India's NSE gives the nearest expiry's records a second time."""
+    return key == "filtered" and bool(node.get("records"))
 
 
 def _is_priced(fields: Fields) -> bool:

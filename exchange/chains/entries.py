@@ -56,10 +56,12 @@ def _is_empty(row: Row, block: Block) -> bool:
 def named_underlyings(table: Table, source: Source, entries: Sequence[Entry]) -> dict[str, str]:
     """By root. A title or a plain "Symbol" may be about something else, so it counts only if the root begins so."""
     columns = Columns(table)
-    sure, unsure = columns.tickers("underlying"), columns.tickers("symbol")
+    sure, unsure = columns.tickers("underlying"), columns.tickers("symbol", "key")
     found = {}
     for root, cells in {entry.series.root: entry.row.cells for entry in entries}.items():
-        hinted = filter(None, (*(read_ticker(cells[at]) for at in unsure), source.context.ticker))
+        hinted = filter(
+            None, (*(read_ticker(cells[at]) for at in unsure), source.context.ticker, source.context.maybe_ticker)
+        )
         named = (*(read_ticker(cells[at]) for at in sure), *(each for each in hinted if _is_root_of(root, each)))
         if ticker := next(filter(None, named), None):
             found[root] = ticker

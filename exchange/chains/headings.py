@@ -8,7 +8,9 @@ from typing import Literal, NamedTuple
 from exchange.chains.cells import tidy
 from exchange.model.instruments import OptionType
 
-Role = Literal["bid", "ask", "strike", "expiry", "type", "root", "underlying", "symbol", "quoted_at", "spot"]
+Role = Literal["bid", "ask", "strike", "expiry", "type", "root", "underlying", "symbol", "quoted_at", "spot", "key"]
+
+KEY_HEADING = "filed under"  # of a JSON key that could be a ticker
 
 _LONGEST_HEADING = 200
 # pandas renames a second "Bid" to "Bid.1", and R to "Bid...12".
@@ -20,13 +22,14 @@ _OF_AN_OPTION = r"(?:option|opt|contract|details|instrument)*"
 _STOCK = r"(?:underlying|underlier|under|und|base|stock|stk)(?:asset|security)?"
 
 
-def _prices(side: str, short: str) -> list[str]:
+def _prices(side: str, short: str, verb: str) -> list[str]:
     return [
         rf"(?P<before>call|put|c|p)?s?(?:option|best|nbbo|px|price)?{side}(?:price|px|prc)?(?:usd)?(?P<after>call|put)?",
-        rf"{_BEFORE}(?:option|opt|national|best|nbbo|last|latest|current|market|quote|close|closing|eod|px|price)*"
+        rf"{_BEFORE}(?:option|opt|national|best|nbbo|last|latest|current|market|quote|top|close|closing|eod|px|price)*"
         rf"{side}(?:price|px|prc|eod|close|last|quote|premium|usd|00|0|1|x|y)*{_AFTER}",
         rf"{_BEFORE}{side}(?:price)?[0-9]{{4}}",  # at a time of day, as in bid_1545
         rf"(?:latestquote)?{short}",
+        rf"{_BEFORE}(?:best{verb}(?:price)?|{verb}price1){_AFTER}",  # the first level of a book
     ]
 
 
@@ -36,8 +39,8 @@ def _of_option(pattern: str) -> str:
 
 # Each role's names, the surest first.
 _NAMES: dict[Role, list[str]] = {
-    "bid": _prices("bid", "bp"),
-    "ask": _prices("(?:ask|offer)", "ap"),
+    "bid": _prices("bid", "bp", "buy"),
+    "ask": _prices("(?:ask|offer)", "ap", "sell"),
     "strike": [_of_option(r"(?:strike|strk)(?:price|px|prc)?s?|exerciseprice|pricestrike"), "k"],
     "expiry": [
         _of_option(r"(?:date)?(?:exp|expir|expiry|expires?|expiration|maturity)(?:date|dt|day)?s?"),
@@ -48,14 +51,15 @@ _NAMES: dict[Role, list[str]] = {
         _of_option(r"typeoption|side|kind|class|flag|category|cpflag|otype") + "|option|iscall|isput",
     ],
     "root": [_of_option(r"root(?:symbol)?|tradingclass|classsymbol")],
-    "underlying": [rf"{_STOCK}(?:symbol|ticker|sym|code)?|chainsymbol|actsymbol"],
+    "underlying": [rf"(?:calls?|puts?|ce|pe)?{_STOCK}(?:symbol|ticker|sym|code)?|chainsymbol|actsymbol"],
     "symbol": [_of_option(r"(?:occ|osi|local|streamer|event)?(?:symbol|ticker|sym|tic)(?:name|id|code)?")],
     "quoted_at": [
         r"(?:quote|data|trade|trading|snapshot|snap|asof|effective|valuation|pricing|download|fetch|scrape|obs|sip|"
         r"observation|current|read|unix)*(?:date|time|datetime|timestamp)(?:utc|et|inlong|downloaded)?|asof|"
         r"tsrecv|ts|tdate|msofday|created|(?:last)?(?:updated|fetched|captured|retrieved|collected)(?:at)?"
     ],
-    "spot": [rf"(?:active)?{_STOCK}(?:last|price|px|close|spot)+(?:[0-9]{{4}})?|spot(?:price|px)?"],
+    "spot": [rf"(?:ce|pe)?(?:active)?{_STOCK}(?:last|price|px|close|spot|value)+(?:[0-9]{{4}})?|spot(?:price|px)?"],
+    "key": ["filedunder"],
 }
 _PATTERNS = [(role, rank, re.compile(name)) for role, names in _NAMES.items() for rank, name in enumerate(names)]
 _OPTION_TYPES: dict[str, OptionType] = {"c": "call", "p": "put"}

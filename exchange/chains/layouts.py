@@ -1,5 +1,6 @@
 """Which columns give an option's terms, in a table that is not read by OCC symbols."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -16,6 +17,8 @@ from exchange.chains.tables import Table
 from exchange.model.instruments import OptionType
 
 _SAMPLED_ROWS = 200
+_WORD = re.compile(r"\s*[A-Za-z&. -]{1,20}\s*")
+_LIFE = re.compile(r"dte|days(?:to|until|left).*")
 _TRUTHS = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 
 
@@ -29,6 +32,10 @@ class Side(NamedTuple):
     expiry: int | None
     type: int | None
     stacked: bool = False  # each row is a call or a put, though the two have their own price columns
+
+    @property
+    def is_untyped(self) -> bool:
+        return self.option_type is None and self.symbol is None and self.type is None
 
 
 def read_type(heading: str, cell: str) -> OptionType | None:
@@ -58,7 +65,20 @@ class Columns:
         return [at for _, at in sorted(found) if self.mostly(at, fits)]
 
     def tickers(self, *roles: Role) -> list[int]:
-        return [column for role in roles for column in self.named(role, read_ticker)]
+        return [at for role in roles for at in self.named(role, read_ticker) if not self._holds_calls_and_puts(at)]
+
+    def unread(self, sides: Sequence[Side]) -> dict[str, int]:
+        """By term, a column that may say it, though not in a form that can be read."""
+        roles: tuple[Role, ...] = ("root", "underlying", "symbol", "key")
+        words = [at for role in roles for at in self.named(role, _WORD.fullmatch) if not self._holds_calls_and_puts(at)]
+        lives = self.named("expiry", bool) + [
+            at for at, each in enumerate(self.header) if _LIFE.fullmatch(name_of(each))
+        ]
+        if any(side.expiry is not None for side in sides) or any(
+            len(set(self.values(at))) > 1 for at in self.named("quoted_at", bool)
+        ):
+            lives = []  # the days to one expiry differ from day to day
+        return {term: columns[0] for term, columns in (("ticker", words), ("expiry", lives)) if columns}
 
     def roots(self) -> list[int]:
         """Before 2010 a symbol was a root and a suffix, and one class had many such roots. Its ticker is better."""
@@ -84,6 +104,10 @@ class Columns:
             return self._told_apart(*sides)
         raise _unclear()
 
+    def _holds_calls_and_puts(self, column: int) -> bool:
+        """Whatever its heading, a column of CE and PE names no stocks."""
+        return set(map(read_option_type, set(self.values(column)))) == {"call", "put"}
+
     def _symbols(self) -> list[int]:
         found = [column for column in range(len(self.header)) if self.mostly(column, read_terms)]
         named = [at for at in found if role_of(self.header[at]) == "symbol" or is_symbol_name(name_of(self.header[at]))]
@@ -96,7 +120,11 @@ class Columns:
         if named := [column for column in self.named("type", bool) if holds_types(column)]:
             return named
         # Without a heading, letters could be the codes of exchanges.
-        found = [at for at in range(len(self.header)) if not meaning(self.header[at]) and holds_types(at)]
+        found = [
+            at
+            for at, role in enumerate(map(role_of, self.header))
+            if (holds_types(at) if role is None else role == "symbol" and self._holds_calls_and_puts(at))
+        ]
         letters = {at: set(map(tidy, self.values(at))) for at in found}
         return [at for at in found if max(map(len, letters[at])) > 1 or (pairs == 1 and letters[at] == {"c", "p"})]
 
@@ -129,13 +157,18 @@ class Columns:
         left_rises, right_rises = self._trend(left), self._trend(right)
         if left_rises * right_rises > 0:
             raise _unclear()
-        first = self._first_in_banner() or ("put" if left_rises > right_rises else "call")
+        by_prices: OptionType = "put" if left_rises > right_rises else "call"
+        first = self._first_in_banner() or by_prices
+        if first != by_prices and left_rises * right_rises < 0:
+            raise _unclear()
         return [left._replace(option_type=first), right._replace(option_type="put" if first == "call" else "call")]
 
     def _first_in_banner(self) -> OptionType | None:
         """By a line such as "Calls,,,,Puts" above the header, or columns with those headings."""
         for cells in (self.header, *(title.split(self.table.separator) for title in self.table.titles[-1:])):
-            types = [found for cell in cells if len(cell) > 2 and (found := read_option_type(cell.strip(' "')))]
+            types = [
+                found for cell in cells if len(cell.strip(' "')) > 1 and (found := read_option_type(cell.strip(' "')))
+            ]
             if len(set(types)) == 2:
                 return types[0]
         return None
@@ -153,6 +186,6 @@ class Columns:
 
 def _unclear() -> Unsettled:
     return Unsettled(
-        "The header does not say which bid and ask belong to which option. Keep one Bid and one Ask, "
-        "or name them Call Bid, Call Ask, Put Bid and Put Ask."
+        "The header does not say which bid and ask belong to which option. If each row has a call and a put, "
+        "name their prices Call Bid, Call Ask, Put Bid and Put Ask. If it has one option, keep only its Bid and Ask."
     )

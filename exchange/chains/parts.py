@@ -1,19 +1,17 @@
-"""Opens archives and workbooks, within bounds, down to the texts that they hold."""
+"""Opens archives and workbooks, down to the texts that they hold."""
 
 import gzip
 import io
 import zipfile
 import zlib
 from collections.abc import Iterator
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
-from exchange.chains.budget import Budget
 from exchange.chains.text import SAVE_AS_CSV
 from exchange.chains.workbooks import read_sheets
 from exchange.model.errors import invalid
 from exchange.model.limits import MAX_ARCHIVE_DEPTH
 
-_CHUNK_BYTES = 2**18
 _GZIP, _ZIP, _EMPTY_ZIP = b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError, OverflowError)
 
@@ -22,26 +20,25 @@ class Part(NamedTuple):
     content: bytes
     name: str = ""  # within its archive, or its sheet's
     is_sheet: bool = False
-    was_packed: bool = False
 
 
-def unpack(part: Part, budget: Budget, depth: int = 0) -> Iterator[Part]:
+def unpack(part: Part, depth: int = 0) -> Iterator[Part]:
     if not part.content.startswith((_GZIP, _ZIP, _EMPTY_ZIP)):
         yield part
         return
     if depth == MAX_ARCHIVE_DEPTH:
         raise invalid("body", f"The file has archives nested more than {MAX_ARCHIVE_DEPTH} deep. Unpack it first.")
     if part.content.startswith(_GZIP):
-        yield from unpack(Part(_gunzip(part.content, budget), part.name, was_packed=True), budget, depth + 1)
+        yield from unpack(Part(_gunzip(part.content), part.name), depth + 1)
         return
-    members = _unzip(part.content, budget)
+    members = _unzip(part.content)
     if "[Content_Types].xml" in members:
-        yield from (Part(text.encode(), name, is_sheet=True) for name, text in read_sheets(members, budget))
+        yield from (Part(text.encode(), name, is_sheet=True) for name, text in read_sheets(part.content))
     elif "mimetype" in members:
         raise invalid("body", f"The file is an OpenDocument file. {SAVE_AS_CSV}")
     else:
         for name in sorted(filter(_is_data, members)):
-            yield from unpack(Part(members[name], name, was_packed=True), budget, depth + 1)
+            yield from unpack(Part(members[name], name), depth + 1)
 
 
 def _is_data(name: str) -> bool:
@@ -49,36 +46,25 @@ def _is_data(name: str) -> bool:
     return not (name.endswith("/") or name.startswith("__MACOSX/") or name.rpartition("/")[2].startswith("."))
 
 
-def _gunzip(content: bytes, budget: Budget) -> bytes:
+def _gunzip(content: bytes) -> bytes:
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
-            return _read_all(stream, budget)
+            return stream.read()
     except _DAMAGE:
         raise invalid("body", "The file is a gzip archive that is damaged or cut short.") from None
 
 
-def _unzip(content: bytes, budget: Budget) -> dict[str, bytes]:
+def _unzip(content: bytes) -> dict[str, bytes]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            budget.spend("members", len(archive.infolist()))
-            return {member.filename: _read_member(archive, member, budget) for member in archive.infolist()}
+            return {member.filename: _read_member(archive, member) for member in archive.infolist()}
     except _DAMAGE:
         raise invalid("body", "The file is a zip archive or a workbook (.xlsx) that is damaged or cut short.") from None
 
 
-def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, budget: Budget) -> bytes:
+def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     if member.flag_bits & 1:
         raise invalid("body", "The zip archive has a password. Unpack it first.")
-    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # the others cannot be read in chunks
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise invalid("body", "The zip archive is not compressed with Deflate, the usual method. Unpack it first.")
-    with archive.open(member) as stream:
-        return _read_all(stream, budget)
-
-
-def _read_all(stream: IO[bytes] | gzip.GzipFile, budget: Budget) -> bytes:
-    """Counts what comes out, since the size that an archive declares may be false."""
-    chunks = []
-    while chunk := stream.read(_CHUNK_BYTES):
-        budget.spend("bytes", len(chunk))
-        chunks.append(chunk)
-    return b"".join(chunks)
+    return archive.read(member)

@@ -1,9 +1,9 @@
 """Turns a chain file into the series to list, their quotes, and the rows that could not be used."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
-from exchange.chains.budget import Budget, TooMuch
 from exchange.chains.cells import mentions_series, show
 from exchange.chains.collector import Chain, Collector, Origin
 from exchange.chains.documents import looks_like_json, read_document
@@ -12,11 +12,11 @@ from exchange.chains.headings import names_prices, names_strike
 from exchange.chains.options import ChainOptions, Unsettled
 from exchange.chains.parts import Part, unpack
 from exchange.chains.recency import QuoteTimes
-from exchange.chains.source import Source
+from exchange.chains.source import Source, check_one_value_serves
 from exchange.chains.symbols import is_occ
 from exchange.chains.tables import Table, find_tables
 from exchange.chains.terms import read_by_terms
-from exchange.chains.text import SAVE_AS_CSV, read_text, split_lines
+from exchange.chains.text import MAX_LINES, SAVE_AS_CSV, read_text, split_lines
 from exchange.chains.titles import from_name, from_sheet_name
 from exchange.model.errors import Rejected, invalid
 
@@ -25,10 +25,14 @@ _SNIFFED_CHARACTERS = 20_000
 _MOST_FAULTS_SHOWN = 50
 
 
+class _TooLong(Rejected):
+    """It refuses the whole upload, where another fault in one file of an archive leaves out only that file."""
+
+
 def read_chain(content: bytes, today: date, options: ChainOptions = _NO_OPTIONS) -> Chain:
     """Read the series that expire on `today` or later. A file that is of no use at all is Rejected."""
     reader = _Reader(today, options)
-    parts = list(unpack(Part(content), reader.budget))
+    parts = list(unpack(Part(content)))
     if not parts:
         raise invalid("body", "The archive or workbook is empty.")
     for place, part in enumerate(parts):
@@ -38,27 +42,35 @@ def read_chain(content: bytes, today: date, options: ChainOptions = _NO_OPTIONS)
 
 class _Reader:
     def __init__(self, today: date, options: ChainOptions) -> None:
-        self.options, self.budget, self.collector = options, Budget(), Collector(today, options)
+        self.options, self.collector = options, Collector(today, options)
+        self.lines = 0
         self.options_used: set[str] = set()
+        self.covered: dict[str, dict[str, None]] = defaultdict(dict)
         self.table_faults: list[str] = []
         self.part_faults: list[str] = []
 
     def read_part(self, part: Part, place: int, label: str) -> None:
         try:
-            tables = tables_of(part, self.budget)
+            tables = tables_of(part)
         except Rejected as error:
-            if not label or isinstance(error, TooMuch):
+            if not label or isinstance(error, _TooLong):
                 raise
             self.part_faults.append(f"{label} was left out. {error.detail.removeprefix('body: ')}")
             return
-        names = [(part.name, (from_sheet_name if part.is_sheet else from_name)(part.name))]
-        source = Source(tables, self.options, [*names, (self.options.file_name, from_name(self.options.file_name))])
+        self.lines += sum(len(table.rows) for table in tables)
+        if self.lines > MAX_LINES:
+            raise _too_long()
+        named = (from_sheet_name if part.is_sheet else from_name)(part.name)
+        source = Source(tables, self.options, (part.name, named), is_one_of_several=bool(label))
         for table in tables:
             self._read_table(table, source, Origin(place, label, QuoteTimes(table, source), by_terms=False))
         self.options_used |= source.options_used
         self.collector.warnings |= source.warnings
+        for term, words in source.covered.items():
+            self.covered[term] |= words
 
     def finish(self) -> Chain:
+        check_one_value_serves(self.covered)
         faults = [*self.table_faults, *self.part_faults]
         if faults and not self.collector.expiries:
             raise invalid("body", faults[0])
@@ -110,22 +122,27 @@ def _entries_of(table: Table, source: Source) -> tuple[list[Entry | Skipped], bo
     return read_by_symbols(table), False  # which says what is wrong with each symbol
 
 
-def tables_of(part: Part, budget: Budget) -> list[Table]:
+def tables_of(part: Part) -> list[Table]:
     text = read_text(part.content)
     if looks_like_json(text) and not part.is_sheet:
         try:
-            return [read_document(text, budget)]
+            return [read_document(text)]
         except Rejected:
             if not _is_only_a_title(text):
                 raise
-    if part.was_packed:
-        budget.spend("cells", max(map(text.count, ",;\t|")))
     lines = split_lines(text)
-    budget.spend("lines", len(lines))
+    if len(lines) > MAX_LINES:
+        raise _too_long()
     tables = find_tables(lines)
     if not any(names_prices(table.header.cells) for table in tables):
         raise _not_a_chain(lines, tables)
     return tables
+
+
+def _too_long() -> _TooLong:
+    """Each line may come back as a skipped row, so this bounds the reply."""
+    detail = f"body: The file has more than {MAX_LINES:,} lines or records. Split it and send each part."
+    return _TooLong("invalid_request", detail, "body")
 
 
 def _is_only_a_title(text: str) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from exchange.chains.cells import mentions_series, show
+from exchange.chains.cells import is_blank, mentions_series, show
 from exchange.chains.headings import is_symbol_name, name_of, names_prices, names_strike
 from exchange.chains.symbols import read_terms
 from exchange.chains.text import MAX_LINE_LENGTH, split_row
@@ -13,7 +13,7 @@ from exchange.chains.text import MAX_LINE_LENGTH, split_row
 _SEPARATORS = ",;\t|"
 _DECLARED_SEPARATOR = re.compile(r"\"?sep=([^\w\"' ])\"?[,;\t]*", re.IGNORECASE)  # Excel's first line
 _NO_CONTENT = re.compile(r"[\s,;|\"=:-]*|```\w*")
-_HEADER_HINT = re.compile(r"bid|symbol|contract|ticker|strike|\"(?:occ|osi|option|series)", re.IGNORECASE)
+_HEADER_HINT = re.compile(r"bid|buy|symbol|contract|ticker|strike|\"(?:occ|osi|option|series)", re.IGNORECASE)
 _BARE_NUMBER = re.compile(r"\s*\$?[0-9.,]+\s*")
 _SAMPLED_ROWS = 50
 
@@ -50,10 +50,13 @@ class Table:
         lengths = {width, len(self.header.cells)}
         if not any(len(row.cells) in lengths for row in rows):
             lengths.add(width + 1)  # every row may end in a separator
+        # Where the rows end in a separator as the header does, a dash may stand in that last, unnamed cell.
+        padded = width < len(self.header.cells) and sum(len(row.cells) > width for row in rows) * 2 > len(rows)
+        is_empty = is_blank if padded else _is_space
         return {
             row.line: row.fault or self._misaligned(row, width)
             for row in self.rows
-            if row.fault or len(row.cells) not in lengths or _filled_width(row.cells) > width
+            if row.fault or len(row.cells) not in lengths or not all(map(is_empty, row.cells[width:]))
         }
 
     def _misaligned(self, row: Row, width: int) -> str:
@@ -131,8 +134,12 @@ def _has_number(cells: Sequence[str]) -> bool:
     return any(map(_BARE_NUMBER.fullmatch, cells))
 
 
+def _is_space(cell: str) -> bool:
+    return not cell.strip()
+
+
 def _filled_width(cells: Sequence[str]) -> int:
     width = len(cells)
-    while width and not cells[width - 1].strip():
+    while width and _is_space(cells[width - 1]):
         width -= 1
     return width

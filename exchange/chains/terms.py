@@ -1,11 +1,13 @@
 """Reads a table that gives each option's expiry, strike and type, in columns, titles or a vendor's own symbols."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from functools import cache, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from exchange.chains.cells import STRIKE_RANGE, find_decimal_mark, is_blank, is_number, read_price, read_strike, show
@@ -18,10 +20,10 @@ from exchange.chains.source import Source
 from exchange.chains.strikes import Point, find_strike_unit
 from exchange.chains.symbols import read_terms, read_ticker
 from exchange.chains.tables import Row, Table
+from exchange.chains.titles import CELLS_IN_A_TITLE
 from exchange.model.instruments import OptionType, parse_series
 
 _DECIMAL = re.compile(r"[0-9][.,][0-9]")
-_CELLS_IN_A_TITLE = 3
 
 
 class _Draft(NamedTuple):
@@ -44,6 +46,7 @@ class _TermsReader:
         self.columns = Columns(table)
         self.sides = self.columns.sides()
         self.tickers = self.columns.roots()
+        self.unread = self.columns.unread(self.sides)
         self.numbers = [at for side in self.sides for at in (side.strike, *side.prices) if at is not None]
         mark = table.decimal_mark or find_decimal_mark(self._cells(self.numbers))
         mark = mark or ("." if table.separator == "," else None)
@@ -56,6 +59,7 @@ class _TermsReader:
 
     def read(self) -> list[Entry | Skipped]:
         found = list(self._drafts())
+        _check_types([each for each in found if isinstance(each, _Draft) and each.side.is_untyped], self.cents_of)
         unit = self._strike_unit([each.point for each in found if isinstance(each, _Draft) and not each.is_occ])
         return [_entry(each, unit) if isinstance(each, _Draft) else each for each in found]
 
@@ -77,7 +81,7 @@ class _TermsReader:
         cells = row.cells
         if row.fault or any(self.is_number(cells[at]) for at in self.numbers if at < len(cells)):
             return False
-        return sum(not is_blank(cell) for cell in cells) <= _CELLS_IN_A_TITLE and not any(map(read_terms, cells))
+        return sum(not is_blank(cell) for cell in cells) <= CELLS_IN_A_TITLE and not any(map(read_terms, cells))
 
     def _read_title(self, row: Row) -> Iterator[Skipped]:
         before, text = self.source.context, self.table.separator.join(row.cells)
@@ -109,6 +113,7 @@ class _TermsReader:
                 raise ValueError(f"The header has no bid and ask for a {stated}.")
             return None
         ticker, expiry, option_type, *_ = self.source.fill(
+            {term: cells[at].strip() for term, at in self.unread.items() if not is_blank(cells[at])},
             ticker=(terms and terms.root) or self._ticker(cells),
             expiry=terms.expiry if terms else self._expiry(cells, side),
             option_type=side.option_type or stated,
@@ -154,7 +159,7 @@ class _TermsReader:
 
     def _expiry_with_year(self, cell: str) -> date:
         try:
-            expiry = self.source.fill(expiry=None).expiry
+            expiry = self.source.fill({}, expiry=None).expiry
         except Unsettled as error:
             raise Unsettled(f"The expiry {show(cell)} has no year. {error}") from None
         assert expiry
@@ -175,6 +180,27 @@ class _TermsReader:
                 with suppress(ValueError):
                     spots.append(self.strike_of(cell))
         return find_strike_unit(points, self.table.header.cells, sorted(spots)[len(spots) // 2] if spots else None)
+
+
+def _check_types(drafts: Sequence[_Draft], cents_of: Callable[[str], int | None]) -> None:
+    """A type that came from a title, a name or an option must fit the prices: calls get cheaper as strikes rise."""
+    seen: Counter[tuple[object, ...]] = Counter()
+    runs: dict[tuple[object, ...], list[tuple[Decimal, int, int]]] = defaultdict(list)
+    for row, side, point, *_ in drafts:
+        seen[point[:4]] += 1  # a strike that comes again may begin the other type's rows
+        with suppress(ValueError):
+            if point.ask and seen[point[:4]] <= 2:
+                quote = (point.strike, cents_of(row.cells[side.prices.bid]) or 0, point.ask)
+                runs[*point[:3], seen[point[:4]]].append(quote)
+    for (*_, option_type, turn), quotes in runs.items():
+        steps = list(pairwise(sorted(quotes, reverse=option_type == "put")))
+        wrong, right = sum(b[1] > a[2] for a, b in steps), sum(a[1] > b[2] for a, b in steps)
+        if wrong > 2 * right and (wrong > 1 or turn == 2):
+            other = "put" if option_type == "call" else "call"
+            raise Unsettled(
+                f"Rows that would be read as {option_type}s have the prices of {other}s. "
+                "Add a column named type, with call or put in each row."
+            )
 
 
 def _entry(draft: _Draft, unit: StrikeUnit) -> Entry | Skipped:

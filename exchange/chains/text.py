@@ -34,7 +34,6 @@ _SNIFFED_BYTES = 4_096
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # ASCII as East Asian keyboards type it
 _PLAIN = _INVISIBLE | _FULL_WIDTH
-_SLICE = 2**16
 
 
 def read_text(content: bytes) -> str:
@@ -44,8 +43,8 @@ def read_text(content: bytes) -> str:
     if content[257:263] in (b"ustar\0", b"ustar "):
         raise invalid("body", "The file is a tar archive. Send the chain itself, or a .zip or .gz of it.")
     text = _decode(content)
-    if not text.isascii():  # in slices, since no other thread runs during one call
-        text = "".join(text[at : at + _SLICE].translate(_PLAIN) for at in range(0, len(text), _SLICE))
+    if not text.isascii():
+        text = text.translate(_PLAIN)
     text = text.rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     if not text.strip():
         raise invalid("body", "The file is empty. Send an option chain as the request's body.")

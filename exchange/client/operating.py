@@ -44,6 +44,7 @@ class ChainOptions(TypedDict, total=False):
     date_order: str | None
     strike_unit: str | None
     file_name: str | None
+    preview: bool | None
 
 
 class Operating(Reading):

@@ -342,6 +342,8 @@ class LoadedChain(Reply):
     quoted: int
     skipped: list[Fields]
     classes: list[Fields]
+    new_series: int
+    new_classes: list[str]
     warnings: list[str]
 
 

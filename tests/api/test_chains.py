@@ -4,6 +4,8 @@ import pytest
 from click.testing import CliRunner
 
 from api.cli.load_chain import load_chain
+from exchange.chains import loading
+from tests.chains.packing import with_styles
 from tests.chains.reading import SAMPLES
 from tests.support.client import MOC_KEY, order_body
 
@@ -42,14 +44,36 @@ def test_a_class_that_exists_keeps_its_settings_and_the_reply_warns(venue):
 
 
 def test_the_query_settles_what_the_file_leaves_open(venue):
-    text = "expiry,strike,bid,ask\n03/04/2027,5000,1.00,1.10"
+    text = "expiry,strike,bid,ask\n03/05/2027,5000,1.00,1.10"
     query = {"underlying": "xyz", "option_type": "PUT", "date_order": "dmy", "strike_unit": "thousandths"}
     for name in query:
         rest = {other: value for other, value in query.items() if other != name}
         assert f"{name}=" in venue.moc.refused("POST", "/chains", text, **rest)["detail"]
     assert venue.moc.all("/classes") == []
     venue.moc.call("POST", "/chains", text, **query)
-    assert venue.moc.get("/books/XYZ270403P00005000")["nbbo"] == {"bid": "1.00", "ask": "1.10"}
+    assert venue.moc.get("/books/XYZ270503P00005000")["nbbo"] == {"bid": "1.00", "ask": "1.10"}
+
+
+def test_a_preview_gives_the_loads_reply_and_changes_nothing(venue):
+    venue.moc.call("POST", "/chains", f"symbol,bid,ask\n{SPX},1.00,1.10")
+    previewed = venue.moc.call("POST", "/chains", CHAIN, preview="true", schedule="late")
+    assert (previewed["listed"], previewed["new_series"], previewed["new_classes"]) == (2, 1, ["SPXW"])
+    assert [each["symbol"] for each in venue.moc.all("/classes")] == ["SPX"]
+    assert venue.moc.get(f"/books/{SPX}")["nbbo"]["bid"] == "1.00"
+    assert venue.moc.call("POST", "/chains", CHAIN, schedule="late") == previewed
+
+
+def test_an_expiry_on_a_day_without_trading_is_warned_of(venue):
+    loaded = venue.moc.call("POST", "/chains", CHAIN.replace("SPXW270115", "SPXW270117"))
+    (warning,) = loaded["warnings"]
+    assert loaded["listed"] == 2 and "2027-01-17" in warning
+
+
+def test_a_file_that_needs_too_much_memory_is_refused_and_the_server_goes_on(venue, monkeypatch):
+    monkeypatch.setattr(loading, "MAX_CHAIN_MEMORY_BYTES", 150 * 2**20)
+    refused = venue.moc.refused("POST", "/chains", with_styles("<xf/>" * 3_000_000))
+    assert refused["status"] == 422 and "150 MB of memory" in refused["detail"]
+    assert venue.moc.call("POST", "/chains", CHAIN)["listed"] == 2
 
 
 @pytest.mark.parametrize("expiry", ["2027-02-30", "1/15/2027", "1999-01-15", "2027-W02-5"])
@@ -73,6 +97,6 @@ def test_the_command_sends_the_files_name_and_prints_the_classes_and_warnings(se
         "Listed 6 series, 6 with a quote. Skipped 0.",
     ])  # fmt: skip
     status, (message,) = run(unnamed)
-    assert status == 1 and "--underlying" in message and "--expiry" in message
+    assert status == 1 and "--underlying" in message and "--expiry" in message and "=" not in message
     assert run(unnamed, "--underlying", "ABC", "--expiry", "2049-03-19")[0] == 0
     assert server.moc.get("/books/ABC490319C00050000")["nbbo"] == {"bid": "3.15", "ask": "3.30"}

@@ -1,43 +1,11 @@
 import gzip
-import io
 import zipfile
 from datetime import datetime
 
-import openpyxl
 import pytest
 
-from exchange.model.limits import MAX_ARCHIVE_MEMBERS, MAX_UNPACKED_BYTES
+from tests.chains.packing import sheet_xml, with_sheet, workbook, zipped
 from tests.chains.reading import CALL, PLAIN, QUOTES, TERMS, all_quotes, quotes, read, refusal
-
-
-def zipped(members, method=zipfile.ZIP_DEFLATED):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", method) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return packed.getvalue()
-
-
-def workbook(sheets, hidden=()):
-    book = openpyxl.Workbook()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        sheet.sheet_state = "hidden" if name in hidden else "visible"
-        for row in rows:
-            sheet.append(row)
-    book.save(saved := io.BytesIO())
-    return saved.getvalue()
-
-
-def with_sheet(xml):
-    with zipfile.ZipFile(io.BytesIO(workbook({}))) as archive:
-        return zipped({name: archive.read(name) for name in archive.namelist()} | {"xl/worksheets/sheet1.xml": xml})
-
-
-def sheet_xml(rows):
-    namespace = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
-    return f'<worksheet xmlns="{namespace}"><sheetData>{rows}</sheetData></worksheet>'
-
 
 SHEET = [
     ["Options for XYZ"],
@@ -91,13 +59,8 @@ def locked():
 
 ENTITIES = '<!DOCTYPE x [<!ENTITY a "aaaaaaaa">]>'
 REFUSED = {
-    "64 MB": lambda: gzip.compress(bytes(MAX_UNPACKED_BYTES + 1), 1),
-    "unpacks to more": lambda: zipped(dict.fromkeys("ab", b" " * (MAX_UNPACKED_BYTES // 2 + 1))),
-    "1,000 files": lambda: zipped({str(at): "" for at in range(MAX_ARCHIVE_MEMBERS + 1)}),
     "nested more than 3": lambda: gzip.compress(gzip.compress(gzip.compress(gzip.compress(PLAIN.encode())))),
-    "250,000 lines": lambda: zipped(dict.fromkeys("ab", "x\n" * 130000)),
-    "5,000,000 cells": lambda: gzip.compress(b"," * 5_000_001),
-    "cells or values": lambda: with_sheet(sheet_xml("".join(f'<row><c r="XFD{at}"/></row>' for at in range(1, 400)))),
+    "250,000 lines": lambda: zipped(dict.fromkeys("ab", TERMS + f"{CALL}\n" * 130_000)),
     "lines or records": lambda: with_sheet(sheet_xml('<row r="999999"><c r="A999999"><v>1</v></c></row>')),
     "damaged workbook": lambda: with_sheet(ENTITIES + sheet_xml('<row><c t="str"><v>&a;</v></c></row>')),
     "gzip archive that is damaged": lambda: gzip.compress(PLAIN.encode())[:-12],

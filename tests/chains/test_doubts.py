@@ -52,14 +52,14 @@ def test_other_file_names_give_nothing(name):
 
 
 def test_the_order_of_day_and_month():
-    text = TERMS + "XYZ,03/04/2027,50,C,1,2\nXYZ,05/05/2027,50,C,1,2\n"
-    assert "'03/04/2027'" in refusal(text) and "date_order=mdy (--date-order mdy)" in refusal(text)
+    text = TERMS + "XYZ,03/05/2027,50,C,1,2\nXYZ,05/05/2027,50,C,1,2\n"
+    assert "'03/05/2027'" in refusal(text) and "date_order=mdy (--date-order mdy)" in refusal(text)
     for more, options, first in [
-        ("", {"date_order": "mdy"}, "270304"),
-        ("", {"date_order": "dmy"}, "270403"),
-        ("XYZ,06/18/2027,50,C,1,2", {}, "270304"),
-        ("XYZ,18/06/2027,50,C,1,2", {}, "270403"),
-        ("Downloaded as of 12-31-2026 04:05pm", {}, "270304"),
+        ("", {"date_order": "mdy"}, "270305"),
+        ("", {"date_order": "dmy"}, "270503"),
+        ("XYZ,06/18/2027,50,C,1,2", {}, "270305"),
+        ("XYZ,18/06/2027,50,C,1,2", {}, "270503"),
+        ("Downloaded as of 12-31-2026 04:05pm", {}, "270305"),
     ]:
         assert next(iter(all_quotes(text + more, **options))) == f"XYZ{first}C00050000"
     assert "date_order" in refusal(text + "XYZ,06/18/2027,50,C,1,2\nXYZ,18/06/2027,50,C,1,2")

@@ -10,6 +10,7 @@ RECORDS = [TERMS | {"type": "call"} | C, TERMS | {"type": "put"} | P]
 COLUMNS = {name: [record[name] for record in RECORDS] for name in RECORDS[0]}
 ROWS = [list(record.values()) for record in RECORDS]
 NO_PRICES = dict.fromkeys(("c_Bid", "c_Ask", "p_Bid", "p_Ask", "strike", "expiryDate"))
+NSE = {"strikePrice": 52.5, "expiryDate": "15-01-2027", "underlying": "XYZ", "underlyingValue": 51.2}
 NASDAQ = {"expiryDate": "Jan 15", "c_Bid": "1.15", "c_Ask": "1.20", "strike": "52.50", "p_Bid": "--", "p_Ask": "0.05"}
 
 SHAPES = {
@@ -20,7 +21,7 @@ SHAPES = {
     "pandas split": {"columns": list(COLUMNS), "index": [0, 1], "data": ROWS},
     "pandas table": {"schema": {"fields": [{"name": name, "type": "x"} for name in COLUMNS]}, "data": RECORDS},
     "rows under a header": [list(COLUMNS), *ROWS],
-    "keys say it all": {"XYZ": {"2027-01-15": {"calls": {"52.5": C}, "puts": {"52.5": P}}}},
+    "keys say the terms": {"symbol": "XYZ", "2027-01-15": {"calls": {"52.5": C}, "puts": {"52.5": P}}},
     "terms from above": {"symbol": "XYZ", "chains": [{"expiration": "2027-01-15", "strikes": [
         {"strike": 52.5, "call": {"prices": C}, "put": {"prices": P}},
     ]}]},
@@ -53,6 +54,23 @@ SHAPES = {
     ]},
     "barchart": {"data": {"Call": [{"symbol": "XYZ|20270115|52.50C", "bidPrice": "1.15", "askPrice": "1.2", "raw": C}],
                           "Put": [{"symbol": "XYZ|20270115|52.50P", "bidPrice": "0", "askPrice": "0.05", "raw": P}]}},
+    "nse, third version": {"records": {"data": [{
+        "expiryDates": "15-Jan-2027", "strikePrice": 52.5,
+        "CE": NSE | {"buyPrice1": 1.15, "buyQuantity1": 75, "sellPrice1": 1.2, "sellQuantity1": 150},
+        "PE": NSE | {"buyPrice1": 0, "buyQuantity1": 0, "sellPrice1": 0.05, "sellQuantity1": 75},
+    }]}},
+    "nse's books": {"info": {"symbol": "XYZ"}, "stocks": [
+        {"metadata": {"expiryDate": "15-Jan-2027", "optionType": kind, "strikePrice": 52.5}, "marketDeptOrderBook": {
+            "bid": [{"price": quote["bid"], "quantity": 75}, {"price": 0, "quantity": 0}],
+            "ask": [{"price": quote["ask"], "quantity": 75}, {"price": 9, "quantity": 75}],
+        }} for kind, quote in (("Call", C), ("Put", P))
+    ]},
+    "dhan": {"symbol": "XYZ", "expiry": "2027-01-15", "data": {"oc": {"52.500000": {
+        "ce": {"top_bid_price": 1.15, "top_bid_quantity": 75, "top_ask_price": 1.2},
+        "pe": {"top_bid_price": 0, "top_bid_quantity": 0, "top_ask_price": 0.05},
+    }}}},
+    "upstox": {"data": [TERMS | {"call_options": {"market_data": C}, "put_options": {"market_data": P}}]},
+    "letters as keys": {"C": [TERMS | C], "P": [TERMS | P]},
     "the stock inside each": [record | {"underlying": {"bid": 51, "ask": 52}} for record in RECORDS],
 }  # fmt: skip
 
@@ -103,8 +121,6 @@ def test_the_latest_day_wins_when_days_are_keys():
         (json.dumps(COLUMNS | {"bid": [1.15]}), "differ in length"),
         pytest.param("[" * 33 + "]" * 33, "nested more than 32", id="deep"),
         pytest.param("[" * 500_000, "nested more than 32", id="very deep"),
-        pytest.param("[[" + "0," * 5_000_001 + "0]]", "5,000,000 cells", id="many values"),
-        pytest.param("[" + "[]," * 1_000_000 + "[]]", "1,000,000 objects", id="many lists"),
         pytest.param(json.dumps({f"x{at}": CALL for at in range(200)}), "different names", id="many names"),
     ],
 )

@@ -89,11 +89,18 @@ NAMED = {
     "52.5,XYZ 1/15/27 C52.5,1.15,1.2,52.5,XYZ 1/15/27 P52.5,0,0.05",
     "nasdaq's page": 'Symbol: XYZ\nExp. Date,Bid,Ask,Strike,Bid,Ask\n"January 15, 2027"\n'
     "Jan 15,1.15,1.20,52.50,--,0.05",
-    "sections": "XYZ Option Chain\nCalls for January 15, 2027\nStrike,Bid,Ask\n52.5,1.15,1.2\n\n"
+    "sections": "Option Chain for XYZ\nCalls for January 15, 2027\nStrike,Bid,Ask\n52.5,1.15,1.2\n\n"
     '"Puts for January 15, 2027"\n'
     "Strike,Bid,Ask\n52.5,0,0.05",
     "sections under one header": "Options for XYZ\nExpiry: 2027-01-15\nStrike,Bid,Ask\n"
     "Calls\n52.5,1.15,1.2\nPuts\n52.5,0,.05",
+    "nse through pandas": "strikePrice,expiryDate,PE.underlying,PE.bidQty,PE.bidprice,PE.askPrice,CE.underlying,"
+    "CE.bidQty,CE.bidprice,CE.askPrice\n52.5,15-Jan-2027,XYZ,0,0,0.05,XYZ,75,1.15,1.2",
+    "a banner of PE and CE": "PE,,,,,CE,\nBid,Ask,Symbol,Expiry,Strike,Bid,Ask\n0,0.05,XYZ,2027-01-15,52.5,1.15,1.2",
+    "sections of CE and PE": "Symbol,XYZ\nExpiry,15-Jan-2027\nStrike,Bid,Ask\nCE\n52.5,1.15,1.2\nPE\n52.5,0,.05",
+    "a book's first level": "symbol,expiry,strike,type,buyPrice1,sellPrice1\nXYZ,2027-01-15,52.5,CE,1.15,1.2\n"
+    "XYZ,2027-01-15,52.5,PE,0,0.05",
+    "types under Symbol": stacked("Symbol,Stock,Expiry,Strike,Bid,Ask", "{T}E,XYZ,2027-01-15,52.5,{bid},{ask}"),
     "cboe, one exchange": "Calls,Bid,Ask,Puts,Bid,Ask,\n"
     "27 Jan 52.50 (XYZ2715A52.5-E),1.15,1.2,27 Jan 52.50 (XYZ2715M52.5-E),0,.05,",
 }
@@ -108,8 +115,9 @@ def test_samples(name):
         symbol: tuple(price and to_cents(price) for price in quote)
         for symbol, quote in EXPECTED[name]["series"].items()
     }
-    assert (quotes(chain), chain.skipped) == (wanted, [])
-    assert {terms.underlying for terms in chain.classes.values()} == {"ZQX"}
+    older = [2, 3, 4, 5] if name == "cboe_datashop_short_dates.csv" else []  # it has three days' quotes
+    assert (quotes(chain), [each.line for each in chain.skipped]) == (wanted, older)
+    assert {terms.underlying for terms in chain.classes.values()} == {symbol[:3] for symbol in wanted}
 
 
 @pytest.mark.parametrize("name", NAMED)

@@ -140,6 +140,23 @@ def test_the_clock_of_a_past_chain_runs_and_carries_on_after_a_restart(database,
         assert "Traceback" not in server.output and "wall clock" not in server.output
 
 
+def test_the_options_of_load_chain_read_the_file_and_set_up_its_class(database, tmp_path):
+    (path := tmp_path / "saved-2022-07-09.csv").write_text("strike,bid,ask\n50,3.00,3.20\n55,x,1")
+    options = "--demo", "--chain", path, "--clock", "manual", "--database-url", database, "--data-dir", tmp_path
+    refused = CliRunner().invoke(serve, list(map(str, options)), env={"EXCHANGE_OPTION_TYPE": "call"})
+    assert refused.output.endswith("Give it as in --expiry 2027-01-15.\n")
+    given = "--underlying", "xyz", "--expiry", "2022-08-19", "--ticks", "standard", "--schedule", "regular"
+    variables = {"EXCHANGE_OPTION_TYPE": "call", "EXCHANGE_PROTECTIONS": "none"}
+    with Served(*options, *given, environment=variables) as server:
+        await_line(server)
+        (made,) = server.moc.all("/classes")
+        assert [made[name] for name in ("ticks", "schedule", "protections", "state")] == [
+            "standard", "regular", None, "open",
+        ]  # fmt: skip
+        assert server.moc.get(f"/books/{CALL}")["nbbo"] == {"bid": "3.00", "ask": "3.20"}
+        assert "line 3: " in server.output
+
+
 def test_a_database_that_is_past_the_whole_chain_is_refused(venue, database, tmp_path):
     with Served("--demo", "--chain", write_chain(tmp_path), "--database-url", database, wait=False) as server:
         assert server.process.wait(40) == 1
@@ -153,6 +170,9 @@ def test_a_database_that_is_past_the_whole_chain_is_refused(venue, database, tmp
         (["--demo", "--chain", "missing.csv"], "No such file"),
         (["--demo", "--chain", "."], "Is a directory"),
         (["--demo", "--chain", "xyz-2022-07-08.csv", "--start-at", "2023-01-03T15:00:00Z"], "expired by --start-at"),
+        (["--demo", "--ticks", "penny"], "--ticks is for a chain file"),
+        (["--demo", "--chain", "xyz-2022-07-08.csv", "--expiry", "soon"], "for '--expiry'"),
+        (["--demo", "--chain", "xyz-2022-07-08.csv", "--underlying", "a b"], "for '--underlying'"),
         (["--demo", "--start-at", "2022-07-08T15:00:00Z"], "--clock manual"),
     ],
 )

@@ -83,6 +83,8 @@ define(
             many(shape(**only(_CLASS_FIELDS, "symbol underlying ticks"))),
             "The file's classes, as they now stand.",
         ),
+        new_series=(INT, "How many of the file's series were not listed before."),
+        new_classes=(many(TEXT), "The symbols of the classes that did not exist before."),
         warnings=(many(TEXT), "Sentences on what was assumed or ignored in reading the file."),
     ),
 )
