@@ -9,6 +9,7 @@ from exchange.model.commands import Command, Repeated
 from exchange.model.errors import Rejected
 from exchange.model.orders import Order
 from exchange.model.participants import Key
+from exchange.store.writing.hiding import auction_told_of
 from exchange.store.writing.journal import Journal
 
 
@@ -47,6 +48,8 @@ class Runner:
         else:
             journal.record(command, self.key, now, "accepted", result, market.events, name)
             self._publisher.publish()
+        if market.auctions and (auction_id := auction_told_of(market, command, result)):
+            journal.hide_last(auction_id)
         return result
 
     def note(self, command: Command) -> None:
