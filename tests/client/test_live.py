@@ -1,5 +1,6 @@
 """Streams, sessions and local books."""
 
+from datetime import timedelta
 from decimal import Decimal
 from random import Random
 from threading import Timer
@@ -102,3 +103,49 @@ def test_local_books_agree_with_the_server(market):
         moc.update_class(market.name, state="halted")
         agree(*books)
         assert (books[0].book.state, books[0].book.volume) == ("halted", 0)
+
+
+def agrees(local, moc):
+    truth = moc.book(local.book.instrument).json | {"sequence": 0}
+    return local.wait_for(lambda book: book.json | {"sequence": 0} == truth, 10)
+
+
+@pytest.mark.parametrize("ending", ["delisted", "expired"])
+def test_a_local_book_is_delisted_with_its_series_or_a_leg(market, ending):
+    moc, broker = market.moc, market.broker
+    (series,) = moc.add_series(f"{market.name}{moc.clock().now + timedelta(days=1):%y%m%d}C00010000")
+    moc.set_away_quotes([(series.symbol, "0.50", "0.60")])
+    spread = [Leg(market.a, "buy"), Leg(series.symbol, "sell")]
+    resting = {"time_in_force": "gtc", **CUSTOMER}
+    broker.place_order(series.symbol, "buy", 1, "0.55", **resting)
+    names = series.symbol, broker.place_order(spread, "buy", 1, "1.35", **resting).strategy, market.b
+    *ended, other = map(broker.local_book, names)
+    if ending == "delisted":
+        moc.delist_series(series.symbol)
+    else:
+        moc.advance_clock(2 * 24 * 3_600_000)
+    moc.update_class(market.name, state="halted")
+    sequence = other.wait_for(lambda book: book.state == "halted", 10).sequence
+    for local in ended:
+        book = local.wait_for(lambda book: book.sequence >= sequence, 10)
+        assert (book.state, book.bids, book.nbbo or book.cnbbo) == ("delisted", [], (None, None))
+    if ending == "delisted":
+        moc.add_series(series.symbol)
+        assert [agrees(local, moc).state for local in ended] == ["halted"] * 2
+
+
+def test_the_local_book_of_a_strategy_without_orders_follows_its_legs(market):
+    moc, broker, strategy = market.moc, market.broker, f"B1.{market.a}_S1.{market.b}"
+    order = broker.place_order(strategy, "buy", 1, "0.75", **CUSTOMER)
+    changes = [
+        lambda: broker.cancel_order(order.id),
+        lambda: moc.set_away_quotes([(market.a, "2.00", "2.10")]),
+        lambda: market.maker.put_quotes([(market.a, ("2.01", 5), ("2.09", 5)), (market.b, ("1.00", 5), ("1.10", 5))]),
+        lambda: moc.announce_extended_cnbbo(20, "0.50", class_=market.name, waive_notice=True, reason="A test."),
+        lambda: moc.update_class(market.name, state="halted"),
+    ]
+    with broker.local_book(strategy) as local:
+        for change in changes:
+            before = local.book.json | {"sequence": 0}
+            change()
+            assert agrees(local, moc).json | {"sequence": 0} != before
