@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Callable
 
-from exchange.client import Chain, ChainRow, Client, ExchangeError, Fields, Fill
+from exchange.client import Chain, ChainRow, Client, ExchangeError, Fields, Fill, OutcomeUnknown, Unavailable
 
 PATIENCE_S = 3  # for an exchange that does not answer
 
@@ -30,9 +30,17 @@ def run(program: Callable[[Client, argparse.Namespace], None], parser: argparse.
     except ValueError as error:  # a URL or a key that cannot be one
         parser.error(str(error))
     except ExchangeError as error:
-        sys.exit(f"{'The exchange refused' if error.status else 'Cannot reach the exchange'}: {error.detail}")
+        sys.exit(in_words(error))
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def in_words(error: ExchangeError) -> str:
+    if isinstance(error, OutcomeUnknown):
+        return f"The outcome is unknown: {error.detail}"
+    if isinstance(error, Unavailable) or error.code == "unexpected_reply":
+        return f"Cannot reach the exchange: {error.detail}"
+    return f"The exchange refused: {error.detail}"
 
 
 def nearest_calls(client: Client, option_class: str) -> list[ChainRow]:

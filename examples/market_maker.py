@@ -1,18 +1,20 @@
 """A Market Maker: joins the away market in a class's nearest calls, and answers their auctions.
 
-Its quotes are Session Orders: however this program ends, they are cancelled.
+Its quotes are Session Orders: however this program ends, they are cancelled. When the exchange restarts, it opens a new
+session and quotes again.
 """
 
 import argparse
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from decimal import ROUND_DOWN, ROUND_UP, Decimal
 from threading import Thread
 
-from common import nearest_calls, options, run, show_fill
+from common import in_words, nearest_calls, options, run, show_fill
 
-from exchange.client import Client, ExchangeError, Fields, Quote, Stream
+from exchange.client import Client, ExchangeError, Fields, OutcomeUnknown, Quote, Stream, Unavailable
 
 SIZE = 20
 MOST_QUOTES = 1_000  # in one request
@@ -21,9 +23,32 @@ CENT = Decimal("0.01")
 
 
 class MarketMaker:
-    def __init__(self, client: Client, option_class: str, session_id: int) -> None:
-        self.client, self.option_class, self.session_id = client, option_class, session_id
+    def __init__(self, client: Client, option_class: str) -> None:
+        self.client, self.option_class = client, option_class
+        self.session_id = 0
+        self.fills: Stream | None = None
         self.midpoints: dict[str, Decimal] = {}
+
+    def serve(self) -> str | None:
+        """Quote under a new session for as long as that lasts. Gives the reason for its end."""
+        client, last_seen = self.client, self.fills.sequence if self.fills else None  # so that no fill goes unprinted
+        with (
+            client.open_session() as session,
+            client.stream_events(type="order.filled", after=last_seen) as fills,
+            client.stream_market_data(class_=self.option_class, type="auction.started") as auctions,
+        ):
+            self.session_id, self.fills = session.id, fills
+            try:
+                print(f"Quoting {self.quote()} series of {self.option_class} under session {session.id}.", flush=True)
+                for stream, handle in ((fills, show_fill), (auctions, self.answer)):
+                    Thread(target=follow, args=(stream, handle), daemon=True).start()
+                while not session.lost.wait(REQUOTE_S):
+                    self.quote()
+            except ExchangeError as error:
+                if error.code != "session_not_open":
+                    raise
+                session.lost.wait(REQUOTE_S)  # for the reason, which is on its way
+            return session.end_reason or "disconnected"
 
     def quote(self) -> int:
         """Gives the number of series quoted. A side that has not changed keeps its place in the queue."""
@@ -58,22 +83,26 @@ def improved_price(auction: Fields, midpoint: Decimal) -> Decimal | None:
 
 
 def follow(stream: Stream, handle: Callable[[Fields], None]) -> None:
-    with suppress(ExchangeError):  # whatever ends a stream for good also ends the session, and so the program
+    with suppress(ExchangeError):  # whatever ends a stream for good also ends the session
         for event in stream:
             handle(event.data)
 
 
 def main(client: Client, given: argparse.Namespace) -> None:
-    with client.open_session() as session:
-        maker = MarketMaker(client, given.option_class, session.id)
-        fills = client.stream_events(type="order.filled")
-        auctions = client.stream_market_data(class_=given.option_class, type="auction.started")
-        print(f"Quoting {maker.quote()} series of {given.option_class} under session {session.id}.", flush=True)
-        for stream, handle in ((fills, show_fill), (auctions, maker.answer)):
-            Thread(target=follow, args=(stream, handle), daemon=True).start()
-        while not session.lost.wait(REQUOTE_S):
-            maker.quote()
-    sys.exit(f"The session has ended ({session.end_reason}), and its quotes with it.")
+    """It keeps going through restarts, but stops if the first try fails or somebody closes its session."""
+    maker = MarketMaker(client, given.option_class)
+    while True:
+        try:
+            reason = maker.serve()
+            if reason == "closed":
+                sys.exit("The session was closed, and its quotes with it.")
+            news = f"The session has ended ({reason}), and its quotes with it."
+        except (Unavailable, OutcomeUnknown) as error:
+            if maker.fills is None:
+                raise
+            news = in_words(error)
+        print(news, "Trying again.", flush=True)
+        time.sleep(REQUOTE_S)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.streams.conftest import Corner
 from tests.streams.listening import Stream, data_of, last_sequence
 from tests.support.client import order_body
 from tests.support.venues import clean_environment, eventually
@@ -129,6 +130,24 @@ def test_the_market_maker_stops_when_its_session_is_ended(market):
         market.maker.delete(f"/sessions/{session}")
         output, status = finish(process)
     assert status == 1 and "session" in output.lower() and "Traceback" not in output
+
+
+def test_the_market_maker_quotes_again_after_each_restart_until_its_key_is_revoked(server):
+    market = Corner(server)
+    market.moc.away(market.series[0], "2.00", "2.10")
+    market.moc.away(market.series[1], "1.00", "1.10")
+    with market_maker(market) as process:
+        for stop, wait_for in ((server.stop, "Trying again"), (server.kill, "Cannot reach")):
+            stop()
+            assert any(wait_for in line for line in process.stdout)
+            server.start()
+            assert any(line.startswith("Quoting 2 series") for line in process.stdout)
+            assert market.broker.order("buy", 3, "2.10", market.symbol)["status"] == "filled"
+            assert process.stdout.readline().startswith(f"  sold 3 {market.symbol} at 2.10")
+        (key,) = market.moc.all("/keys", participant=market.maker.id)
+        market.moc.delete(f"/keys/{key['id']}")
+        output, status = finish(process)
+    assert status == 1 and "revoked" in output.splitlines()[-1], output
 
 
 def test_the_examples_fail_in_plain_words(market):
