@@ -13,6 +13,7 @@ class ExchangeError(Exception):
         self.code: str = problem["code"]
         self.detail: str = problem.get("detail", "")
         self.status: int | None = problem.get("status")  # None if no server answered
+        self.retry_after: float | None = problem.get("retry_after")  # the seconds that the answer asked to wait
         self.fields: dict[str, list[str]] = problem.get("fields", {})
 
     def __str__(self) -> str:

@@ -5,7 +5,6 @@ import ssl
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from decimal import Decimal
 from functools import cache
 from itertools import count
 from threading import Event
@@ -15,6 +14,7 @@ from urllib.parse import quote
 
 import httpx
 
+from exchange.client import answers
 from exchange.client.errors import ExchangeError, OutcomeUnknown, Unavailable
 from exchange.client.values import Json, to_json, to_query
 
@@ -25,9 +25,6 @@ FIRST_PAUSE_S, LONGEST_PAUSE_S = 0.05, 1.0
 IDLE_S = 4.0  # less than servers and proxies allow, so that no command is sent down a connection as it closes
 
 NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
-NOT_TAKEN = ("rate_limited", "read_only")  # refused before it could become a command
-
-parse = json.JSONDecoder(parse_float=Decimal).decode
 
 
 @dataclass
@@ -37,6 +34,8 @@ class Request:
     body: Mapping[str, Any] | bytes | None = None
     query: Mapping[str, Any] = field(default_factory=dict)
     repeatable: bool = False  # may be sent again when the first may have been committed; a GET always may
+    traceable: bool = False  # when a retry is refused, the exchange or the caller looks for the first try's work
+    urgent: bool = False  # worthless if late, so it does not wait as long as Retry-After says
     names: Sequence[str] = ()  # the client_order_ids in it
     headers: Mapping[str, str] = field(default_factory=dict)
     timeout: float | None = None
@@ -60,9 +59,10 @@ class Link:
     def call(self, request: Request) -> Json:
         response = self.send(request)
         try:
-            answer: Json = parse(response.text)
+            answer: Json = answers.parse(response.text)
         except ValueError:
-            raise _problem(response) from None
+            request.in_doubt = request.method != "GET"
+            raise _verdict(request, answers.problem(response)) from None
         return answer
 
     def items(self, path: str, query: Mapping[str, Any], timeout: float | None = None) -> Iterator[Json]:
@@ -85,44 +85,47 @@ class Link:
         ends_at = monotonic() + (self.deadline if request.deadline is None else request.deadline)
         content, query = _content(request), to_query(request.query)  # once, since a caller's iterator gives only once
         pause, stop, first = FIRST_PAUSE_S, stop or Event(), self._current
+        not_before = [0.0] * len(self.urls)  # by each one's Retry-After
         for tries in count():
             index = (first + tries) % len(self.urls)
             url, sent = self.urls[index], False
-            try:
-                # A standby's 503 looks like that of a writer that failed in mid-commit, so ask before sending.
-                if once and url != self._proven:
-                    self._check_health(url)
-                built, sent = self._build(url, request, content, query, once), True
-                response = self.http.send(built, stream=stream)
-                if response.is_success:
-                    self._current, self._proven, request.status = index, url, response.status_code
-                    return response
-                response.read()
-                raise _problem(response)
-            except httpx.TransportError as error:
-                cause = str(error) or type(error).__name__
-                failure = ExchangeError({"code": "unreachable", "detail": f"No answer from {url}: {cause}"})
-                sent = sent and not isinstance(error, NEVER_SENT)
-            except ExchangeError as error:
-                if request.in_doubt and error.status in (401, 500):  # which says nothing of the earlier try
-                    raise _unknown(request, error) from None
-                if error.status not in (502, 503, 504) and error.code not in NOT_TAKEN:
-                    raise
-                failure, sent = error, sent and error.code not in NOT_TAKEN
-            self._proven = None
-            request.in_doubt |= sent and not reads
+            if monotonic() >= not_before[index]:
+                try:
+                    # A standby's 503 looks like that of a writer that failed in mid-commit, so ask before sending.
+                    if once and url != self._proven:
+                        self._check_health(url)
+                    built, sent = self._build(url, request, content, query, once), True
+                    response = self.http.send(built, stream=stream)
+                    if answers.is_success(response):
+                        self._current, self._proven, request.status = index, url, response.status_code
+                        return response
+                    response.read()
+                    raise answers.problem(response)
+                except httpx.RequestError as error:
+                    cause = str(error) or type(error).__name__
+                    failure = ExchangeError({"code": "unreachable", "detail": f"No answer from {url}: {cause}"})
+                    request.in_doubt |= sent and not reads and not isinstance(error, NEVER_SENT)
+                except ExchangeError as error:
+                    request.in_doubt |= sent and not reads and answers.may_have_run(error)
+                    if not answers.is_passing(error):
+                        raise _verdict(request, error) from None
+                    failure = error
+                    if error.retry_after and not request.urgent:
+                        not_before[index] = monotonic() + error.retry_after
+                self._proven = None
             if request.in_doubt and once:
                 break
             if (tries + 1) % len(self.urls) == 0:
-                if (left := ends_at - monotonic()) <= 0 or stop.wait(min(pause, left)):
+                now, soonest = monotonic(), min(not_before)
+                if max(now, soonest) >= ends_at or stop.wait(min(max(pause, soonest - now), ends_at - now)):
                     break
                 pause = min(2 * pause, LONGEST_PAUSE_S)
-        raise _unknown(request, failure) if request.in_doubt else Unavailable(failure.json)
+        raise unknown(request, failure) if request.in_doubt else Unavailable(failure.json)
 
     def _check_health(self, url: str) -> None:
         response = self.http.get(f"{url}/health", timeout=self.timeout)
         if response.status_code in (502, 503, 504):  # a proxy need not pass this path on at all
-            raise _problem(response)
+            raise answers.problem(response)
 
     def _build(self, url: str, request: Request, content: bytes | None, query: Json, once: bool) -> httpx.Request:
         headers = {"Authorization": f"Bearer {self.key}", **request.headers}
@@ -143,20 +146,16 @@ def _content(request: Request) -> bytes | None:
     return json.dumps(to_json(request.body)).encode() if isinstance(request.body, Mapping) else request.body
 
 
-def _unknown(request: Request, cause: ExchangeError) -> OutcomeUnknown:
+def _verdict(request: Request, refusal: ExchangeError) -> ExchangeError:
+    """A refusal speaks for an earlier try too only if that was as malformed, or if the exchange has looked for it."""
+    looked = request.traceable and refusal.code not in (answers.NOT_OURS, *answers.NOT_LOOKED_AT)
+    return refusal if not request.in_doubt or looked or refusal.code == "invalid_request" else unknown(request, refusal)
+
+
+def unknown(request: Request, cause: ExchangeError) -> OutcomeUnknown:
     detail = f"{request.method} {request.path} may or may not have been committed. {cause.detail}"
-    return OutcomeUnknown(
-        {"code": "outcome_unknown", "status": cause.status, "detail": detail, "client_order_ids": list(request.names)}
-    )
-
-
-def _problem(response: httpx.Response) -> ExchangeError:
-    try:
-        return ExchangeError(parse(response.text) | {"status": response.status_code})
-    except (ValueError, TypeError, KeyError):
-        where = response.url.copy_with(query=None, userinfo=b"")
-        detail = f"{where} answered {response.status_code}, and not as the exchange would: {response.text[:200]!r}"
-        return ExchangeError({"code": "unexpected_reply", "status": response.status_code, "detail": detail})
+    about = {"status": cause.status, "retry_after": cause.retry_after, "client_order_ids": list(request.names)}
+    return OutcomeUnknown({"code": "outcome_unknown", "detail": detail, **about})
 
 
 def _base(url: str) -> str:

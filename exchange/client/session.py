@@ -39,7 +39,7 @@ class Session:
         if not self.lost.is_set():
             self.end_reason = "closed"
             with suppress(ExchangeError):
-                self._link.call(Request("DELETE", path("sessions", self.id), repeatable=True, deadline=CLOSE_S))
+                self._link.call(Request("POST", path("sessions", self.id, "close"), repeatable=True, deadline=CLOSE_S))
         if self._stream:
             self._stream.close()
 
@@ -66,11 +66,10 @@ class Session:
             return next((str(each.end_reason) for each in ends), None)
 
     def _beat(self) -> str | None:
-        seconds = self.timeout_ms / 1_000
+        seconds, where = self.timeout_ms / 1_000, path("sessions", self.id, "heartbeat")
         try:
             while not self._closing.wait(seconds / BEATS_PER_TIMEOUT):
-                beat = Request("POST", path("sessions", self.id, "heartbeat"), repeatable=True, deadline=seconds)
-                self._link.call(beat)
+                self._link.call(Request("POST", where, repeatable=True, traceable=True, urgent=True, deadline=seconds))
         except ExchangeError as error:
             if error.code == "session_not_open":
                 with suppress(ExchangeError):

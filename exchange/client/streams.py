@@ -10,7 +10,8 @@ from typing import Any, Self
 
 import httpx
 
-from exchange.client.link import Link, Request, parse
+from exchange.client.answers import parse
+from exchange.client.link import Link, Request
 from exchange.client.replies import Event
 
 SILENCE_S = 15.0  # the server sends a keep-alive every 5 s

@@ -6,8 +6,9 @@ from decimal import Decimal
 from typing import Unpack
 
 from exchange.client import replies as r
-from exchange.client.errors import ExchangeError
-from exchange.client.link import Request, path
+from exchange.client.answers import NOT_LOOKED_AT
+from exchange.client.errors import ExchangeError, OutcomeUnknown
+from exchange.client.link import Request, path, unknown
 from exchange.client.reading import Reading
 from exchange.client.terms import (
     Amend,
@@ -41,11 +42,11 @@ class Trading(Reading):
 
     def amend_order(self, order: OrderRef, *, quantity: int | None = None, price: Price | None = None) -> r.Order:
         """`quantity` is the new total, including what has filled."""
-        return self._change(Amend(order, quantity, price), "PATCH", {"quantity": quantity, "price": price})
+        return self._change(Amend(order, quantity, price), "PATCH", "", {"quantity": quantity, "price": price})
 
     def cancel_order(self, order: OrderRef, *, reason: str | None = None) -> r.Order:
         """The MOC may cancel any firm's order, and must give a `reason`."""
-        return self._change(Cancel(order), "DELETE", None, reason)
+        return self._change(Cancel(order), "POST", "/cancel", None, reason)
 
     def release_order(self, id: int) -> r.Order:
         """Release to the book a Directed Order that is held for you."""
@@ -57,7 +58,7 @@ class Trading(Reading):
         request = _batch_request(commands)
         results = self._link.call(request)["results"]
         for command, result in zip(commands, results, strict=True):
-            if "error" in result and request.in_doubt and (done := self._done_before(command, result["error"])):
+            if "error" in result and (done := self._done_before(request, command, result["error"])):
                 result["order"] = done
                 del result["error"]
             if "order" in result and request.in_doubt:
@@ -72,7 +73,7 @@ class Trading(Reading):
         return [
             r.Failure(each)
             for each in self._link.call(request)["errors"]
-            if not (request.in_doubt and self._done_before(commands[each["index"]], each["error"]))
+            if not self._done_before(request, commands[each["index"]], each["error"])
         ]
 
     def put_quote(
@@ -144,40 +145,50 @@ class Trading(Reading):
         """Replace both limits. Each has `window_ms`, and any of `trades`, `contracts` and `premium`."""
         where = path("participants", self._named_or_own(participant), "risk-limits")
         body = {"quotes": quotes, "activity": activity, "reason": reason}
-        return self._send(r.RiskLimits, "PUT", where, body, repeatable=True)
+        return self._send(r.RiskLimits, "POST", where, body, repeatable=True)
 
     def close_session(self, id: int) -> r.SessionState:
         """End any of the firm's sessions, such as one that another program left open."""
-        return self._send(r.SessionState, "DELETE", path("sessions", id))
+        return self._send(r.SessionState, "POST", path("sessions", id, "close"))
 
     def _enter(self, where: str, body: Json, first: Json, *parts: str) -> Json:
         """`first` is the order that carries the name, and `parts` are the orders in a pair's reply."""
-        request = Request("POST", where, body, repeatable=True, names=[first["client_order_id"]])
+        request = Request("POST", where, body, repeatable=True, traceable=True, names=[first["client_order_id"]])
         reply = self._link.call(request)
         if request.status == 200:  # a repeat, whose reply leaves the fills out
             for order in [reply[part] for part in parts] or [reply]:
                 self._add_fills(order)
         return reply
 
-    def _change(self, command: Amend | Cancel, method: str, body: Json | None, reason: str | None = None) -> r.Order:
+    def _change(
+        self, command: Amend | Cancel, method: str, verb: str, body: Json | None, reason: str | None = None
+    ) -> r.Order:
         name = command.order if isinstance(command.order, str) else None
         where = path("orders", command.order) if name is None else "/orders"
-        request = Request(method, where, body, {"client_order_id": name, "reason": reason}, repeatable=True)
+        query = {"client_order_id": name, "reason": reason}
+        request = Request(method, where + verb, body, query, repeatable=True, traceable=True)
         try:
             order = self._link.call(request)
         except ExchangeError as error:
-            if not (request.in_doubt and (done := self._done_before(command, error.json))):
+            if isinstance(error, OutcomeUnknown) or not (done := self._done_before(request, command, error.json)):
                 raise
             order = done
         if request.in_doubt and isinstance(command, Amend):
             self._add_fills(order)
         return r.Order(order)
 
-    def _done_before(self, command: Command, problem: Json) -> Json | None:
-        """The order, if a retry was refused only because the try before it had done the work."""
-        if isinstance(command, NewOrder) or problem["code"] != "order_not_open":
+    def _done_before(self, request: Request, command: Command, problem: Json) -> Json | None:
+        """The order, if a retry was refused but a try before it had done the work."""
+        if not request.in_doubt or problem["code"] in ("invalid_request", "not_found"):
             return None
-        order = self.order(command.order)
+        if isinstance(command, NewOrder):
+            if problem["code"] in NOT_LOOKED_AT:
+                raise unknown(request, ExchangeError(problem))
+            return None
+        try:
+            order = self.order(command.order)
+        except ExchangeError as error:
+            raise unknown(request, error) from None
         if isinstance(command, Cancel):
             return order.json if order.status == "cancelled" else None
         has_price = command.price is None or Decimal(command.price) == order.price

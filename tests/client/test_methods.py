@@ -120,6 +120,7 @@ def test_every_route_has_a_method_and_every_reply_is_typed(market):
             for method, path in market.wire.sent
         )
     }
+    assert {method for method, _ in market.wire.sent} == {"GET", "POST", "PATCH"}  # a proxy may repeat the others
     assert reached == {route.name.removesuffix("_by_post") for route in ROUTES}
 
 

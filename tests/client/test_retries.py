@@ -43,14 +43,14 @@ def test_auctions_responses_crosses_and_route_reports_happen_once(market):
 def test_a_retried_cancel_succeeds_but_a_second_cancel_and_a_late_one_do_not(market):
     broker = market.broker
     order = broker.place_order(market.a, "buy", 1, "2.00", **CUSTOMER)
-    market.wire.lose_reply("DELETE")
+    market.wire.lose_reply("POST")
     assert broker.cancel_order(order.id).status == "cancelled"
     with pytest.raises(ExchangeError, match="order_not_open"):
         broker.cancel_order(order.id)
 
     market.maker.put_quote(market.a, None, ("2.10", 1))
     filled = broker.place_order(market.a, "buy", 1, "2.10", **CUSTOMER)
-    market.wire.lose_reply("DELETE")
+    market.wire.lose_reply("POST")
     with pytest.raises(ExchangeError, match="already filled"):
         broker.cancel_order(filled.id)
 
