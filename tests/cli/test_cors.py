@@ -25,7 +25,7 @@ def listed(response, header):
 
 
 def preflight(server, path, origin=DESK):
-    asked = "authorization, content-type, last-event-id, prefer, x-other"
+    asked = "authorization, content-type, if-match, last-event-id, prefer, x-other"
     headers = {"Origin": origin, "Access-Control-Request-Method": "PATCH", "Access-Control-Request-Headers": asked}
     return server.http.options(path, headers=headers)
 
