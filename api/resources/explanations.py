@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from sqlalchemy import Connection
 
+from api.resources.named_firms import named_firm
 from exchange.feeds import messages
 from exchange.feeds.messages import Json, bid_ask, dollars
 from exchange.model.auctions import Auction
@@ -12,7 +13,7 @@ from exchange.model.orders import Order
 from exchange.model.participants import Key
 from exchange.model.sides import SIGN
 from exchange.model.times import format_time, from_datetime
-from exchange.store.reading import queries
+from exchange.store.reading import explaining, queries
 from exchange.store.reading.records import AnyRow
 
 
@@ -47,15 +48,19 @@ def explain_trade(connection: Connection, row: AnyRow, key: Key) -> Json:
     orders = queries.orders_by_id(connection, [id for each in made for id in (each.buy_order_id, each.sell_order_id)])
     preference, package = queries.preference_behind(connection, row), queries.package(connection, row.package_id)
     auction = queries.auction(connection, row.auction_id) if row.auction_id else None
+    final_level = _preference(connection, preference, orders[preference.order_id]) if preference else None
+    naming = [orders[id] for id in (row.buy_order_id, row.sell_order_id) if orders[id].terms.preferred_market_maker]
     return {
         "trade": trade(row),
+        "theoretical": _theoretical(connection, row),
         "corrections": [_correction(each) for each in queries.corrections(connection, trade_id=row.id)],
         "command": {"sequence": command.sequence, "kind": command.kind, "participant": command.participant_id},
         "trades": [
             trade(each) | {"buyer": _party(orders[each.buy_order_id]), "seller": _party(orders[each.sell_order_id])}
             for each in made
         ],
-        "preference": preference and _preference(preference, orders[preference.order_id]),
+        "preference": final_level,
+        "named_firms": [named_firm(connection, order, row, command, final_level) for order in naming],
         "package": package and _package(package),
         "auction": auction and explain_auction(connection, auction, key),
     }
@@ -153,7 +158,25 @@ def _party(order: Order) -> Json:
     }
 
 
-def _preference(row: AnyRow, order: Order) -> Json:
+def _theoretical(connection: Connection, row: AnyRow) -> Json:
+    """Rule 13.3, for the trade's price as it now stands."""
+    nbbo, price = explaining.nbbo_before_its_command(connection, row), row.adjusted_price or row.price
+    theoretical = None
+    if nbbo.ask is not None and price > nbbo.ask:
+        theoretical = nbbo.ask
+    elif nbbo.bid is not None and price < nbbo.bid:
+        theoretical = nbbo.bid
+    amount = theoretical and explaining.obvious_amount(connection, theoretical)
+    is_judged = row.status != "busted" and row.package_id is None and row.step != "opening"
+    return {
+        "nbbo": bid_ask(nbbo),
+        "price": dollars(theoretical),
+        "minimum_amount": dollars(amount),
+        "obvious_error": bool(is_judged and amount and abs(price - theoretical) >= amount),
+    }
+
+
+def _preference(connection: Connection, row: AnyRow, order: Order) -> Json:
     names = (
         "order_id",
         "quantity",
@@ -165,7 +188,9 @@ def _preference(row: AnyRow, order: Order) -> Json:
         "by_time",
     )
     named = {"price": dollars(row.price), "preferred_market_maker": order.terms.preferred_market_maker}
-    return {name: getattr(row, name) for name in names} | named
+    traded = explaining.filled_by_step(connection, row)
+    filled = {step: traded.get(step, 0) for step in ("customer", "preferred", "time", "legging")}
+    return {name: getattr(row, name) for name in names} | named | {"filled": filled}
 
 
 def _package(row: AnyRow) -> Json:

@@ -185,7 +185,7 @@ def test_a_strategy_is_drawn_and_its_auction_runs_and_is_explained(demo, visit):
 
         row(panel(page, "Trades"), "Market maker").first.click()
         shares = page.get_by_role("dialog").locator(".this td:nth-child(3)")
-        expect(shares).to_have_text(["15 × 25 / 35 = 10.71", "15 × 10 / 35 = 4.28"])  # noqa: RUF001
+        expect(shares).to_contain_text(["40 is capped at 25; 15 × 25 / 35 = 10.71", "15 × 10 / 35 = 4.28"])  # noqa: RUF001
         expect(page.get_by_role("dialog")).to_contain_text("at a net 3.00")
 
 

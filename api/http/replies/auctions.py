@@ -22,6 +22,7 @@ from api.http.replies.shapes import (
     shape,
 )
 from api.http.replies.trades import CORRECTIONS, STEP, TRADE
+from api.resources.named_firms import NoShare
 from exchange.model.auctions import AuctionEnd, AuctionKind
 from exchange.model.orders import AccountType
 from exchange.model.sides import Side
@@ -111,10 +112,41 @@ _PREFERENCE = shape(
     quantity=(INT, "What was left of the order when it reached that price."),
     at_nbbo=(FLAG, "Whether that price was the NBBO when the order arrived. If not, the firm has no special share."),
     quote_order_id=(maybe(INT), "The id of the firm's quote side at that price; null if none qualified."),
-    customer_quantity=(INT, "What Public Customers took, since they go first."),
+    customer_quantity=(INT, "What Public Customers took, since they go first. Professionals count among them here."),
     percent=(maybe(INT), "The quote's share of the rest: 40, or 50 against exactly one rival; null if it had none."),
     entitlement=(INT, "That share in contracts: rounded down, but at least 1, and at most the quote's size."),
     by_time=(INT, "What time priority alone would give the quote. If this is more, it gets this instead."),
+    filled=(
+        shape(
+            customer=(INT, "By Public Customers and Professionals."),
+            preferred=(INT, "By the named firm's quote, as its share."),
+            time=(INT, "By all other orders and quotes."),
+            legging=(INT, "By Legging Orders."),
+        ),
+        "What each step filled at that price, whether or not it was busted later.",
+    ),
+)
+_NAMED_FIRM = shape(
+    order_id=(INT, "The id of the order that named it."),
+    preferred_market_maker=(TEXT, "The firm."),
+    no_share=(
+        maybe(one_of(NoShare)),
+        "Why its quote got no share at this trade's price; null if it got one. The name is ignored on a"
+        " `complex_order` and a `market_on_open` order, in a `cross`, an `auction` and the `opening`, while the order"
+        " is `resting`, and if the firm was `not_preferred` in the class. There is no share of a `legging_order`, or"
+        " of a `whole_level` that the order could take. At the final level there is none in a `later_matching` than"
+        " that on receipt, if the price was `not_nbbo` on receipt, if the firm had `no_quote` there, if"
+        " `customers_took_all`, if `time_priority` gave the quote more, or if `self_trade` prevention came first.",
+    ),
+)
+_THEORETICAL = shape(
+    nbbo=(BID_ASK, "The best bid and offer, here or away, before the command's first trade in this series."),
+    price=(maybe(PRICE), "That offer if the trade's price is above it, that bid if it is below; otherwise null."),
+    minimum_amount=(maybe(PRICE), "How far from that price an obvious error is, at the least."),
+    obvious_error=(
+        FLAG,
+        "Whether the trade is one. A busted trade, a leg of a package and an opening trade never are.",
+    ),
 )
 _PACKAGE = shape(
     id=(INT, "The `package_id` that the legs' trades share."),
@@ -128,10 +160,12 @@ define(
     "ExplainedTrade",
     shape(
         trade=(TRADE, "The trade that was asked for."),
+        theoretical=(_THEORETICAL, "Its Theoretical Price, judged by its price as it now stands."),
         corrections=(CORRECTIONS, "The MOC's busts and adjustments of it."),
         command=(shape(**COMMAND_FIELDS), "The command that caused it."),
         trades=(many(_WITH_PARTIES), "That command's trades, in order: this one, and up to 500 on each side of it."),
         preference=(maybe(_PREFERENCE), "The arithmetic, if it was at a Preferenced Order's final level; else null."),
+        named_firms=(many(_NAMED_FIRM), "The Preferred Market Makers that its two orders named, if any."),
         package=(maybe(_PACKAGE), "The complex execution of which it is a leg, or null."),
         auction=(maybe(_EXPLAINED), "The auction in which it traded, or null."),
     ),

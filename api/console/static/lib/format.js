@@ -8,6 +8,8 @@ export const sum = (numbers) => numbers.reduce((total, each) => total + each, 0)
 
 /** The API's prices always have two decimals, so this is exact. */
 export const cents = (price) => Number(price.replace(".", ""));
+/** Of cents that are not negative. */
+export const dollars = (amount) => String(amount).padStart(3, "0").replace(/(..)$/, ".$1");
 export const range = ({ bid, ask }) => `${bid ?? NONE} / ${ask ?? NONE}`;
 export const sizeAt = ({ quantity, price }) => `${count(quantity)} at ${price}`;
 export const limit = ({ percent, amount }) => `${Number(percent)}% or $${amount}`;

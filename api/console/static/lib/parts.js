@@ -29,9 +29,9 @@ export function select(label, choices, chosen, choose) {
   );
 }
 
-/** A heading that starts with `>` is over numbers. Each row has `cells`, and any attributes. */
+/** A heading that starts with `>` is over numbers, and `>Actions` stays in view. A row has `cells`, and any attributes. */
 export function table(headings, rows) {
-  const align = (at) => (headings[at].startsWith(">") ? "number" : null);
+  const align = (at) => headings[at].startsWith(">") && (headings[at] === ">Actions" ? "number actions" : "number");
   const head = headings.map((heading, at) => h("th", { scope: "col", class: align(at) }, heading.replace(/^>/, "")));
   const body = rows.map(({ cells, key, ...more }) =>
     h(

@@ -1,6 +1,7 @@
 // One expiry of one class, and the choice of it.
 
 import { all, get } from "../lib/api.js";
+import { ifReadable, readDate } from "../lib/parse.js";
 import { select } from "../lib/parts.js";
 
 /** Gives null if there is no class. The first class or expiry stands in for one that is not there. */
@@ -9,7 +10,7 @@ export async function readChain(choice, signal) {
   const chosen = classes.find(({ symbol }) => symbol === choice.class) ?? classes[0];
   if (!chosen) return null;
   const path = `/classes/${chosen.symbol}/chain`;
-  const expiry = Date.parse(choice.expiry) && /^\d{4}-\d\d-\d\d$/.test(choice.expiry) ? choice.expiry : null;
+  const expiry = ifReadable(readDate, choice.expiry);
   const chain = await get(path, { expiry }, signal);
   return { classes, chosen, chain: chain.series.length || !expiry ? chain : await get(path, {}, signal) };
 }

@@ -1,13 +1,14 @@
 // What each step of the rules means, and how a step is laid out.
 
 import { h } from "../lib/dom.js";
-import { words } from "../lib/format.js";
+import { count, words } from "../lib/format.js";
 import { muted } from "../lib/parts.js";
 import { orderLink } from "./links.js";
 
 export const MEANINGS = {
   time: "Best price first, and at one price the oldest order first.",
-  customer: "Public Customers come first at the final price, in time priority.",
+  customer:
+    "Public Customers come first at the final price, in time priority. In an auction, Professionals are not among them.",
   preferred: "The Preferred Market Maker's quote takes its share of what Public Customers left.",
   legging:
     "A Legging Order stands in a leg's book for a resting spread. It comes last at its price, and its other leg trades in the same instant.",
@@ -37,5 +38,17 @@ export const step = (title, isThisTrade, ...content) =>
 
 export const arithmetic = (text) => h("p", { class: "arithmetic" }, text);
 
-/** `40% × 17 = 6.8` */
-export const share = (percent, left) => `${percent}% × ${left} = ${(percent * left) / 100}`;
+export const takes = (left, taken) => arithmetic(`${count(left)} − ${count(taken)} = ${count(left - taken)} left`);
+
+/** `6.8, rounded down to 6`, with any decimal past the second left off. */
+export function roundedDown(numerator, denominator) {
+  const hundredths = (100n * BigInt(numerator)) / BigInt(denominator);
+  const whole = count(hundredths / 100n);
+  if (numerator % denominator === 0) return whole;
+  return `${whole}.${String(hundredths % 100n)
+    .padStart(2, "0")
+    .replace(/0$/, "")}, rounded down to ${whole}`;
+}
+
+/** `40% × 17 = 6.8, rounded down to 6` */
+export const share = (percent, left) => `${percent}% × ${count(left)} = ${roundedDown(percent * left, 100)}`;

@@ -4,27 +4,31 @@ import { correctionButtons, correctionsTable, isCorrection, standingPrice, statu
 import { get } from "../lib/api.js";
 import { closingRow, openView } from "../lib/dialog.js";
 import { h, show } from "../lib/dom.js";
-import { count, dateTime, instrument, plural, range, words } from "../lib/format.js";
+import { count, dateTime, instrument, NONE, plural, range, words } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
 import { facts, table } from "../lib/parts.js";
 import { auctionSection } from "./auction.js";
-import { preferenceSection } from "./preference.js";
+import { PREFERENCE_MEANINGS, preferenceSection } from "./preference.js";
 import { arithmetic, MEANINGS, party } from "./steps.js";
+import { theoreticalSection } from "./theoretical.js";
+
+const MOST_BESIDE = 500; // of the command's trades, on each side of this one
 
 export function explainTrade(id) {
   const actions = h("div", { class: "tools" });
   const { body, signal } = openView("Why this fill?", "Explanation", closingRow(actions));
   const load = () => get(`/trades/${id}`);
-  const refresh = keepCurrent(signal, { load, draw, into: body, when: isCorrection, restMs: 100 });
+  keepCurrent(signal, { load, draw, into: body, when: isCorrection, restMs: 100 });
 
   function draw(explained) {
     show(body, explanation(explained));
-    show(actions, correctionButtons(explained.trade, refresh));
+    show(actions, correctionButtons(explained.trade));
   }
 }
 
 function explanation(explained) {
-  const { trade, trades, command, corrections } = explained;
+  const { trade, trades, command, corrections, theoretical } = explained;
+  const meaning = (explained.preference && PREFERENCE_MEANINGS[trade.step]) || MEANINGS[trade.step];
   const { buyer, seller } = trades.find(({ id }) => id === trade.id);
   return [
     h("p", { class: "headline" }, `${count(trade.quantity)} ${instrument(trade.symbol)} at `, standingPrice(trade)),
@@ -33,15 +37,18 @@ function explanation(explained) {
       ["Buyer", party(buyer)],
       ["Seller", party(seller)],
       ["NBBO just before", range(trade.nbbo)],
+      ["Theoretical Price", theoretical.price ?? NONE],
       ["Status", statusBadge(trade)],
       ...(corrections.length ? [["Original price", trade.original_price]] : []),
     ]),
     corrections.length > 0 && correctionsTable(corrections),
-    h("p", { class: "verdict" }, h("strong", null, `${words(trade.step)}. `), MEANINGS[trade.step]),
-    explained.preference && preferenceSection(explained),
+    h("p", { class: "verdict" }, h("strong", null, `${words(trade.step)}. `), meaning),
+    preferenceSection(explained),
     explained.package && packageSection(explained),
     explained.auction && auctionSection(explained),
-    h("h3", null, `All that command ${command.sequence} traded (${words(command.kind).toLowerCase()}), in order`),
+    theoreticalSection(explained),
+    h("h3", null, `What command ${command.sequence} traded (${words(command.kind).toLowerCase()}), in order`),
+    trades.length > MOST_BESIDE && h("p", null, `At most ${MOST_BESIDE} trades are shown on each side of this one.`),
     table(
       ["Series", "Buyer", "Seller", ">Size", ">Price", "Step"],
       trades.map((each) => row(each, trade)),
