@@ -12,6 +12,7 @@ from apispec.ext.marshmallow import MarshmallowPlugin
 from flask import Blueprint, Response, send_from_directory
 
 from api.http import parameters, replies
+from api.http.edits import PreviewQuery
 from api.http.forms import Form
 from api.http.routing import Resource, Route
 from exchange.feeds.messages import Json
@@ -124,6 +125,12 @@ def _operation(resource: Resource, route: Route) -> Json:
     }
     if route.also.get("repeats"):
         operation["responses"]["200"] = _content("A repeat, which changed nothing.", replies.ref(route.reply))
+    if isinstance(route.query, PreviewQuery):
+        ok = operation["responses"].setdefault("200", _content("A preview.", replies.ref("Preview")))
+        if (content := ok["content"]["application/json"])["schema"] != replies.ref("Preview"):
+            content["schema"] = {"oneOf": [content["schema"], replies.ref("Preview")]}
+    if route.also.get("etag"):
+        success["headers"] = {"ETag": parameters.ETAG}
     if route.body:
         required = any(field.required for field in route.body.fields.values())
         content = {"schema": route.body, "example": route.body.example}

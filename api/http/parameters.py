@@ -22,6 +22,7 @@ _NAMED_AFTER = {
     "classes": "The class's symbol, such as SPY.",
     "keys": "The key's id.",
     "orders": "The id that the exchange gave the order.",
+    "outages": "The outage's id.",
     "participants": "The firm's id.",
     "reports": "The report's name, as the list of reports gives it.",
     "series": _SERIES,
@@ -34,6 +35,13 @@ _PREFER: Json = {
     "name": "Prefer",
     "description": "With `return=minimal`, the reply lists only the items that were refused, as in the schema Errors.",
     "schema": {"type": "string", "examples": ["return=minimal"]},
+}
+ETAG: Json = {"description": "The version of these settings, for `If-Match`.", "schema": {"type": "string"}}
+_IF_MATCH: Json = {
+    "in": "header",
+    "name": "If-Match",
+    "description": "The `ETag` that you read. If the settings have changed since, the answer is 412.",
+    "schema": {"type": "string"},
 }
 _LAST_EVENT_ID: Json = {
     "in": "header",
@@ -58,6 +66,8 @@ def of(route: Route) -> list[Json]:
         parameters.append({"in": "query", "schema": route.query})
     if route.also.get("minimal"):
         parameters.append(_PREFER)
+    if route.also.get("etag") and route.method != "GET":
+        parameters.append(_IF_MATCH)
     if is_live(route):
         parameters.append(_LAST_EVENT_ID)
     return parameters

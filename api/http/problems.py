@@ -33,6 +33,7 @@ STATUSES = {
     "clock_not_manual": 409,
     "trade_busted": 409,
     "events_archived": 410,
+    "precondition_failed": 412,
     "body_too_large": 413,
     "rate_limited": 429,
     "too_many_orders": 429,

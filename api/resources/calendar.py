@@ -4,10 +4,14 @@ import re
 from datetime import date, time, timedelta
 from typing import ClassVar
 
-from api.http import fields
+from flask import Response
+
+from api.http import edits, fields
+from api.http.edits import TAGGED, PreviewQuery
 from api.http.fields import Flag, Parsed, Text
 from api.http.forms import Form
 from api.http.routing import ANY_KEY, MOC, Call, Resource
+from exchange.engine.admin import versions
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.model.calendar import Override
@@ -43,6 +47,10 @@ class NewOverride(CalendarReason):
     example: ClassVar = {"closes_at": "14:00", "reason": "A storm."}
 
 
+class RestoringQuery(CalendarReason, PreviewQuery):
+    pass
+
+
 class CalendarQuery(Form):
     first = fields.day("The first date to list; today on the exchange's clock if not given.", data_key="from")
     last = fields.day(f"The last date to list; {USUAL_DAYS} days after `from` if not given.", data_key="to")
@@ -66,33 +74,42 @@ def get_calendar(call: Call) -> Json:
     }
 
 
-@resource.on("PUT", "/calendar/<date>", MOC, "CalendarDay", body=NewOverride, post="/calendar/<date>")
-def override_day(call: Call, date: str) -> Json:
+@resource.on("GET", "/calendar/<date>", ANY_KEY, "CalendarDate", also=TAGGED)
+def get_day(call: Call, date: str) -> Response:
+    """Read one date's hours, and the MOC's override of it, if there is one."""
+    day = _day(date)
+    with call.database() as connection:
+        overrides = directory.overrides(connection)
+    override = overrides.get(day)
+    shown = messages.calendar_day(day, overrides) | {"override": override and _shown(override)}
+    return edits.tagged(shown, versions.of_day(override))
+
+
+@resource.on(
+    "PUT", "/calendar/<date>", MOC, "CalendarDay",
+    body=NewOverride, query=PreviewQuery, also=TAGGED, post="/calendar/<date>",
+)  # fmt: skip
+def override_day(call: Call, date: str) -> Response:
     """Make a date a closed day, or give it another closing time."""
     day, closes_at, reason = _day(date), call.body.get("closes_at"), call.body.get("reason")
     if call.body.get("closed", False) == (closes_at is not None):
-        raise invalid("closes_at", 'Give either closes_at or "closed": true.')
+        raise invalid("closes_at", "Either give a closing time, or make the day a closed one.")
     return _set(call, SetCalendar(day, Override(day, closes_at, reason), reason))
 
 
 @resource.on(
-    "DELETE",
-    "/calendar/<date>",
-    MOC,
-    "CalendarDay",
-    body=CalendarReason,
-    query=CalendarReason,
-    post="/calendar/<date>/restore",
-)
-def restore_day(call: Call, date: str) -> Json:
+    "DELETE", "/calendar/<date>", MOC, "CalendarDay",
+    body=CalendarReason, query=RestoringQuery, also=TAGGED, post="/calendar/<date>/restore",
+)  # fmt: skip
+def restore_day(call: Call, date: str) -> Response:
     """Remove a date's override, if it has one, so that it follows the New York Stock Exchange again."""
-    return _set(call, SetCalendar(_day(date), None, **call.query | call.body))
+    return _set(call, SetCalendar(_day(date), None, (call.query | call.body).get("reason")))
 
 
-def _set(call: Call, command: SetCalendar) -> Json:
-    shown = call.run(command, lambda _, market: messages.calendar_day(command.day, market.overrides))
+def _set(call: Call, command: SetCalendar) -> Response:
+    reply = edits.edit(call, command, lambda _, market: messages.calendar_day(command.day, market.overrides))
     call.await_openings()
-    return shown
+    return reply
 
 
 def _day(text: str) -> date:

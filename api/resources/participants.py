@@ -3,11 +3,15 @@
 from collections import Counter
 from typing import Any, ClassVar
 
-from api.http import fields, meanings
+from flask import Response
+
+from api.http import edits, fields, meanings
+from api.http.edits import TAGGED, PreviewQuery
 from api.http.fields import Choice, Flag, Whole
 from api.http.forms import Form, Reasoned, list_of
 from api.http.routing import DEFAULT_PAGE, FIRMS_AND_READERS, MOC, READERS, Call, Resource, page_of
 from api.resources.keys import new_api_key
+from exchange.engine.admin import versions
 from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
@@ -64,58 +68,59 @@ def create_participant(call: Call) -> Json:
     return call.run(command, lambda made, market: _shown(made[0], market) | {"key_id": made[1].id, "api_key": api_key})
 
 
-@resource.on("PATCH", "/participants/<name:id>", MOC, "Participant", body=ParticipantChange)
-def update_participant(call: Call, id: str) -> Json:
+@resource.on(
+    "PATCH", "/participants/<name:id>", MOC, "Participant", body=ParticipantChange, query=PreviewQuery, also=TAGGED
+)
+def update_participant(call: Call, id: str) -> Response:
     """Change a firm's elections or its Preferred status."""
     reason = call.body.pop("reason", None)
-    return call.run(UpdateParticipant(id, call.body, reason), _shown)
+    return edits.edit(call, UpdateParticipant(id, call.body, reason), _shown)
 
 
 @resource.on("GET", "/participants", READERS, "ParticipantPage", query=ParticipantQuery)
 def list_participants(call: Call) -> Json:
     """List firms, by id."""
     limit = call.query.get("limit", DEFAULT_PAGE)
-    return page_of(_stored(call, after=call.query.get("after", ""), limit=limit + 1), limit, "id")
+    found = _stored(call, after=call.query.get("after", ""), limit=limit + 1)
+    return page_of([shown for _, shown in found], limit, "id")
 
 
-@resource.on("GET", "/participants/<name:id>", FIRMS_AND_READERS, "Participant")
-def get_participant(call: Call, id: str) -> Json:
+@resource.on("GET", "/participants/<name:id>", FIRMS_AND_READERS, "Participant", also=TAGGED)
+def get_participant(call: Call, id: str) -> Response:
     """Read a firm's elections. A firm may read its own."""
     call.check_acts_for(id)
-    if found := _stored(call, id=id):
-        return found[0]
+    for firm, shown in _stored(call, id=id):
+        return edits.tagged(shown, versions.of_firm(firm))
     raise unknown_participant(id, field=None)
 
 
 @resource.on(
     "POST", "/participants/<name:id>/kill-switch", ("participant", "moc"), "KillSwitchConfirmation",
-    body=KillSwitch, vital=True,
+    body=KillSwitch, query=PreviewQuery, vital=True,
 )  # fmt: skip
-def pull_kill_switch(call: Call, id: str) -> Json:
+def pull_kill_switch(call: Call, id: str) -> Json | Response:
     """Remove a firm's orders, its quotes or both. It is never refused for rate or load."""
     call.check_acts_for(id)
-    return call.run(PullKillSwitch(id, **call.body), lambda confirmation, _: messages.kill_switch(confirmation))
+    command = PullKillSwitch(id, **call.body)
+    if edits.is_preview(call):
+        return edits.preview(call, command)
+    return call.run(command, lambda confirmation, _: messages.kill_switch(confirmation))
 
 
 @resource.on(
-    "DELETE",
-    "/participants/<name:id>/lock-out",
-    MOC,
-    "Participant",
-    body=Reasoned,
-    query=Reasoned,
-    post="/participants/<name:id>/re-enable",
-)
-def lift_lock_out(call: Call, id: str) -> Json:
+    "DELETE", "/participants/<name:id>/lock-out", MOC, "Participant",
+    body=Reasoned, query=Reasoned, also=TAGGED, post="/participants/<name:id>/re-enable",
+)  # fmt: skip
+def lift_lock_out(call: Call, id: str) -> Response:
     """Re-enable a firm that is locked out."""
-    return call.run(LiftLockOut(id, **call.query | call.body), _shown)
+    return edits.edit(call, LiftLockOut(id, **call.query | call.body), _shown)
 
 
-def _stored(call: Call, **which: Any) -> list[Json]:
+def _stored(call: Call, **which: Any) -> list[tuple[Participant, Json]]:
     with call.database() as connection:
         firms = directory.participants(connection, **which)
     counts = _open_orders(call, [firm.id for firm in firms])
-    return [messages.participant(firm) | {"open_orders": counts.get(firm.id, 0)} for firm in call.paced(firms)]
+    return [(firm, messages.participant(firm) | {"open_orders": counts.get(firm.id, 0)}) for firm in call.paced(firms)]
 
 
 def _open_orders(call: Call, firms: list[str]) -> dict[str, int]:

@@ -2,14 +2,16 @@
 
 from typing import Any, ClassVar
 
+from flask import Response
 from marshmallow import ValidationError
 
-from api.http import meanings
+from api.http import edits, meanings
+from api.http.edits import TAGGED
 from api.http.fields import Choice, Price, Value, Whole
 from api.http.forms import Data, Form, Reasoned, nested
 from api.http.routing import Call, Resource
+from exchange.engine.admin import versions
 from exchange.feeds import messages
-from exchange.feeds.messages import Json
 from exchange.model.commands import SetRiskLimits
 from exchange.model.errors import invalid, unknown_participant
 from exchange.model.limits import MAX_QUANTITY, MAX_RISK_FIGURE, MAX_RISK_WINDOW_MS
@@ -73,27 +75,25 @@ class NewRiskLimits(Reasoned):
 
 
 @resource.on(
-    "PUT",
-    "/participants/<name:id>/risk-limits",
-    ("participant", "moc"),
-    "RiskLimits",
-    body=NewRiskLimits,
-    post="/participants/<name:id>/risk-limits",
-)
-def set_risk_limits(call: Call, id: str) -> Json:
+    "PUT", "/participants/<name:id>/risk-limits", ("participant", "moc"), "RiskLimits",
+    body=NewRiskLimits, also=TAGGED, post="/participants/<name:id>/risk-limits",
+)  # fmt: skip
+def set_risk_limits(call: Call, id: str) -> Response:
     """Replace both of a firm's risk limits. One that is null or left out is removed. Only later fills count."""
     call.check_acts_for(id)
     limits = RiskLimits(*(_limit(kind, call.body.get(kind)) for kind in RiskLimits._fields))
-    return call.run(SetRiskLimits(id, limits, call.body.get("reason")), lambda new, _: messages.risk_limits(new))
+    return edits.edit(
+        call, SetRiskLimits(id, limits, call.body.get("reason")), lambda new, _: messages.risk_limits(new)
+    )
 
 
-@resource.on("GET", "/participants/<name:id>/risk-limits", ("participant", "moc"), "RiskLimits")
-def get_risk_limits(call: Call, id: str) -> Json:
+@resource.on("GET", "/participants/<name:id>/risk-limits", ("participant", "moc"), "RiskLimits", also=TAGGED)
+def get_risk_limits(call: Call, id: str) -> Response:
     """Read a firm's risk limits. A firm may read its own."""
     call.check_acts_for(id)
     with call.database() as connection:
         for firm in directory.participants(connection, id=id):
-            return messages.risk_limits(firm.risk_limits or RiskLimits())
+            return edits.tagged(messages.risk_limits(firm.risk_limits or RiskLimits()), versions.of_risk_limits(firm))
     raise unknown_participant(id, field=None)
 
 

@@ -4,22 +4,27 @@ import re
 from typing import ClassVar
 
 import orjson
+from flask import Response
+from sqlalchemy import Connection
 
-from api.http import fields
+from api.http import edits, fields
+from api.http.edits import TAGGED, PreviewQuery
 from api.http.fields import Parsed, Price, Text, Whole
 from api.http.forms import Form, PeriodQuery
 from api.http.routing import ANY_KEY, MOC, PARTICIPANT, READERS, Call, Resource
 from api.resources import explanations
+from exchange.engine.admin import versions
 from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
 from exchange.model.commands import AdjustTrade, BustTrade
 from exchange.model.errors import not_found
 from exchange.model.limits import MAX_REASON_LENGTH
+from exchange.model.previews import Preview
 from exchange.model.prices import to_dollars
 from exchange.model.times import format_time, from_datetime
 from exchange.model.trades import PastTrade
-from exchange.store.reading import queries
+from exchange.store.reading import explaining, queries
 from exchange.store.reading.records import AnyRow
 
 resource = Resource("Trades")
@@ -82,25 +87,32 @@ def list_public_trades(call: Call) -> Json:
     return call.page(queries.tape, _public)
 
 
-@resource.on("GET", "/trades/<id:id>", READERS, "ExplainedTrade")
-def explain_trade(call: Call, id: int) -> Json:
+@resource.on("GET", "/trades/<id:id>", READERS, "ExplainedTrade", also=TAGGED)
+def explain_trade(call: Call, id: int) -> Response:
     """Explain a trade: the others that its command made, and the arithmetic that allocated them."""
     with call.database() as connection:
         if row := queries.trade(connection, id):
-            return explanations.explain_trade(connection, row, call.key)
+            return edits.tagged(explanations.explain_trade(connection, row, call.key), _version(row))
     raise not_found(f"trade {id}")
 
 
-@resource.on("POST", "/trades/<id:id>/bust", MOC, "Trade", body=Bust)
-def bust_trade(call: Call, id: int) -> Json:
+@resource.on("POST", "/trades/<id:id>/bust", MOC, "Trade", body=Bust, also=TAGGED)
+def bust_trade(call: Call, id: int) -> Response:
     """Bust a trade, and with it the rest of its package. This is final."""
-    return call.run(BustTrade(id, **call.body), _corrected)
+    return edits.edit(call, BustTrade(id, **call.body), _corrected)
 
 
-@resource.on("POST", "/trades/<id:id>/adjust", MOC, "Trade", body=Adjustment)
-def adjust_trade(call: Call, id: int) -> Json:
+@resource.on("POST", "/trades/<id:id>/adjust", MOC, "Trade", body=Adjustment, query=PreviewQuery, also=TAGGED)
+def adjust_trade(call: Call, id: int) -> Response:
     """Change the price of a trade that is in no package. It may not pass the limit of a `customer` order."""
-    return call.run(AdjustTrade(id, **call.body), _corrected)
+    if not edits.is_preview(call):
+        return edits.edit(call, AdjustTrade(id, **call.body), _corrected)
+    with call.database() as connection:  # since past trades are not in the writer's memory
+        if not (row := queries.trade(connection, id)):
+            raise not_found(f"trade {id}")
+        versions.check(edits.if_match(), _version(row))
+        warnings = _obvious_errors(connection, row, call.body["price"])
+    return edits.tagged(edits.shown(call, Preview(warnings=warnings)), _version(row))
 
 
 @resource.on("GET", "/fills", PARTICIPANT, "FillPage", query=FillQuery)
@@ -113,6 +125,25 @@ def list_fills(call: Call) -> Json:
 def list_commands(call: Call) -> Json:
     """List every command: who sent it, when, what it asked and what came of it."""
     return call.page(queries.commands, _audit_entry, cursor="sequence", hide_running_auctions=call.key.role != "moc")
+
+
+def _version(row: AnyRow) -> str:
+    return versions.of_trade(row.adjusted_price or row.price, row.status)
+
+
+def _obvious_errors(connection: Connection, row: AnyRow, price: int) -> list[str]:
+    """Rule 13.3, for a new price. Where the NBBO had no price on that side, the price that traded stands in for it."""
+    bid, ask = explaining.nbbo_before_its_command(connection, row)
+    for way, sign, national in (("above", 1, ask), ("below", -1, bid)):
+        base = national or row.price
+        if (gap := (price - base) * sign) >= explaining.obvious_amount(connection, base):
+            new, far = to_dollars(price), f"{to_dollars(gap)} {way}"
+            if national:
+                return [
+                    f"{new} would itself be an obvious error: it is {far} the Theoretical Price of {to_dollars(base)}."
+                ]
+            return [f"{new} is {far} the price that traded, and there is no Theoretical Price to judge it by."]
+    return []
 
 
 def _corrected(past: PastTrade, _: Market) -> Json:

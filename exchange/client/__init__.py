@@ -10,6 +10,7 @@ from exchange.client.replies import (
     BidAsk,
     Book,
     Calendar,
+    CalendarDate,
     CalendarDay,
     CalendarOverride,
     Candle,
@@ -17,6 +18,7 @@ from exchange.client.replies import (
     ChainRow,
     ChangedClasses,
     Circular,
+    ClassLimit,
     Clock,
     Cross,
     Event,
@@ -37,6 +39,7 @@ from exchange.client.replies import (
     Order,
     Outage,
     Participant,
+    PendingLimit,
     Position,
     Protections,
     PublicTrade,
@@ -51,6 +54,7 @@ from exchange.client.replies import (
     StartedAuction,
     Trade,
     TradeWithParties,
+    UnquotedSeries,
 )
 from exchange.client.session import Session
 from exchange.client.streams import Stream
@@ -66,6 +70,7 @@ __all__ = [
     "BidAsk",
     "Book",
     "Calendar",
+    "CalendarDate",
     "CalendarDay",
     "CalendarOverride",
     "Cancel",
@@ -74,6 +79,7 @@ __all__ = [
     "ChainRow",
     "ChangedClasses",
     "Circular",
+    "ClassLimit",
     "Client",
     "Clock",
     "Cross",
@@ -101,6 +107,7 @@ __all__ = [
     "Outage",
     "OutcomeUnknown",
     "Participant",
+    "PendingLimit",
     "Position",
     "Price",
     "Protections",
@@ -121,4 +128,5 @@ __all__ = [
     "Trade",
     "TradeWithParties",
     "Unavailable",
+    "UnquotedSeries",
 ]

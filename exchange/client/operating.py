@@ -73,14 +73,18 @@ class Operating(Reading):
         return self._send(r.OptionClass, "POST", "/classes", body)
 
     def update_class(
-        self, symbol: str, *, reason: str | None = None, **settings: Unpack[ClassSettings]
+        self, symbol: str, *, action: str | None = None, reason: str | None = None, **settings: Unpack[ClassSettings]
     ) -> r.OptionClass:
-        body = {"reason": reason, **settings}
+        """`action` is `halt` or `resume`, in place of a `state`."""
+        body = {"action": action, "reason": reason, **settings}
         return self._send(r.OptionClass, "PATCH", path("classes", symbol), body, repeatable=True)
 
-    def update_classes(self, *, reason: str | None = None, **settings: Unpack[Operation]) -> r.ChangedClasses:
+    def update_classes(
+        self, *, action: str | None = None, reason: str | None = None, **settings: Unpack[Operation]
+    ) -> r.ChangedClasses:
         """Change all classes, or those of one `underlying`. After a retry, `changed` has only the last try's."""
-        return self._send(r.ChangedClasses, "PATCH", "/classes", {"reason": reason, **settings}, repeatable=True)
+        body = {"action": action, "reason": reason, **settings}
+        return self._send(r.ChangedClasses, "PATCH", "/classes", body, repeatable=True)
 
     def add_series(self, symbols: Iterable[str]) -> list[r.Series]:
         """List series, by their OCC symbols, in classes that exist."""
@@ -108,6 +112,14 @@ class Operating(Reading):
         notice = {"effective_at": effective_at, "waive_notice": waive_notice, "reason": reason}
         return self._send(r.Circular, "POST", where, {"percent": percent, "amount": amount, **notice})
 
+    def announce_return_to_default(
+        self, class_: str, *, effective_at: When | None = None, waive_notice: bool | None = None,
+        reason: str | None = None,
+    ) -> r.Circular:  # fmt: skip
+        """Announce that a class will follow the default Extended cNBBO Limit again."""
+        body = {"use_default": True, "effective_at": effective_at, "waive_notice": waive_notice, "reason": reason}
+        return self._send(r.Circular, "POST", path("classes", class_, "extended-cnbbo"), body)
+
     def withdraw_circular(self, id: int) -> r.Circular:
         return self._send(r.Circular, "POST", path("circulars", id, "withdraw"))
 
@@ -131,8 +143,11 @@ class Operating(Reading):
     def record_outage(
         self, starts_at: When, ends_at: When, reason: str, *, class_: str | None = None, participant: str | None = None
     ) -> r.Outage:
-        body = {"starts_at": starts_at, "ends_at": ends_at, "reason": reason}
-        return self._send(r.Outage, "POST", "/outages", {**body, "class": class_, "participant": participant})
+        body = {"starts_at": starts_at, "ends_at": ends_at, "reason": reason, "class": class_}
+        return self._send(r.Outage, "POST", "/outages", {**body, "participant": participant}, repeatable=True)
+
+    def withdraw_outage(self, id: int, *, reason: str | None = None) -> r.Outage:
+        return self._send(r.Outage, "POST", path("outages", id, "withdraw"), {"reason": reason}, repeatable=True)
 
     def bust_trade(self, id: int, reason: str) -> r.Trade:
         return self._send(r.Trade, "POST", path("trades", id, "bust"), {"reason": reason})

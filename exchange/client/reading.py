@@ -52,6 +52,9 @@ class Reading:
     def calendar(self, from_: date | str | None = None, to: date | str | None = None) -> r.Calendar:
         return self._get(r.Calendar, "/calendar", from_=from_, to=to)
 
+    def calendar_date(self, day: date | str) -> r.CalendarDate:
+        return self._get(r.CalendarDate, path("calendar", day))
+
     def classes(self, **paging: Unpack[Paging]) -> Iterator[r.OptionClass]:
         return self._list(r.OptionClass, "/classes", **paging)
 
@@ -89,6 +92,9 @@ class Reading:
 
     def auction(self, id: int) -> r.ExplainedAuction:
         return self._get(r.ExplainedAuction, path("auctions", id))
+
+    def extended_cnbbo(self, class_: str) -> r.ClassLimit:
+        return self._get(r.ClassLimit, path("classes", class_, "extended-cnbbo"))
 
     def default_extended_cnbbo(self) -> r.ExtendedCnbboLimit:
         return self._get(r.ExtendedCnbboLimit, "/extended-cnbbo")
@@ -174,6 +180,10 @@ class Reading:
 
     def fix_sessions(self, participant: str | None = None, **paging: Unpack[Paging]) -> Iterator[r.FixSession]:
         return self._list(r.FixSession, "/fix-sessions", participant=participant, **paging)
+
+    def unquoted_series(self, class_: str | None = None, **paging: Unpack[Paging]) -> Iterator[r.UnquotedSeries]:
+        """Those with no offer away or in a Market Maker's quote, whose prices no protection can guard."""
+        return self._list(r.UnquotedSeries, "/unquoted-series", class_=class_, **paging)
 
     def outages(self, **paging: Unpack[Paging]) -> Iterator[r.Outage]:
         return self._list(r.Outage, "/outages", **paging)

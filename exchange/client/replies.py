@@ -167,6 +167,8 @@ class TradeWithParties(Trade):
 
 
 class ExplainedTrade(Reply):
+    theoretical: Fields
+    named_firms: list[Fields]
     trade: Trade
     trades: list[TradeWithParties]
     corrections: list[Fields]
@@ -230,6 +232,10 @@ class Series(Reply):
     strike: Decimal
 
 
+class UnquotedSeries(Series):
+    has_bid: bool
+
+
 class ChainRow(Series):
     bid: Level | None
     ask: Level | None
@@ -286,6 +292,8 @@ class KillSwitchConfirmation(Reply):
     scope: str
     underlying: str | None
     class_: str | None
+    symbol: str | None
+    side: str | None
     account_type: str | None
     lock_out: bool
     cancelled: int
@@ -318,6 +326,15 @@ class Protections(Reply):
     max_spread: Decimal | None
 
 
+class ClassLimit(ExtendedCnbboLimit):
+    uses_default_limit: bool
+
+
+class PendingLimit(ClassLimit):
+    effective_at: datetime
+    circular_id: int
+
+
 class OptionClass(Reply):
     symbol: str
     underlying: str
@@ -329,6 +346,7 @@ class OptionClass(Reply):
     directed_ms: int
     extended_cnbbo: ExtendedCnbboLimit
     uses_default_limit: bool
+    pending_limit: PendingLimit | None
     protections: Protections | None
 
 
@@ -360,12 +378,16 @@ class CalendarOverride(Reply):
     reason: str | None
 
 
+class CalendarDate(CalendarDay):
+    override: CalendarOverride | None
+
+
 class Calendar(Reply):
     items: list[CalendarDay]
     overrides: list[CalendarOverride]
 
 
-class Circular(ExtendedCnbboLimit):
+class Circular(ClassLimit):
     id: int
     class_: str | None
     announced_at: datetime
@@ -382,6 +404,10 @@ class Outage(Reply):
     class_: str | None
     participant: str | None
     reason: str
+    status: str
+    withdrawn_at: datetime | None
+    withdrawal_reason: str | None
+    warnings: list[str]  # only when it is recorded
 
 
 class Participant(Reply):

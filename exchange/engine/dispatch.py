@@ -2,9 +2,20 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 from typing import Any
 
-from exchange.engine.admin import circulars, clock_steps, expiry, listings, membership, schedule, trade_errors
+from exchange.engine.admin import (
+    circulars,
+    clock_steps,
+    expiry,
+    listings,
+    membership,
+    outages,
+    schedule,
+    trade_errors,
+    versions,
+)
 from exchange.engine.auctions import auction_end, auction_start, crosses
 from exchange.engine.controls import kill_switch, risk_limits, sessions
 from exchange.engine.core import lifecycle
@@ -12,6 +23,8 @@ from exchange.engine.core.market import Market
 from exchange.engine.orders import amendments, away, complex_matching, directed, entry, quotes
 from exchange.model import commands
 from exchange.model.timers import ClassTimer
+
+Handler = Callable[[Market, Any], object]
 
 
 def apply(market: Market, command: commands.Command, now: int) -> Any:
@@ -89,7 +102,12 @@ def _recover(market: Market, _: commands.Recover) -> None:
         _fire_timer(market, commands.FireTimer(timer))
 
 
-HANDLERS: dict[type[commands.Command], Callable[[Market, Any], object]] = {
+def _unless_stale(handler: Handler, market: Market, command: commands.Edit) -> object:
+    versions.check_edit(market, command)
+    return handler(market, command)
+
+
+HANDLERS: dict[type[commands.Command], Handler] = {
     commands.PlaceOrder: entry.place_order,
     commands.AmendOrder: amendments.amend_order,
     commands.CancelOrder: amendments.cancel_order,
@@ -118,7 +136,8 @@ HANDLERS: dict[type[commands.Command], Callable[[Market, Any], object]] = {
     commands.LoadChain: listings.load_chain,
     commands.AnnounceLimit: circulars.announce,
     commands.WithdrawCircular: circulars.withdraw,
-    commands.RecordOutage: circulars.record_outage,
+    commands.RecordOutage: outages.record,
+    commands.WithdrawOutage: outages.withdraw,
     commands.CancelByMoc: amendments.cancel_by_moc,
     commands.BustTrade: trade_errors.bust,
     commands.AdjustTrade: trade_errors.adjust,
@@ -130,3 +149,4 @@ HANDLERS: dict[type[commands.Command], Callable[[Market, Any], object]] = {
     commands.FireTimer: _fire_timer,
     commands.AbandonTimer: _abandon_timer,
 }
+HANDLERS |= {kind: partial(_unless_stale, each) for kind, each in HANDLERS.items() if issubclass(kind, commands.Edit)}

@@ -7,7 +7,7 @@ from typing import Any
 from msgspec import Struct
 
 from exchange.model.auctions import Auction
-from exchange.model.circulars import Circular, Outage
+from exchange.model.circulars import Circular, Outage, PendingLimit
 from exchange.model.events import Event, KillSwitchPulled, RiskLimitTripped, RouteReported, Traded
 from exchange.model.instruments import ExtendedCnbboLimit, OptionClass, Series
 from exchange.model.orders import Order
@@ -203,6 +203,8 @@ def kill_switch(confirmation: KillSwitchPulled) -> Json:
         "scope": request.scope,
         "underlying": request.underlying,
         "class": request.class_symbol,
+        "symbol": request.symbol,
+        "side": request.side,
         "account_type": request.account_type,
         "lock_out": request.lock_out,
         "cancelled": confirmation.cancelled,
@@ -264,6 +266,11 @@ def option_class(option_class: OptionClass, default_limit: ExtendedCnbboLimit) -
     }
 
 
+def pending_limit(pending: PendingLimit) -> Json:
+    when = {"effective_at": format_time(pending.circular.effective_at), "circular_id": pending.circular.id}
+    return limit(pending.limit) | {"uses_default_limit": pending.uses_default} | when
+
+
 def protections(protections: Protections) -> Json:
     return {
         "max_quantity": protections.max_quantity,
@@ -314,6 +321,7 @@ def circular(circular: Circular) -> Json:
         "id": circular.id,
         "class": circular.class_symbol,
         **limit(circular.limit),
+        "uses_default_limit": circular.uses_default,
         "announced_at": format_time(circular.announced_at),
         "effective_at": format_time(circular.effective_at),
         "notice_waived": circular.notice_waived,
@@ -330,4 +338,7 @@ def outage(outage: Outage) -> Json:
         "class": outage.class_symbol,
         "participant": outage.participant,
         "reason": outage.reason,
+        "status": "recorded" if outage.withdrawn_at is None else "withdrawn",
+        "withdrawn_at": moment(outage.withdrawn_at),
+        "withdrawal_reason": outage.withdrawal_reason,
     }

@@ -1,7 +1,7 @@
 """Notices from the Market Operations Center."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from exchange.model.instruments import ExtendedCnbboLimit
 from exchange.model.timers import Timer
@@ -22,6 +22,15 @@ class Circular:
     reason: str | None
     status: CircularStatus = "pending"
     timer: Timer | None = None
+    uses_default: bool = False  # the class goes back to the default, which `limit` only shows
+
+
+class PendingLimit(NamedTuple):
+    """What a class's limit will next become."""
+
+    limit: ExtendedCnbboLimit
+    uses_default: bool
+    circular: Circular
 
 
 @dataclass(slots=True)
@@ -34,3 +43,5 @@ class Outage:
     class_symbol: str | None  # None: every class
     participant: str | None  # None: every firm
     reason: str
+    withdrawn_at: int | None = None
+    withdrawal_reason: str | None = None

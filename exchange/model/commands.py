@@ -17,6 +17,7 @@ from exchange.model.sides import Side
 from exchange.model.timers import ClassTimer, Timer
 
 KillScope = Literal["all", "orders", "quotes"]
+HaltAction = Literal["halt", "resume"]
 OrderRef = int | tuple[str, str]  # an order's id, or its firm and client_order_id
 
 
@@ -26,6 +27,13 @@ class Command:
     def mentions(self) -> tuple[OrderRef, ...]:
         """The orders that it names. Finished ones have left memory, and are fetched before it runs."""
         return ()
+
+
+@dataclass(slots=True)
+class Edit(Command):
+    """One that can be refused if what it changes is no longer as its sender last read it."""
+
+    if_match: frozenset[str] | None = field(default=None, kw_only=True)  # the versions that the sender will accept
 
 
 class Named(Protocol):
@@ -194,13 +202,13 @@ class PullKillSwitch(Command):
 
 
 @dataclass(slots=True)
-class LiftLockOut(Command):
+class LiftLockOut(Edit):
     participant: str
     reason: str | None = None
 
 
 @dataclass(slots=True)
-class SetRiskLimits(Command):
+class SetRiskLimits(Edit):
     participant: str
     limits: RiskLimits
     reason: str | None = None
@@ -237,21 +245,23 @@ class CreateClass(Command):
 
 
 @dataclass(slots=True)
-class UpdateClass(Command):
+class UpdateClass(Edit):
     symbol: str
     settings: dict[str, Any]
     reason: str | None = None
+    action: HaltAction | None = None  # in place of a state
 
 
 @dataclass(slots=True)
-class UpdateClasses(Command):
+class UpdateClasses(Edit):
     underlying: str | None  # None: all classes
     settings: dict[str, Any]
     reason: str | None = None
+    action: HaltAction | None = None  # in place of a state
 
 
 @dataclass(slots=True)
-class SetCalendar(Command):
+class SetCalendar(Edit):
     day: date
     override: Override | None  # None: the day is as usual again
     reason: str | None = None
@@ -291,12 +301,13 @@ class SetAwayQuotes(Command):
 
 
 @dataclass(slots=True)
-class AnnounceLimit(Command):
+class AnnounceLimit(Edit):
     class_symbol: str | None
-    limit: ExtendedCnbboLimit
+    limit: ExtendedCnbboLimit | None  # None goes with `use_default`
     effective_at: int | None = None
     waive_notice: bool = False
     reason: str | None = None
+    use_default: bool = False
 
 
 @dataclass(slots=True)
@@ -314,6 +325,12 @@ class RecordOutage(Command):
 
 
 @dataclass(slots=True)
+class WithdrawOutage(Command):
+    outage_id: int
+    reason: str | None = None
+
+
+@dataclass(slots=True)
 class CancelByMoc(Command):
     order_id: int
     reason: str
@@ -323,7 +340,7 @@ class CancelByMoc(Command):
 
 
 @dataclass(slots=True)
-class CorrectTrade(Command):
+class CorrectTrade(Edit):
     """The trade, with its package and its orders, is fetched before this runs."""
 
     trade_id: int
@@ -348,7 +365,7 @@ class CreateParticipant(Command):
 
 
 @dataclass(slots=True)
-class UpdateParticipant(Command):
+class UpdateParticipant(Edit):
     participant: str
     settings: dict[str, Any]
     reason: str | None = None

@@ -249,7 +249,7 @@ class CircularChanged(Event):
 
 
 @dataclass(slots=True)
-class OutageRecorded(Event):
+class OutageChanged(Event):
     outage: Outage
 
 

@@ -30,6 +30,13 @@ class ExtendedCnbboLimit(NamedTuple):
     amount: int
 
 
+class Halt(NamedTuple):
+    """Rule 10.6. A class keeps it through the close that ends it, in case that close is undone."""
+
+    at: int  # when it began or, once a close has ended it, the last moment that it held
+    before: ClassState
+
+
 @dataclass(slots=True)
 class OptionClass:
     symbol: str
@@ -43,6 +50,7 @@ class OptionClass:
     schedule: Schedule = "manual"
     protections: Protections | None = None
     timer: ClassTimer | None = None
+    halt: Halt | None = None
 
 
 class Series(NamedTuple):

@@ -1,9 +1,12 @@
 """Rules 6.2 and 6.3: the cNBBO and the Extended cNBBO (BOX Rule 7240, SR-BOX-2017-20)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from operator import attrgetter
 
+from exchange.model.circulars import Circular, PendingLimit
 from exchange.model.errors import invalid
-from exchange.model.instruments import ExtendedCnbboLimit, Leg
+from exchange.model.instruments import ExtendedCnbboLimit, Leg, OptionClass
 from exchange.model.prices import BidAsk, PriceRange
 from exchange.model.times import DAY
 
@@ -16,6 +19,23 @@ def check_bounds(limit: ExtendedCnbboLimit) -> None:
         raise invalid("percent", "Must be from 3 to 50, the filed bounds.")
     if not 0 <= limit.amount <= 100:
         raise invalid("amount", "Must be from 0.00 to 1.00, the filed bounds.")
+
+
+def next_limit(
+    option_class: OptionClass, default: ExtendedCnbboLimit, pending: Iterable[Circular]
+) -> PendingLimit | None:
+    """Of circulars that are due together the later one stands, and a class's own limit stands over the default."""
+    own = option_class.extended_cnbbo
+    for_it = (each for each in pending if each.class_symbol in (None, option_class.symbol))
+    for _, together in groupby(sorted(for_it, key=attrgetter("effective_at", "id")), attrgetter("effective_at")):
+        last = {each.class_symbol: each for each in together}
+        if of_default := last.get(None):
+            default = of_default.limit
+        if of_class := last.get(option_class.symbol):
+            own = None if of_class.uses_default else of_class.limit
+        if deciding := of_class or (None if own else of_default):
+            return PendingLimit(own or default, own is None, deciding)
+    return None
 
 
 def cnbbo(legs: Sequence[Leg], nbbos: Sequence[BidAsk]) -> PriceRange | None:

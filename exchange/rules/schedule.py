@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, time, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from itertools import count
 from typing import NamedTuple
 
@@ -70,11 +70,16 @@ def past_changes(now: int, schedule: Schedule, overrides: Overrides) -> Iterator
     return (change for day in days for change in changes_on(day, schedule, overrides)[::-1] if change.at <= now)
 
 
+def last_close(now: int, schedule: Schedule, overrides: Overrides) -> Change:
+    return next(change for change in past_changes(now, schedule, overrides) if change.state == "closed")
+
+
 def state_after(state: ClassState, due: ClassState) -> ClassState:
     """10.6: only the MOC or the close ends a halt."""
     return state if state == "halted" and due != "closed" else due
 
 
+@lru_cache(maxsize=256)
 def _moment(day: date, clock_time: time) -> int:
     return from_datetime(datetime.combine(day, clock_time, NEW_YORK))
 

@@ -33,15 +33,16 @@ def verdict(problem):
 
 def check_replies(venue):
     """Hold every reply to its OpenAPI schema, for the states that Schemathesis does not reach by chance."""
-    names = {route.view.__name__: route.reply for route in ROUTES}
+    names = {route.name: route.reply for route in ROUTES}
 
     def check(response):
         request = response.request
         if response.is_success and request.url.path.startswith("/v1/"):
             endpoint, _ = venue.app.url_map.bind("").match(request.url.path, request.method)
             response.read()
-            minimal = "Preference-Applied" in response.headers
-            validator("Errors" if minimal else names[endpoint.partition(".")[2]]).validate(response.json())
+            name = "Errors" if "Preference-Applied" in response.headers else names[endpoint.partition(".")[2]]
+            is_preview = request.url.params.get("preview") == "true" and request.url.path != "/v1/chains"
+            validator("Preview" if is_preview else name).validate(response.json())
 
     venue.http.event_hooks["response"].append(check)
 

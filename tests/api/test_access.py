@@ -26,7 +26,7 @@ ALLOWED = {
         GET /v1/auctions, GET /v1/auctions/<id:id>, GET /v1/books/<instrument>, GET /v1/strategies, GET /v1/market-data,
         GET /v1/classes, GET /v1/classes/<name:symbol>, GET /v1/classes/<name:symbol>/chain, GET /v1/series,
         GET /v1/extended-cnbbo, GET /v1/circulars, GET /v1/me, GET /v1/clock, GET /v1/calendar, GET /v1/tape,
-        GET /v1/candles/<symbol>""",
+        GET /v1/candles/<symbol>, GET /v1/calendar/<date>, GET /v1/classes/<name:symbol>/extended-cnbbo""",
     "feed moc": """
         PUT /v1/away-quotes, POST /v1/away-quotes, GET /v1/routed-orders, POST /v1/orders/<id:id>/route-reports""",
     "moc": """
@@ -37,10 +37,11 @@ ALLOWED = {
         PUT /v1/calendar/<date>, DELETE /v1/calendar/<date>, DELETE /v1/series/<symbol>, POST /v1/trades/<id:id>/bust,
         POST /v1/trades/<id:id>/adjust, POST /v1/extended-cnbbo, POST /v1/classes/<name:symbol>/extended-cnbbo,
         POST /v1/circulars/<id:id>/withdraw, POST /v1/calendar/<date>, POST /v1/calendar/<date>/restore,
-        POST /v1/series/<symbol>/delist, POST /v1/participants/<name:id>/re-enable, POST /v1/keys/<id:id>/revoke""",
+        POST /v1/series/<symbol>/delist, POST /v1/participants/<name:id>/re-enable, POST /v1/keys/<id:id>/revoke,
+        DELETE /v1/outages/<id:id>, POST /v1/outages/<id:id>/withdraw""",
     "moc reporter": """
         GET /v1/trades, GET /v1/trades/<id:id>, GET /v1/audit-trail, GET /v1/outages, GET /v1/participants,
-        GET /v1/fix-sessions, GET /v1/reports, GET /v1/reports/<name>""",
+        GET /v1/fix-sessions, GET /v1/reports, GET /v1/reports/<name>, GET /v1/unquoted-series""",
     PUBLIC: """
         GET /health, GET /metrics, GET /openapi.json, GET /docs, GET /docs/<file>, GET /,
         GET /console/<path:filename>""",

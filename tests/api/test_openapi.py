@@ -50,10 +50,10 @@ def test_the_document_is_valid_openapi_3_1_and_has_every_route(document):
 
 def test_the_docs_page_needs_nothing_from_elsewhere(busy):
     page = busy.venue.http.get("/docs").text
-    needed = re.findall(r'(?:src=|stylesheet" href=|url: )"(.*?)"', page)
+    needed = re.findall(r'(?:src=|stylesheet" href=|url: new URL\()"(.*?)"', page)
     assert len(needed) == 3
     assert "//" not in page
-    assert [busy.venue.http.get(path).status_code for path in needed] == [200] * 3
+    assert [busy.venue.http.get(f"/{path}").status_code for path in needed] == [200] * 3
 
 
 def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(database):
@@ -114,6 +114,7 @@ def test_every_request_has_an_example_that_the_exchange_accepts(document, venue)
         send(moc, name, "SPY")
     for name in ("announce_default_limit", "record_outage", "create_key", "update_classes"):
         send(moc, name)
+    send(moc, "withdraw_outage", 1)
     send(moc, "delist_series", symbol)
     assert sent == examples.keys()
 
@@ -180,6 +181,7 @@ def test_the_events_and_histories_of_a_busy_market_hold_just_what_is_declared(ve
 def test_every_read_holds_just_what_is_declared(database):
     with InProcess(database) as venue:
         market = Busy(venue)  # which holds each reply to its schema
+        market.moc.post("/series", {"symbols": ["XYZ270115P00010000"]})  # which nobody quotes
         for route in [route for route in ROUTES if route.method == "GET"]:
             path = filled_in(route.path).replace(f"/candles/{A}", f"/candles/{C}")
             clients = [market.broker, market.maker] if "participant" in route.roles else [market.moc]

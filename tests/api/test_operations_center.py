@@ -14,6 +14,7 @@ def test_a_class_has_the_stated_defaults_and_keeps_its_changes(venue):
     made = moc.send("POST", "/classes", {"symbol": "abc"})
     assert made.status_code == 201
     assert made.json() == {
+        "pending_limit": None,
         "symbol": "ABC", "underlying": "ABC", "ticks": "penny", "state": "open", "auction_ms": 100, "exposure_ms": 100,
         "directed_ms": 3_000, "extended_cnbbo": DEFAULT, "uses_default_limit": True, "schedule": "manual",
         "protections": None,

@@ -88,6 +88,12 @@ def tour(market):
     yield list(moc.circulars(class_=name))
     yield moc.record_outage(now := moc.clock().now - timedelta(hours=1), now + timedelta(seconds=1), "Why", class_=name)
     yield list(moc.outages())
+    yield moc.withdraw_outage(list(moc.outages())[-1].id, reason="Why")
+    yield moc.announce_return_to_default(name)
+    yield [moc.extended_cnbbo(name), moc.update_class(name, action="resume"), moc.calendar_date("2040-01-03")]
+    moc.set_away_quotes([(a, None, None)])
+    maker.kill_switch(symbol=a, side="sell")
+    yield list(moc.unquoted_series(name))
     assert list(moc.fix_sessions(firm)) == []
 
 

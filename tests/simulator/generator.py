@@ -219,7 +219,9 @@ class Generator:
 
     def kill_switch(self):
         filters = [self.pick([None, None, value]) for value in ("XYZ", "XYZW", self._account())]
-        return c.PullKillSwitch(self.pick(FIRMS), self.pick(["all", "orders", "quotes"]), *filters, self.one_in(3))
+        command = c.PullKillSwitch(self.pick(FIRMS), self.pick(["all", "orders", "quotes"]), *filters, self.one_in(3))
+        command.side, command.symbol = self.pick([None, None, *SIDES]), self.pick([None, self._symbol()])
+        return command
 
     def election(self):
         firm, settings = self.pick(FIRMS), self._election()
@@ -240,6 +242,8 @@ class Generator:
             return c.WithdrawCircular(self.pick(sorted(self.market.circulars)))
         soon = self.market.now + self.pick([0, 200]) * MILLISECOND
         notice = (None, False, None) if self.one_in(3) else (soon, not self.one_in(8), "volatility")
+        if self.one_in(6):
+            return c.AnnounceLimit(self.pick(["XYZ", "XYZW"]), None, *notice, use_default=True)
         return c.AnnounceLimit(self.pick([None, None, "XYZ", "XYZW"]), self._limit(), *notice)
 
     def housekeeping(self):
@@ -248,6 +252,7 @@ class Generator:
             c.CreateKey("reporter", None, f"key-{self.serial}"),
             c.RevokeKey(self.between(1, market.last.key)),
             c.RecordOutage(market.now, market.now + 1, "a fault"),
+            c.WithdrawOutage(self.between(1, market.last.outage + 1), "a mistake"),
             c.Recover(),
             c.ClockStepped(self.pick([1, 40_000])),
             (session := self._one_of([each for each in market.sessions.values() if each.timer]))

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from functools import cache
+from itertools import count
 from zoneinfo import ZoneInfo
 
 import holidays
@@ -40,10 +41,26 @@ class _Class:
     schedule: str
     state: str
     next_change: tuple | None = None
+    halted_from: str | None = None
+    halted_at: int | None = None  # the last time at which a halt is known to have held
 
-    def take(self, due):
-        if self.state != "halted" or due == "closed":
-            self.state = due
+    def set(self, state, now):
+        """By the MOC."""
+        if state != self.state:
+            self.halted_from, self.halted_at = (self.state, now) if state == "halted" else (None, None)
+            self.state = state
+
+    def take(self, due, now):
+        """By the schedule or the calendar."""
+        if due == self.state or (self.state == "halted" and due != "closed"):
+            return
+        if due == "halted":
+            self.halted_from, self.halted_at = self.halted_from or self.state, now
+        elif self.state == "halted" and self.halted_at:
+            self.halted_at = now
+        else:
+            self.halted_from = self.halted_at = None
+        self.state = due
 
 
 class ScheduleChecks:
@@ -71,33 +88,49 @@ class ScheduleChecks:
                 self.classes[new.symbol] = each = _Class(new.underlying, new.schedule, new.state)
                 if new.schedule != "manual" and not command.state_given:
                     each.state = self._due(each, now)
+                if each.state == "halted":
+                    each.halted_from, each.halted_at = "open", now
                 self._wait(each, now)
             case c.UpdateClass():
-                self._update(self.classes[command.symbol], command.settings, now)
+                self._update(self.classes[command.symbol], command, now)
             case c.UpdateClasses():
                 for each in self.classes.values():
                     if command.underlying in (None, each.underlying):
-                        self._update(each, command.settings, now)
+                        self._update(each, command, now)
             case c.SetCalendar():
                 self._set_calendar(command, now)
             case c.FireTimer(timer=ClassTimer() as timer):
                 self._catch_up(market, timer.class_symbol, now)
                 self.seen["class timer", timer.kind, timer.state] += 1
             case c.AbandonTimer(timer=ClassTimer() as timer):
-                self.classes[timer.class_symbol].state = "halted"
+                self.classes[timer.class_symbol].take("halted", now)
                 self._wait(self.classes[timer.class_symbol], now)
                 self.seen["class timer abandoned"] += 1
             case c.Recover():
                 for symbol in self.classes:
                     self.seen["down over a close"] += self._catch_up(market, symbol, now)
 
-    def _update(self, each, settings, now):
+    def _update(self, each, command, now):
+        settings, state = command.settings, each.state
         if settings.get("schedule", each.schedule) != each.schedule:
             each.schedule = settings["schedule"]
             self._wait(each, now)
-            if each.schedule != "manual" and each.state != "halted":
-                each.state = self._due(each, now)
-        each.state = settings.get("state", each.state)
+            if each.schedule != "manual" and state != "halted":
+                state = self._due_afresh(each, now)
+        if command.action == "resume" and each.state == "halted":
+            state = (each.halted_from or "open") if each.schedule == "manual" else self._due(each, now)
+        elif command.action == "halt" and state != "closed":
+            state = "halted"
+        each.set(settings.get("state", state), now)
+
+    def _due_afresh(self, each, now):
+        due = self._due(each, now)
+        undone = due != "closed" and each.halted_at and each.halted_at >= self._last_close(each, now)
+        return "halted" if undone else due
+
+    def _last_close(self, each, now):
+        days = (date_of(now) - timedelta(back) for back in count())
+        return next(at for day in days for at, due in self._changes(each, day) if due == "closed" and at <= now)
 
     def _set_calendar(self, command, now):
         scheduled = [(each, self._due(each, now)) for each in self.classes.values() if each.schedule != "manual"]
@@ -106,8 +139,9 @@ class ScheduleChecks:
             self.closing_times[command.day] = command.override.closes_at
         for each, was_due in scheduled:
             self._wait(each, now)
-            if (due := self._due(each, now)) != was_due:
-                each.take(due)
+            overnight = each.state == "halted" and each.halted_from == "closed"
+            if self._due(each, now) != was_due and not (overnight and each.halted_at >= self._last_close(each, now)):
+                each.take(self._due_afresh(each, now), now)
                 self.seen["the calendar changed a state"] += 1
 
     def _catch_up(self, market, symbol, now):
@@ -116,7 +150,7 @@ class ScheduleChecks:
         while each.next_change and each.next_change[0] <= now:
             at, due = each.next_change
             self.seen["a halt outlasted a bell"] += each.state == "halted" and due != "closed"
-            each.take(due)
+            each.take(due, at - 1)
             closed_at = at if due == "closed" else closed_at
             self._wait(each, at)
         if closed_at:

@@ -1,6 +1,6 @@
 """The whole market as plain values, so that two can be compared."""
 
-from dataclasses import fields
+from dataclasses import astuple, fields
 from operator import attrgetter
 
 from msgspec import structs
@@ -55,6 +55,8 @@ def picture(market):
         "by class": {name: _listed(market.listed[name]) for name in market.classes},
         "expiries": list(market.expiries),
         "circulars": {number: _circular(each) for number, each in market.circulars.items()},
+        "latest circulars": {name: _circular(each) for name, each in market.latest_circulars.items()},
+        "outages": {number: astuple(each) for number, each in market.outages.items()},
         "keys": {digest: _key(key) for digest, key in market.keys.items()},
         "sales": {
             name: (market.sales.last.get(name), market.sales.volume_of(name, market.now)) for name in market.series

@@ -70,6 +70,10 @@ class VenueGenerator(Generator):
         return c.UpdateClass(self.pick(sorted(classes)), {"schedule": schedule} | state)
 
     def all_classes(self):
+        if self.one_in(2):
+            settings = {"schedule": self.pick(SCHEDULES)} if self.one_in(5) else {}
+            halted = any(each.state == "halted" for each in self.market.classes.values())
+            return c.UpdateClasses(self.pick([None, "XYZ"]), settings, "news", "resume" if halted else "halt")
         settings = self.pick([
             {"schedule": self.pick(SCHEDULES)},
             {"protections": self._protections()},

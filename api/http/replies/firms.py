@@ -6,6 +6,7 @@ from exchange.model.commands import KillScope
 from exchange.model.fix import FixKind
 from exchange.model.orders import AccountType
 from exchange.model.participants import Role, SessionEnd, StpMode
+from exchange.model.sides import Side
 
 PARTICIPANT = define(
     "Participant",
@@ -43,6 +44,8 @@ KILL_SWITCH = define(
         scope=(one_of(KillScope), meanings.KILL_SCOPE),
         underlying=(maybe(TEXT), "The underlying that the request named, or null."),
         class_=(maybe(TEXT), "The class that the request named, or null."),
+        symbol=(maybe(TEXT), "The series that the request named, or null."),
+        side=(maybe(one_of(Side)), "The side that the request named, or null."),
         account_type=(maybe(one_of(AccountType)), "The account type that the request named, or null."),
         lock_out=(FLAG, meanings.LOCK_OUT),
         cancelled=(INT, "How many orders and quote sides were cancelled."),

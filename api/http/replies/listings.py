@@ -30,6 +30,14 @@ _PROTECTIONS = shape(
     band_amount=(maybe(PRICE), meanings.BAND_AMOUNT),
     max_spread=(maybe(PRICE), meanings.MAX_SPREAD),
 )
+_USES_DEFAULT = (FLAG, "Whether that limit is the exchange's default, and not the class's own.")
+define("ClassLimit", shape(**_LIMIT_FIELDS, uses_default_limit=_USES_DEFAULT))
+_PENDING_LIMIT = shape(
+    **_LIMIT_FIELDS,
+    uses_default_limit=_USES_DEFAULT,
+    effective_at=(TIME, "When it takes effect."),
+    circular_id=(INT, "The circular that sets it. Of several that are due together, this is the one that stands."),
+)
 _CLASS_FIELDS = named(
     symbol=CLASS,
     underlying=(TEXT, meanings.UNDERLYING),
@@ -39,14 +47,15 @@ _CLASS_FIELDS = named(
     exposure_ms=(INT, meanings.EXPOSURE_MS),
     directed_ms=(INT, meanings.DIRECTED_MS),
     extended_cnbbo=(_LIMIT, "The Extended cNBBO Limit in effect: how far outside the cNBBO Complex Orders may trade."),
-    uses_default_limit=(FLAG, "Whether that limit is the exchange's default, and not the class's own."),
+    uses_default_limit=_USES_DEFAULT,
     schedule=(one_of(Schedule), meanings.SCHEDULE),
     protections=(
         maybe(_PROTECTIONS),
         "Its checks on orders' size and price, or null. A figure that is null is not used.",
     ),
 )
-OPTION_CLASS = define("Class", shape(**_CLASS_FIELDS), paged=True)
+_PENDING = named(pending_limit=(maybe(_PENDING_LIMIT), "The next limit that will apply to it, or null. Not in events."))
+OPTION_CLASS = define("Class", shape(_PENDING, **_CLASS_FIELDS), paged=True)
 define(
     "ChangedClasses",
     shape(
@@ -63,6 +72,20 @@ SERIES_FIELDS = named(
     strike=(TEXT, "The strike price in dollars, with two or three decimals."),
 )
 SERIES = define("Series", shape(**SERIES_FIELDS), paged=True)
+define(
+    "UnquotedSeriesPage",
+    shape(
+        items=(
+            many(shape(**SERIES_FIELDS, has_bid=(FLAG, "Whether it has a bid, away or in a Market Maker's quote."))),
+            "The items of this page.",
+        ),
+        next=(maybe(TEXT), "Pass it as `after` for the next page; null on the last."),
+        counts=(
+            maybe({"type": "object", "additionalProperties": INT}),
+            "How many such series each class has, on all the pages. It is null after the first page.",
+        ),
+    ),
+)
 define(
     "ListedSeries",
     shape(
@@ -89,14 +112,12 @@ define(
     ),
 )
 
-DAY = define(
-    "CalendarDay",
-    shape(
-        date=(DATE, "The date in New York."),
-        opens_at=(maybe(TIME), "When a class on the `regular` schedule opens; null if it is not a trading day."),
-        closes_at=(maybe(TIME), "When such a class closes; null if it is not a trading day."),
-    ),
+_DAY_FIELDS = named(
+    date=(DATE, "The date in New York."),
+    opens_at=(maybe(TIME), "When a class on the `regular` schedule opens; null if it is not a trading day."),
+    closes_at=(maybe(TIME), "When such a class closes; null if it is not a trading day."),
 )
+DAY = define("CalendarDay", shape(**_DAY_FIELDS))
 _REASON = (maybe(TEXT), "The reason that the MOC gave, or null.")
 _OVERRIDE = shape(
     date=(DATE, "The date in New York."),
@@ -104,6 +125,7 @@ _OVERRIDE = shape(
     closes_at=(maybe(TEXT), "The closing time in New York, such as 14:00; null if it is closed."),
     reason=_REASON,
 )
+define("CalendarDate", shape(**_DAY_FIELDS, override=(maybe(_OVERRIDE), "The MOC's change to this date, or null.")))
 define(
     "Calendar",
     shape(
@@ -126,6 +148,13 @@ define(
 CIRCULAR = define(
     "Circular",
     shape(
+        named(
+            uses_default_limit=(
+                FLAG,
+                "Whether it returns the class to the default. Its figures are then the default's: those of when it"
+                " was announced, until it takes effect.",
+            )
+        ),
         id=(INT, "The circular's id. A circular is the MOC's notice of a new Extended cNBBO Limit."),
         class_=(maybe(TEXT), "The class whose limit it sets; null if it sets the default limit."),
         **_LIMIT_FIELDS,
@@ -137,15 +166,40 @@ CIRCULAR = define(
     ),
     paged=True,
 )
+_OUTAGE_FIELDS = named(
+    id=(INT, "The outage's id. Preferred Market Makers are excused from quoting during an outage."),
+    starts_at=(TIME, "When it began."),
+    ends_at=(TIME, "When it ended."),
+    class_=(maybe(TEXT), "The class that was affected; null for every class."),
+    participant=(maybe(TEXT), "The firm that is excused; null for every firm."),
+    reason=(TEXT, "What went wrong."),
+    status=(one_of(("recorded", "withdrawn")), "A `withdrawn` outage excuses nothing."),
+    withdrawn_at=(maybe(TIME), "When the MOC withdrew it, or null."),
+    withdrawal_reason=(maybe(TEXT), "The reason that the MOC gave for withdrawing it, or null."),
+)
+define("Outage", shape(**_OUTAGE_FIELDS), paged=True)
 define(
-    "Outage",
+    "RecordedOutage",
     shape(
-        id=(INT, "The outage's id. Preferred Market Makers are excused from quoting during an outage."),
-        starts_at=(TIME, "When it began."),
-        ends_at=(TIME, "When it ended."),
-        class_=(maybe(TEXT), "The class that was affected; null for every class."),
-        participant=(maybe(TEXT), "The firm that is excused; null for every firm."),
-        reason=(TEXT, "What went wrong."),
+        **_OUTAGE_FIELDS, warnings=(many(TEXT), "Sentences on what may be a mistake, such as a period of many days.")
     ),
-    paged=True,
+)
+
+_OUTCOME = shape(
+    symbol=CLASS, state=(one_of(ClassState), "Its state now."), new_state=(one_of(ClassState), "Its state afterwards.")
+)
+define(
+    "Preview",
+    shape(
+        classes=(many(_OUTCOME), "The classes whose state, settings or Extended cNBBO Limit would change."),
+        orders_cancelled=(INT, "How many orders would be cancelled."),
+        quote_sides_cancelled=(INT, "How many sides of quotes would be cancelled."),
+        routed_orders=(INT, "How many further orders would be cancelled when they return from other exchanges."),
+        orders_not_cancelled=(INT, "How many agency and primary orders a Kill Switch would leave to finish."),
+        auctions_ended=(INT, "How many running auctions would end early."),
+        series_listed=(INT, "How many series would be listed that are not already."),
+        series_delisted=(INT, "How many series would be delisted."),
+        preferred_classes_lost=(many(TEXT), "The classes in which the firm would stop being Preferred."),
+        warnings=(many(TEXT), "Sentences on what may be a mistake."),
+    ),
 )

@@ -25,7 +25,7 @@ def expire(market: Market, expiry: date, allocate: bool = True) -> None:
 def wind_up(
     market: Market, books: Sequence[SeriesBook], reason: Literal["expired", "delisted"], allocate: bool = True
 ) -> None:
-    for auction in _auctions_in(books):
+    for auction in auctions_in(books):
         if allocate:
             auction_end.conclude(market, auction, reason)
         else:
@@ -55,7 +55,7 @@ def delist(market: Market, books: Sequence[SeriesBook]) -> None:
         market.events.append(SeriesChanged(book.series, listed=False))
 
 
-def _auctions_in(books: Sequence[SeriesBook]) -> list[Auction]:
+def auctions_in(books: Sequence[SeriesBook]) -> list[Auction]:
     """Oldest first."""
     running = (book.auction for book in _with_their_strategies(books).values() if book.auction)
     return sorted(running, key=lambda auction: auction.id)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from datetime import date
+from typing import Any, NamedTuple
 
 from exchange.engine.admin import expiry, schedule, trading_day
 from exchange.engine.admin.circulars import describe
@@ -13,12 +14,14 @@ from exchange.model import times
 from exchange.model.commands import CreateClass, DelistSeries, ListSeries, LoadChain, UpdateClass, UpdateClasses
 from exchange.model.errors import Rejected, invalid
 from exchange.model.events import ClassChanged, ParameterChanged, SeriesChanged
-from exchange.model.instruments import OptionClass, Series
+from exchange.model.instruments import Halt, OptionClass, Schedule, Series
 from exchange.model.prices import to_dollars
 from exchange.model.protections import Protections
 from exchange.rules import extended_cnbbo
+from exchange.rules.schedule import Change, past_changes
 
 SETTINGS = ("underlying", "ticks", "state", "auction_ms", "exposure_ms", "directed_ms")
+MOST_NAMED = 10  # classes, in one warning
 
 
 def create_class(market: Market, command: CreateClass) -> OptionClass:
@@ -37,6 +40,8 @@ def create_class(market: Market, command: CreateClass) -> OptionClass:
         schedule.await_next(market, option_class, market.now)
         if not command.state_given:
             option_class.state = schedule.due(market, option_class, market.now).state
+    if option_class.state == "halted":
+        option_class.halt = Halt(market.now, "open")
     if option_class.protections:
         audited.append("protections")
     for name in audited:
@@ -46,49 +51,97 @@ def create_class(market: Market, command: CreateClass) -> OptionClass:
     return option_class
 
 
+class Plan(NamedTuple):
+    """What an update will do to one class."""
+
+    changed: dict[str, Any]  # the settings that differ, its state among them
+    closing: date | None  # the trading day that it closes, if it closes one
+
+
 def update_class(market: Market, command: UpdateClass) -> OptionClass:
-    option_class = market.option_class(command.symbol)
-    closes_again = command.settings.get("state") == option_class.state == "closed"
-    _update(market, option_class, command.settings, command.reason, schedule.Rotation(market))
-    if closes_again and option_class.schedule == "manual":  # which delists the series that expire today
-        trading_day.set_state(market, option_class, "closed")
-    return option_class
+    update_classes(market, command)
+    return market.classes[command.symbol]
 
 
-def update_classes(market: Market, command: UpdateClasses) -> tuple[list[str], bool]:
-    """Gives the classes that changed, and whether any was named at all."""
-    named = [each for _, each in sorted(market.classes.items()) if command.underlying in (None, each.underlying)]
-    rotation = schedule.Rotation(market)
-    changed = [each.symbol for each in named if _update(market, each, command.settings, command.reason, rotation)]
-    return changed, bool(named)
+def update_classes(market: Market, command: UpdateClass | UpdateClasses) -> tuple[list[str], list[str]]:
+    """Gives the classes that changed, and warnings."""
+    named, rotation = classes_named(market, command), schedule.Rotation(market)
+    for option_class in named:
+        schedule.finish_opening(market, option_class)
+    warnings = update_warnings(command, named)
+    return [each.symbol for each in named if _update(market, each, command, rotation)], warnings
+
+
+def classes_named(market: Market, command: UpdateClass | UpdateClasses) -> list[OptionClass]:
+    if isinstance(command, UpdateClass):
+        return [market.option_class(command.symbol)]
+    return [each for _, each in sorted(market.classes.items()) if command.underlying in (None, each.underlying)]
+
+
+def update_warnings(command: UpdateClass | UpdateClasses, named: list[OptionClass]) -> list[str]:
+    if isinstance(command, UpdateClasses) and command.underlying and not named:
+        return [f"No class has the underlying {command.underlying}, so nothing was changed."]
+    if command.action == "resume" and all(each.state != "halted" for each in named):
+        return ["No class that was named is halted."]
+    closed = [each for each in named if each.state == "closed"]
+    if command.action != "halt" or not closed or "schedule" in command.settings:
+        return []
+    more = f" and {len(closed) - MOST_NAMED:,} more" if len(closed) > MOST_NAMED else ""
+    warning = f"Closed, and so not halted: {', '.join(each.symbol for each in closed[:MOST_NAMED])}{more}."
+    scheduled = any(each.schedule != "manual" for each in closed)
+    return [f"{warning} A class with a schedule will open again as usual." if scheduled else warning]
+
+
+def plan(market: Market, option_class: OptionClass, command: UpdateClass | UpdateClasses) -> Plan:
+    settings, today = command.settings, times.trading_day(market.now)
+    changed = {name: new for name, new in settings.items() if new != getattr(option_class, name)}
+    follows = settings.get("schedule", option_class.schedule)
+    if "state" in settings:
+        # Closing a manual class again delists the series that expire today.
+        closes = "state" in changed or (isinstance(command, UpdateClass) and follows == "manual")
+        return Plan(changed, today if closes and settings["state"] == "closed" else None)
+
+    at, state = market.now, option_class.state
+    if state == "halted" and command.action == "resume":
+        at, state = _resumed(market, option_class, follows)
+    elif state != "halted" and "schedule" in changed and follows != "manual":
+        # 10.6: a class that is given a schedule takes the state that is due, unless it is halted.
+        at, state = schedule.due_afresh(option_class, market.now, follows, market.overrides)
+    if command.action == "halt" and state != "closed":
+        state = "halted"
+    if state == option_class.state:
+        return Plan(changed, None)
+    return Plan(changed | {"state": state}, times.trading_day(at) if state == "closed" else None)
+
+
+def _resumed(market: Market, option_class: OptionClass, follows: Schedule) -> Change:
+    if follows != "manual":
+        return next(past_changes(market.now, follows, market.overrides))
+    # If it goes back to `closed`, that is not today's close, so the series that expire today stay listed.
+    yesterday = times.start_of_trading_day(times.trading_day(market.now)) - 1
+    return Change(yesterday, option_class.halt.before if option_class.halt else "open")
 
 
 def _update(
-    market: Market, option_class: OptionClass, settings: dict[str, Any], reason: str | None, rotation: schedule.Rotation
+    market: Market, option_class: OptionClass, command: UpdateClass | UpdateClasses, rotation: schedule.Rotation
 ) -> bool:
-    """Says whether anything changed."""
-    changed = {name: new for name, new in settings.items() if new != getattr(option_class, name)}
+    """Says whether any setting changed."""
+    changed, closing = plan(market, option_class, command)
     for name, new in changed.items():
-        _audit(market, option_class, name, new, reason)
+        _audit(market, option_class, name, new, command.reason)
         if name != "state":
             setattr(option_class, name, new)
-
-    state, closing = changed.get("state"), None
     if "schedule" in changed:
         schedule.await_next(market, option_class, market.now)
-        # 10.6: a class that is given a schedule takes the state that is due, unless it is halted.
-        if option_class.schedule != "manual" and option_class.state != "halted" and "state" not in settings:
-            due = schedule.due(market, option_class, market.now)
-            if due.state != option_class.state:
-                state, closing = due.state, times.trading_day(due.at)
-                _audit(market, option_class, "state", state, reason)
 
-    if state and rotation.defers(option_class, state):
-        state = None
+    if state := changed.get("state"):
+        option_class.halt = Halt(market.now, option_class.state) if state == "halted" else None
+        if rotation.defers(option_class, state):
+            state = None
     if state or changed.keys() - {"state"}:
         market.events.append(ClassChanged(option_class, state_changed=bool(state)))
-    if state:
-        trading_day.set_state(market, option_class, state, closing)
+    if state or closing:
+        trading_day.set_state(market, option_class, state or "closed", closing)
     elif "ticks" in changed:
         trading_day.reprice(market, option_class)
     return bool(changed)

@@ -17,7 +17,7 @@ def create_participant(market: Market, command: CreateParticipant) -> tuple[Part
     if command.participant in market.participants:
         raise Rejected("already_exists", f"The participant {command.participant} already exists.", "id")
     firm = Participant(command.participant)
-    settings = _checked(market, firm, command.settings)
+    settings = checked(market, firm, command.settings)
     market.participants[firm.id] = firm
     firms.apply_settings(market, firm, settings, None)
     market.events.append(ParticipantAdmitted(firm))
@@ -27,7 +27,7 @@ def create_participant(market: Market, command: CreateParticipant) -> tuple[Part
 def update_participant(market: Market, command: UpdateParticipant) -> Participant:
     firm = market.firm(command.participant, field=None)
     election = firm.stp_mode
-    firms.change(market, firm, _checked(market, firm, command.settings), command.reason)
+    firms.change(market, firm, checked(market, firm, command.settings), command.reason)
     if not firm.market_maker:
         for quote in firm.orders.where(lambda shelf: shelf.form == "quote"):
             lifecycle.cancel(market, quote, "requested")
@@ -62,7 +62,7 @@ def revoke_key(market: Market, command: RevokeKey) -> Key:
     return key
 
 
-def _checked(market: Market, firm: Participant, settings: dict[str, Any]) -> dict[str, Any]:
+def checked(market: Market, firm: Participant, settings: dict[str, Any]) -> dict[str, Any]:
     preferred = frozenset(settings.get("preferred_classes", firm.preferred_classes))
     if unknown := sorted(preferred - market.classes.keys()):
         raise invalid("preferred_classes", f"There is no class {unknown[0]}.")

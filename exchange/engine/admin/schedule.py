@@ -1,6 +1,7 @@
 """Rules 10.5 and 10.6, house rules: classes that open and close by themselves, and the MOC's calendar."""
 
 from dataclasses import replace
+from datetime import date
 
 from exchange.engine.admin import trading_day
 from exchange.engine.auctions import auction_end
@@ -11,10 +12,10 @@ from exchange.model.calendar import Override
 from exchange.model.commands import SetCalendar
 from exchange.model.errors import invalid
 from exchange.model.events import CalendarChanged, ClassChanged, ParameterChanged, TimerMoved
-from exchange.model.instruments import ClassState, OptionClass
+from exchange.model.instruments import ClassState, Halt, OptionClass, Schedule
 from exchange.model.timers import ClassTimer
 from exchange.rules import schedule as rule
-from exchange.rules.schedule import Change
+from exchange.rules.schedule import Change, Overrides
 
 SERIES_AT_ONCE = 2_000
 
@@ -45,6 +46,14 @@ def due(market: Market, option_class: OptionClass, now: int) -> Change:
     return next(rule.past_changes(now, option_class.schedule, market.overrides))
 
 
+def due_afresh(option_class: OptionClass, now: int, schedule: Schedule, overrides: Overrides) -> Change:
+    """What is due under a new schedule or calendar. If that undoes the close that ended a halt, the halt is back."""
+    change, halt = next(rule.past_changes(now, schedule, overrides)), option_class.halt
+    if halt and change.state != "closed" and halt.at >= rule.last_close(now, schedule, overrides).at:
+        return Change(change.at, "halted")
+    return Change(change.at, rule.state_after(option_class.state, change.state))
+
+
 def await_next(market: Market, option_class: OptionClass, after: int) -> None:
     if option_class.schedule == "manual":
         market.clear_class_timer(option_class)
@@ -70,6 +79,12 @@ def fire(market: Market, timer: ClassTimer) -> None:
         _take(market, option_class, Change(timer.due_at, rule.state_after(option_class.state, timer.state)))
 
 
+def finish_opening(market: Market, option_class: OptionClass) -> None:
+    """A command that arrived before an opening was deferred runs ahead of its timer, which would then undo a halt."""
+    if option_class.timer and option_class.timer.kind == "open_class":
+        fire(market, option_class.timer)
+
+
 def abandon(market: Market, timer: ClassTimer) -> None:
     """Firing it raised an error. The class is halted without any matching, and waits for the MOC or the next close."""
     option_class = market.classes[timer.class_symbol]
@@ -82,39 +97,52 @@ def abandon(market: Market, timer: ClassTimer) -> None:
 
 
 def set_calendar(market: Market, command: SetCalendar) -> None:
-    """Where this changes the state that is due, a class takes the new one."""
+    day, override = command.day, command.override
+    overrides, old = overrides_after(market, command), market.overrides.get(day)
+    if override == old:
+        return
+    for timer in list(market.class_timers):
+        finish_opening(market, market.classes[timer.class_symbol])
+    changes = changes_under(market, overrides)
+
+    market.overrides = overrides
+    described = f"calendar.{day}", _describe(old), _describe(override)
+    market.events += [ParameterChanged("exchange", None, *described, command.reason), CalendarChanged(day, override)]
+    rotation = Rotation(market)
+    for option_class, now, change in changes:
+        await_next(market, option_class, now)
+        if change:
+            _take(market, option_class, change, rotation=rotation, made_at=now)
+
+
+def overrides_after(market: Market, command: SetCalendar) -> dict[date, Override]:
     day, override = command.day, command.override
     if override and override.closes_at and not rule.OPENS_AT < override.closes_at <= rule.LATEST_CLOSE:
         raise invalid("closes_at", f"Must be after {rule.OPENS_AT:%H:%M}, and {rule.LATEST_CLOSE:%H:%M} at the latest.")
-    # As of just before each timer, which may have fallen due since this command arrived.
-    scheduled = [
-        (market.classes[timer.class_symbol], min(market.now, timer.due_at - 1))
-        for timer in market.class_timers
-        if timer.kind == "follow_schedule"
-    ]
-    was_due = [due(market, option_class, now) for option_class, now in scheduled]
+    others = {other: each for other, each in market.overrides.items() if other != day}
+    return others | {day: override} if override else others
 
-    old = market.overrides.pop(day, None)
-    if override:
-        market.overrides[day] = override
-    elif not old:
-        return
-    change = f"calendar.{day}", _describe(old), _describe(override)
-    market.events += [ParameterChanged("exchange", None, *change, command.reason), CalendarChanged(day, override)]
 
-    rotation = Rotation(market)
-    for (option_class, now), before in zip(scheduled, was_due, strict=True):
-        await_next(market, option_class, now)
-        if (now_due := due(market, option_class, now)).state != before.state:
-            state = rule.state_after(option_class.state, now_due.state)
-            _take(market, option_class, Change(now_due.at, state), rotation=rotation)
+def changes_under(market: Market, overrides: Overrides) -> list[tuple[OptionClass, int, Change | None]]:
+    """Each scheduled class, the time as of which it is judged, and its change if this calendar alters what is due."""
+    changes: list[tuple[OptionClass, int, Change | None]] = []
+    for timer in market.class_timers:
+        if timer.kind == "follow_schedule":
+            # As of just before the timer, which may have fallen due since this command arrived.
+            option_class, now = market.classes[timer.class_symbol], min(market.now, timer.due_at - 1)
+            schedule, halt = option_class.schedule, option_class.halt
+            now_due = next(rule.past_changes(now, schedule, overrides))
+            # A halt that was set after the close is meant to hold through the next opening.
+            holds = now_due.state == "closed" and halt and halt.before == "closed" and halt.at >= now_due.at
+            stays = now_due.state == due(market, option_class, now).state or (holds and option_class.state == "halted")
+            changes.append((option_class, now, None if stays else due_afresh(option_class, now, schedule, overrides)))
+    return changes
 
 
 def _close_since(market: Market, option_class: OptionClass, since: int) -> Change | None:
     if option_class.schedule == "manual":
         return None
-    past = rule.past_changes(market.now, option_class.schedule, market.overrides)
-    close = next(change for change in past if change.state == "closed")
+    close = rule.last_close(market.now, option_class.schedule, market.overrides)
     return close if close.at >= since else None
 
 
@@ -125,9 +153,16 @@ def _take(
     since: int | None = None,
     reason: str = "schedule",
     rotation: Rotation | None = None,
+    made_at: int | None = None,
 ) -> None:
-    old, new = option_class.state, change.state
+    """`made_at` is given for a change that the calendar makes now, though it was due earlier."""
+    old, new, halt = option_class.state, change.state, option_class.halt
     if new != old:
+        if new == "halted":
+            option_class.halt = Halt(market.now, halt.before if halt else old)
+        else:
+            ended = halt and old == "halted" and new == "closed"
+            option_class.halt = halt._replace(at=made_at or change.at - 1) if halt and ended else None
         market.events.append(
             ParameterChanged("class", option_class.symbol, "state", old, new, reason, by_exchange=True)
         )

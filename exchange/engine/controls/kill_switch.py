@@ -7,7 +7,7 @@ from exchange.engine.core import firms, lifecycle
 from exchange.engine.core.market import Market
 from exchange.model.commands import LiftLockOut, PullKillSwitch
 from exchange.model.events import KillSwitchPulled
-from exchange.model.instruments import OptionClass, root_of
+from exchange.model.instruments import root_of
 from exchange.model.open_orders import Shelf
 from exchange.model.orders import Order, OrderTerms
 from exchange.model.participants import Participant
@@ -48,25 +48,32 @@ def _named(market: Market, firm: Participant, command: PullKillSwitch) -> list[O
         in_scope = command.scope in ("all", "quotes" if is_quote else "orders")
         return in_scope and command.account_type in (None, terms.account_type) and command.side in (None, terms.side)
 
-    def covers(each: OptionClass) -> bool:
-        return command.underlying in (None, each.underlying) and command.class_symbol in (None, each.symbol)
-
-    if command.symbol is None:
-        classes = [each.symbol for each in market.classes.values() if covers(each)]
+    classes = classes_named(market, command)
+    if command.symbol is None or not classes:
         return firm.orders.where(lambda shelf: is_named(shelf.form == "quote", shelf), classes)
-    option_class = market.classes.get(root_of(command.symbol))
-    if option_class is None or not covers(option_class):
-        return []
-    found = firm.orders.in_series(option_class.symbol, command.symbol)  # a routed order can outlast its series
+    found = firm.orders.in_series(classes[0], command.symbol)  # a routed order can outlast its series
     if book := market.series.get(command.symbol):
         found += [book.quotes[firm.id, side] for side in SIDES if (firm.id, side) in book.quotes]
     return sorted((order for order in found if is_named(order.kind == "quote", order.terms)), key=attrgetter("id"))
 
 
+def classes_named(market: Market, command: PullKillSwitch) -> list[str]:
+    one = root_of(command.symbol) if command.symbol else command.class_symbol
+    return [
+        symbol
+        for symbol in (market.classes if one is None else market.classes.keys() & {one})
+        if command.underlying in (None, market.classes[symbol].underlying) and command.class_symbol in (None, symbol)
+    ]
+
+
 def _warnings(market: Market, command: PullKillSwitch) -> list[str]:
     """7.3: a filter that names nothing removes nothing, which a firm in a hurry must be told."""
     outcome = "but the lock-out removed everything" if command.lock_out else "so nothing was removed"
-    return [f"{fault}, {outcome}." for fault in [*_unknown(market, command)] or _contradictions(market, command)]
+    return [f"{fault}, {outcome}." for fault in faults(market, command)]
+
+
+def faults(market: Market, command: PullKillSwitch) -> list[str]:
+    return [*_unknown(market, command)] or [*_contradictions(market, command)]
 
 
 def _unknown(market: Market, command: PullKillSwitch) -> Iterator[str]:

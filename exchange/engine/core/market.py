@@ -11,7 +11,7 @@ from exchange.engine.core.book import Book, Changes, SeriesBook, StrategyBook
 from exchange.engine.core.listed import Listed
 from exchange.model.auctions import Auction
 from exchange.model.calendar import Override
-from exchange.model.circulars import Circular
+from exchange.model.circulars import Circular, Outage
 from exchange.model.commands import OrderRef
 from exchange.model.errors import Rejected, not_found, unknown_participant
 from exchange.model.events import Event
@@ -54,6 +54,8 @@ class Market:
         self.auctions: dict[int, Auction] = {}  # running
         self.sessions: dict[int, Session] = {}  # open
         self.circulars: dict[int, Circular] = {}  # pending
+        self.latest_circulars: dict[str | None, Circular] = {}  # by class, whatever their status, to know a repeat
+        self.outages: dict[int, Outage] = {}
         self.timers: SortedList[Timer] = SortedList()
         self.expiries: SortedList[Timer] = SortedList()  # those of them that end an expiry date
         self.class_timers: SortedList[ClassTimer] = SortedList()  # apart, since other classes need not wait for them

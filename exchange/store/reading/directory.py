@@ -5,13 +5,15 @@ from datetime import date
 from sqlalchemy import Connection, func, select
 
 from exchange.model.calendar import Override
-from exchange.model.instruments import ExtendedCnbboLimit, OptionClass
+from exchange.model.circulars import Circular
+from exchange.model.instruments import ExtendedCnbboLimit, Halt, OptionClass
 from exchange.model.orders import LIVE
 from exchange.model.participants import Participant
 from exchange.model.protections import Protections, RiskLimit, RiskLimits
 from exchange.model.timers import ClassTimer
 from exchange.model.times import from_datetime
 from exchange.rules.extended_cnbbo import DEFAULT_LIMIT
+from exchange.store.reading import records
 from exchange.store.schema import tables
 
 
@@ -28,6 +30,7 @@ def classes(
         )
         protections = Protections(row.max_quantity, row.band_percent_bp, row.band_amount, row.max_spread)
         each.protections = None if protections == Protections() else protections
+        each.halt = row.halt_at and Halt(from_datetime(row.halt_at), row.halt_before)
         if row.timer_rank:
             each.timer = ClassTimer(
                 from_datetime(row.timer_due_at), row.timer_rank, row.timer_kind, row.symbol, row.timer_state
@@ -46,6 +49,11 @@ def default_limit(connection: Connection) -> ExtendedCnbboLimit:
     query = select(column.percent_bp, column.amount).where(column.class_symbol.is_(None), column.status == "effective")
     row = connection.execute(query.order_by(column.status_sequence.desc()).limit(1)).first()
     return ExtendedCnbboLimit(*row) if row else DEFAULT_LIMIT
+
+
+def pending_circulars(connection: Connection) -> list[Circular]:
+    pending = select(tables.circulars).where(tables.circulars.c.status == "pending").order_by("id")
+    return [records.circular(row) for row in connection.execute(pending)]
 
 
 def participants(

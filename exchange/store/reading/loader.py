@@ -43,6 +43,7 @@ def load(connection: Connection) -> Loaded:
     _load_orders(connection, market)
     _load_auctions(connection, market)
     _load_circulars(connection, market)
+    market.outages = {row.id: records.outage(row) for row in connection.execute(select(tables.outages).order_by("id"))}
     _load_tallies(connection, market)
     _load_counters(connection, market)
     market.sales = sales.latest(connection, market.now)
@@ -113,8 +114,11 @@ def _load_auctions(connection: Connection, market: Market) -> None:
 
 
 def _load_circulars(connection: Connection, market: Market) -> None:
-    pending = select(tables.circulars).where(tables.circulars.c.status == "pending").order_by("id")
-    market.circulars = {row.id: records.circular(row) for row in connection.execute(pending)}
+    market.circulars = {each.id: each for each in directory.pending_circulars(connection)}
+    column = tables.circulars.c
+    latest = select(tables.circulars).where(column.id.in_(select(func.max(column.id)).group_by(column.class_symbol)))
+    for row in connection.execute(latest):
+        market.latest_circulars[row.class_symbol] = market.circulars.get(row.id) or records.circular(row)
     market.default_limit = directory.default_limit(connection)
 
 

@@ -127,6 +127,7 @@ def circular(row: AnyRow) -> Circular:
         reason=row.reason,
         status=row.status,
         timer=timer(row, "apply_circular"),
+        uses_default=row.uses_default,
     )
 
 
@@ -139,7 +140,8 @@ def session(row: AnyRow) -> Session:
 
 def outage(row: AnyRow) -> Outage:
     starts_at, ends_at = from_datetime(row.starts_at), from_datetime(row.ends_at)
-    return Outage(row.id, starts_at, ends_at, row.class_symbol, row.participant_id, row.reason)
+    withdrawal = _time(row.withdrawn_at), row.withdrawal_reason
+    return Outage(row.id, starts_at, ends_at, row.class_symbol, row.participant_id, row.reason, *withdrawal)
 
 
 def key(row: AnyRow) -> Key:

@@ -97,6 +97,8 @@ classes = Table(
     *timer(),
     Column("timer_kind", enum("class_timer_kind", ClassTimerKind)),
     Column("timer_state", CLASS_STATE),
+    Column("halt_at", TIME),
+    Column("halt_before", CLASS_STATE),
     CheckConstraint("auction_ms > 0 AND exposure_ms > 0 AND directed_ms > 0", "durations"),
     CheckConstraint("limit_percent_bp BETWEEN 300 AND 5000 AND limit_amount BETWEEN 0 AND 100", "filed_bounds"),
 )
@@ -159,6 +161,7 @@ circulars = Table(
     required("status", enum("circular_status", CircularStatus)),
     required("status_sequence", BigInteger),
     *timer(),
+    flag("uses_default", False),
     CheckConstraint("percent_bp BETWEEN 300 AND 5000 AND amount BETWEEN 0 AND 100", "filed_bounds"),
     CheckConstraint("reason IS NOT NULL OR NOT notice_waived", "waiver_has_reason"),
 )
@@ -548,6 +551,8 @@ kill_switches = Table(
     required("pending", ARRAY(BigInteger)),
     required("not_cancelled", ARRAY(BigInteger)),
     flag("by_exchange", False),
+    Column("symbol", NAME),
+    Column("side", SIDE),
 )
 
 parameter_changes = Table(
@@ -575,5 +580,7 @@ outages = Table(
     Column("class_symbol", NAME, ForeignKey("classes.symbol")),
     Column("participant_id", NAME, ForeignKey("participants.id")),
     required("reason", Text),
+    Column("withdrawn_at", TIME),
+    Column("withdrawal_reason", Text),
     CheckConstraint("starts_at < ends_at", "span"),
 )

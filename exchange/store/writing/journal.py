@@ -31,6 +31,7 @@ _GAPS = """
 _UPSERT = {table: upsert(table) for table in tables.metadata.sorted_tables} | {
     tables.series: upsert(tables.series, keep=("listed_at", "listed_sequence"), gaps=_GAPS),
     tables.circulars: upsert(tables.circulars, keep=("announced_sequence",)),
+    tables.outages: upsert(tables.outages, keep=("sequence", "time")),
 }
 _UPDATE_AVERAGES = update(tables.orders, ("filled_cents", "busted_quantity"))
 _CORRECT_TRADES, _CORRECT_FILLS = (update(each, ("status", "adjusted_price")) for each in (tables.trades, tables.fills))
@@ -291,8 +292,10 @@ class Journal:
         row = rows.circular(event.circular) | {"status_sequence": self.sequence}
         self._replace(tables.circulars, event.circular.id, row, announced_sequence=self.sequence)
 
-    def _outage(self, event: events.OutageRecorded) -> None:
-        self._append(tables.outages, **rows.outage(event.outage))
+    def _outage(self, event: events.OutageChanged) -> None:
+        self._replace(
+            tables.outages, event.outage.id, rows.outage(event.outage), sequence=self.sequence, time=self._time
+        )
 
     def _parameter(self, event: events.ParameterChanged) -> None:
         self._append(tables.parameter_changes, **rows.fields_of(event))
@@ -331,6 +334,6 @@ _RECORDERS: dict[type[events.Event], Callable[[Journal, Any], None]] = {
     events.PreferredStatusChanged: Journal._preferred,
     events.KeyChanged: Journal._key,
     events.CircularChanged: Journal._circular,
-    events.OutageRecorded: Journal._outage,
+    events.OutageChanged: Journal._outage,
     events.ParameterChanged: Journal._parameter,
 }

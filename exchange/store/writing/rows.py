@@ -100,6 +100,8 @@ def option_class(option_class: OptionClass) -> Row:
         **timer(option_class.timer),
         "timer_kind": option_class.timer and option_class.timer.kind,
         "timer_state": option_class.timer and option_class.timer.state,
+        "halt_at": option_class.halt and format_time(option_class.halt.at),
+        "halt_before": option_class.halt and option_class.halt.before,
     }
 
 
@@ -109,7 +111,7 @@ def series(series: Series) -> Row:
 
 def circular(circular: Circular) -> Row:
     return {
-        **_attributes(circular, "id", "class_symbol", "notice_waived", "reason", "status"),
+        **_attributes(circular, "id", "class_symbol", "notice_waived", "reason", "status", "uses_default"),
         **circular.limit._asdict(),
         **_times(circular, "announced_at", "effective_at"),
         **timer(circular.timer),
@@ -149,8 +151,8 @@ def fix_session(session: FixSession) -> Row:
 
 def outage(outage: Outage) -> Row:
     return {
-        **_attributes(outage, "id", "class_symbol", "reason"),
-        **_times(outage, "starts_at", "ends_at"),
+        **_attributes(outage, "id", "class_symbol", "reason", "withdrawal_reason"),
+        **_times(outage, "starts_at", "ends_at", "withdrawn_at"),
         "participant_id": outage.participant,
     }
 
@@ -161,7 +163,7 @@ def fields_of(source: Any) -> Row:
         return {"series": len(source.series), "symbols": [each.symbol for each in source.series[:SYMBOLS_KEPT]]}
     if isinstance(source, LoadChain):
         return {"series": len(source.quotes), **_attributes(source, "ticks", "underlying", "schedule", "protections")}
-    left_out = "digest", "fingerprint", "other_fingerprints"
+    left_out = "digest", "fingerprint", "other_fingerprints", "if_match"
     return _attributes(source, *(field.name for field in fields(source) if field.name not in left_out))
 
 
