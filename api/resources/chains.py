@@ -11,7 +11,7 @@ from api.http.reading import read_body
 from api.http.routing import MOC, Call, Resource
 from api.resources.protections import NAMED, or_none
 from exchange import chains
-from exchange.chains import DateOrder, StrikeUnit
+from exchange.chains import Chain, DateOrder, StrikeUnit
 from exchange.chains.loading import read_to_list
 from exchange.chains.options import parse_expiry
 from exchange.engine.core.market import Market
@@ -26,6 +26,7 @@ from exchange.rules.schedule import expiry_warnings
 resource = Resource("Option chains")
 
 LONGEST_FILE_NAME = 255
+SERIES_AT_ONCE = 2_000
 UPLOAD = {"upload": "text/csv", "example": f"symbol,bid,ask\n{fields.A_SYMBOL},2.00,2.20\n"}
 
 
@@ -52,26 +53,30 @@ def load_chain(call: Call) -> Json:
     preview = call.query.pop("preview", None) == "true"
     content, options = read_body(request.environ, MAX_CHAIN_BYTES), chains.ChainOptions(**call.query)
     chain = read_to_list(content, trading_day(call.look(lambda _, market: market.now)), options, call.pause)
-    quotes = {row.series: row.quote for row in call.paced(chain.rows)}
-    command = LoadChain(quotes, options.ticks, options.underlying, chain.classes)
-    command.schedule, command.protections = options.schedule or "manual", or_none(NAMED[options.protections or "none"])
+    settings = LoadChain({}, options.ticks, options.underlying)
+    settings.schedule, settings.protections = (
+        options.schedule or "manual",
+        or_none(NAMED[options.protections or "none"]),
+    )
 
     def existing(_: object, market: Market) -> list[OptionClass]:
         return [replace(market.classes[symbol]) for symbol in chain.classes if symbol in market.classes]
 
-    symbols = {series.symbol for series in call.paced(quotes)}
+    symbols = {row.series.symbol for row in call.paced(chain.rows)}
+    expiries = {row.series.expiry for row in call.paced(chain.rows)}
     new_series = call.look(lambda _, market: len(symbols.difference(market.series)))
-    expiries = {series.expiry for series in call.paced(quotes)}
     on_closed_days = call.look(lambda _, market: expiry_warnings(expiries, market.overrides))
     before = call.look(existing)
-    after = before if preview else call.run(command, existing)
+    if not preview:
+        _list(call, chain, settings)
+    after = call.look(existing)
     classes = chain.classes | {each.symbol: ClassTerms(each.underlying, each.ticks) for each in after}
     ignored = [
         f"The class {each.symbol} exists and keeps its {name}, so {name}={asked} was ignored. "
         f"Change it with PATCH /v1/classes/{each.symbol}."
         for each in call.paced(after)
         for name in ("schedule", "protections")
-        if (asked := getattr(options, name)) and getattr(each, name) != getattr(command, name)
+        if (asked := getattr(options, name)) and getattr(each, name) != getattr(settings, name)
     ]
     return {
         "listed": len(chain.rows),
@@ -82,3 +87,11 @@ def load_chain(call: Call) -> Json:
         "new_classes": sorted(classes.keys() - {each.symbol for each in before}),
         "warnings": chain.warnings_for(classes) + ignored + on_closed_days,
     }
+
+
+def _list(call: Call, chain: Chain, settings: LoadChain) -> None:
+    """A large chain goes in several commands, so that orders run between them."""
+    for start in range(0, len(chain.rows) or 1, SERIES_AT_ONCE):
+        quotes = {row.series: row.quote for row in chain.rows[start : start + SERIES_AT_ONCE]}
+        classes = {series.root: chain.classes[series.root] for series in quotes}
+        call.run(replace(settings, quotes=quotes, classes=classes), lambda *_: None)

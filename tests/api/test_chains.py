@@ -63,6 +63,14 @@ def test_a_preview_gives_the_loads_reply_and_changes_nothing(venue):
     assert venue.moc.call("POST", "/chains", CHAIN, schedule="late") == previewed
 
 
+def test_a_large_chain_is_listed_in_several_commands(venue):
+    rows = [f"{root}270115C{strike:05d}000,1.00,1.10" for root in ("ABC", "DEF") for strike in range(1, 1_101)]
+    loaded = venue.moc.call("POST", "/chains", "\n".join(["symbol,bid,ask", *rows]), protections="standard")
+    assert (loaded["new_series"], loaded["new_classes"], loaded["warnings"]) == (2_200, ["ABC", "DEF"], [])
+    assert len(venue.moc.all("/series")) == 2_200
+    assert [each["kind"] for each in venue.moc.all("/audit-trail")].count("load_chain") == 2
+
+
 def test_an_expiry_on_a_day_without_trading_is_warned_of(venue):
     loaded = venue.moc.call("POST", "/chains", CHAIN.replace("SPXW270115", "SPXW270117"))
     (warning,) = loaded["warnings"]
