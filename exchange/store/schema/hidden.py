@@ -3,7 +3,7 @@
 When the auction ends, a trigger moves its rows into `orders` and `commands`, in the same transaction.
 """
 
-from sqlalchemy import BigInteger, Index, Table
+from sqlalchemy import BigInteger, Column, Index, Table
 
 from exchange.store.schema import tables
 from exchange.store.schema.columns import metadata, required
@@ -14,7 +14,8 @@ KIND = "hidden"  # of the row that keeps a hidden command's place in `commands`,
 responses = Table(
     "hidden_responses",
     metadata,
-    *(column._copy() for column in tables.orders.columns),
+    *(Column(column.name, column.type, nullable=column.nullable) for column in tables.orders.columns),
+    Index("hidden_responses_by_id", "id", unique=True),
     Index("hidden_responses_by_auction", "auction_id"),
     *(
         Index(f"hidden_{index.name}", *index.columns.keys(), unique=index.unique, **index.dialect_kwargs)
@@ -27,7 +28,10 @@ responses.add_is_dependent_on(tables.orders)
 commands = Table(
     "hidden_commands",
     metadata,
-    *(column._copy() for column in tables.commands.columns),
+    *(
+        Column(each.name, each.type, primary_key=each.primary_key, nullable=each.nullable, autoincrement=False)
+        for each in tables.commands.columns
+    ),
     required("auction_id", BigInteger),
     Index("hidden_commands_by_auction", "auction_id"),
 )

@@ -4,7 +4,9 @@
 -- A foreign key does not see the rows of a table that inherits. `exchange verify` audits the reference.
 ALTER TABLE order_legs DROP CONSTRAINT order_legs_order_id_fkey;
 
-CREATE TABLE hidden_responses (CONSTRAINT hidden_responses_pkey PRIMARY KEY (id)) INHERITS (orders);
+-- With a primary key, PostgreSQL 18 would dump this table in a syntax that earlier versions cannot restore.
+CREATE TABLE hidden_responses () INHERITS (orders);
+CREATE UNIQUE INDEX hidden_responses_by_id ON hidden_responses (id);
 CREATE INDEX hidden_responses_by_auction ON hidden_responses (auction_id);
 CREATE INDEX hidden_orders_by_status ON hidden_responses (status, id, participant_id, class_symbol);
 CREATE INDEX hidden_orders_by_class ON hidden_responses (class_symbol, id, participant_id);
