@@ -7,13 +7,12 @@ from math import inf
 from time import monotonic
 
 import gevent
-import psycopg
-from sqlalchemy import Connection, exc
+from sqlalchemy import Connection
 
 from exchange.feeds.broadcast import Broadcast
 from exchange.feeds.publisher import Publication
 from exchange.model.participants import Key
-from exchange.store.database import Unavailable, first_line, pool_for_requests, reading
+from exchange.store.database import ERRORS, Unavailable, answered_within, first_line, pool_for_requests, reading
 from exchange.store.reading import following, queries, replication
 from exchange.store.schema import migrating
 
@@ -80,11 +79,11 @@ class Follower:
     def _run(self) -> None:
         while True:
             try:
-                with self.database.connect() as connection:
+                with self.database.connect() as connection, answered_within(connection):
                     self._follow(connection)
             except Exception as error:
                 why = str(error) if isinstance(error, Unavailable | migrating.SchemaError) else None
-                foreseen = why or isinstance(error, exc.SQLAlchemyError | psycopg.Error)
+                foreseen = why or isinstance(error, ERRORS)
                 if self._become("unavailable", why or "The database is unavailable."):
                     log.warning("Cannot read: %s", first_line(error), exc_info=None if foreseen else error)
                 self.broadcast.close_all()

@@ -4,12 +4,10 @@ import logging
 from datetime import timedelta
 
 import gevent
-import psycopg
-from sqlalchemy import exc
 
 from exchange.model.times import trading_day
 from exchange.sequencer.loop import Loop
-from exchange.store.database import connected, first_line
+from exchange.store.database import ERRORS, connected, first_line
 from exchange.store.postgres.totals import total_finished_days
 from exchange.store.reading.used_names import used_names
 
@@ -30,7 +28,7 @@ def keep_totals(conninfo: str, loop: Loop) -> None:
         try:
             confirmed = loop.confirmed
             totalled, looked_at = total_finished_days(conninfo), confirmed
-        except psycopg.Error as error:
+        except ERRORS as error:
             log.warning("Cannot make the daily totals: %s", first_line(error))
             gevent.sleep(RETRY_S)
 
@@ -46,7 +44,7 @@ def learn_names(conninfo: str, loop: Loop) -> None:
                             known.add(name)
                         gevent.sleep(PAUSE_S)
                 known.is_complete = True
-            except (psycopg.Error, exc.DBAPIError) as error:
+            except ERRORS as error:
                 log.warning("Cannot read the orders' names: %s", first_line(error))
                 gevent.sleep(RETRY_S)
         gevent.sleep(LOOK_S)

@@ -8,8 +8,7 @@ from functools import partial
 from typing import Any, Literal
 
 import gevent
-import psycopg
-from sqlalchemy import Connection, exc
+from sqlalchemy import Connection
 
 from exchange import metrics
 from exchange.engine.core.market import Market
@@ -22,7 +21,15 @@ from exchange.sequencer.bookkeeper import keep_totals, learn_names
 from exchange.sequencer.clock import Clock
 from exchange.sequencer.inbox import Inbox, Job, Render
 from exchange.sequencer.loop import Loop, free_dropped_markets
-from exchange.store.database import ReplicaAway, Unavailable, first_line, pool_for_requests, reading
+from exchange.store.database import (
+    ERRORS,
+    ReplicaAway,
+    Unavailable,
+    answered_within,
+    first_line,
+    pool_for_requests,
+    reading,
+)
 from exchange.store.reading import queries
 from exchange.store.schema import migrating
 from exchange.store.writing.link import Link
@@ -159,11 +166,14 @@ class Sequencer:
 
     def _await_lock(self, link: Link) -> bool:
         while self.state != "stopping":
-            migrating.check(link.connection)  # a program that could not take over must depose nobody
-            if link.try_lock():
-                return True
-            awaiting_replica = link.watch.look() == "awaiting_replica"
-            self._become("replica_away" if awaiting_replica or link.replica_is_away() else "standby")
+            with answered_within(link.connection):
+                migrating.check(link.connection)  # a program that could not take over must depose nobody
+                if link.try_lock():
+                    return True
+                holder = link.watch.look()
+            if holder == "another_user":
+                self._complain(link.watch.about_the_holder)
+            self._become("replica_away" if holder == "awaiting_replica" or link.replica_is_away() else "standby")
             gevent.sleep(RETRY_S)
         return False
 
@@ -188,7 +198,7 @@ class Sequencer:
         """The fate of the last commit is unknown, so nothing in memory is trusted again."""
         if self.state == "ready":
             metrics.OUTAGES.inc()
-        foreseen = isinstance(error, Unavailable | migrating.SchemaError | exc.DBAPIError | psycopg.Error)
+        foreseen = isinstance(error, (Unavailable, migrating.SchemaError, *ERRORS))
         self._complain(f"Cannot commit: {first_line(error)}", None if foreseen else error)
         replica_away = isinstance(error, ReplicaAway)
         self._become("replica_away" if replica_away else "unavailable")

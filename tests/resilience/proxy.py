@@ -3,6 +3,7 @@
 import socket
 import threading
 from contextlib import suppress
+from math import inf
 
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
@@ -15,6 +16,9 @@ class Proxy:
         self.conninfo = make_conninfo(conninfo, host="127.0.0.1", port=port, sslmode="disable")
         self.refusing = False
         self.silent = False  # it passes nothing on, as when a cable is pulled
+        self.messages_left = inf  # to PostgreSQL, before every connection is cut and new ones are refused
+        self.freezes_at = None  # a marker, at whose passing it falls silent
+        self.connections = 0
         self.caught = threading.Event()
         self._trap, self._sockets = None, []
 
@@ -40,7 +44,8 @@ class Proxy:
         with suppress(OSError):
             while True:
                 client, _ = self._listener.accept()
-                if self.refusing:
+                self.connections += 1
+                if self.refusing or self.messages_left < 0:
                     close(client)
                     continue
                 server, swallowing = self._connect(), set()
@@ -59,6 +64,8 @@ class Proxy:
     def _pump(self, source, sink, direction, swallowing):
         with suppress(OSError):
             while data := source.recv(1 << 20):
+                if direction == "before":
+                    self._count(data)
                 if direction == "before" and (trap := self._trap) and trap[1] in data:
                     self._trap = None
                     swallowing.add(trap[0])
@@ -68,6 +75,13 @@ class Proxy:
                     sink.sendall(data)
         if not (swallowing or self.silent):  # otherwise the other end hears nothing, as when a cable is pulled
             close(sink)
+
+    def _count(self, data):
+        self.messages_left -= 1
+        if self.messages_left < 0:
+            self.cut()
+        if self.freezes_at and self.freezes_at in data:
+            self.silent = True
 
 
 def close(connection):

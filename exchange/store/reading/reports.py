@@ -1,16 +1,18 @@
 """Reads the `reporting` views: what they hold, the SQL that filters one, and the whole of one as CSV."""
 
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import psycopg
+from psycopg.pq import TransactionStatus
 from psycopg.sql import SQL, Composable, Identifier
 from sqlalchemy import Engine
 
 from exchange.model.times import format_time, to_datetime, trading_day
-from exchange.store.database import Unavailable, reading
+from exchange.store.database import Unavailable, answered_within, reading
+from exchange.store.database.waiting import QUICK_S
 from exchange.store.reading import csv_text
 
 Session = psycopg.Connection[Any]
@@ -119,13 +121,16 @@ _SETTINGS = SQL("""
 @contextmanager
 def session(engine: Engine, now: int, timeout_s: int) -> Iterator[Session]:
     """One read-only snapshot, taken now, in which the exchange's time is at least `now`."""
-    with reading(engine) as pooled:
+    with reading(engine) as pooled, answered_within(pooled, timeout_s + QUICK_S):
         driver: Any = pooled.connection.driver_connection
         try:
             driver.execute(SQL("BEGIN; ") + _SETTINGS.format(timeout_s * 1_000, format_time(now)))
             yield driver
             driver.execute("ROLLBACK")
         except BaseException as error:
+            if driver.info.transaction_status == TransactionStatus.ACTIVE:  # or it would run on for nobody
+                with suppress(psycopg.Error):
+                    driver.cancel_safe(timeout=QUICK_S)
             pooled.invalidate()  # It may be in the middle of a COPY, or have a cancel on its way.
             if isinstance(error, psycopg.errors.QueryCanceled):
                 raise Unavailable(f"The report was cancelled, or ran for more than its {timeout_s} s.") from error

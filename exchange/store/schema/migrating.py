@@ -7,9 +7,11 @@ from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, text
+from psycopg.errors import LockNotAvailable
+from sqlalchemy import Connection, exc, text
 
 OLDEST_POSTGRES = 15
+LOCK_WAIT_S = 60  # for a table that another session holds
 
 
 class SchemaError(Exception):
@@ -28,17 +30,18 @@ def revisions() -> list[str]:
     return [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
 
 
-def major_version(connection: Connection) -> int:
-    return int(connection.execute(text("SHOW server_version_num")).scalar_one()) // 10_000
+def check_server(version: int, encoding: str | None) -> None:
+    if version < OLDEST_POSTGRES:
+        raise SchemaError(f"This is PostgreSQL {version}, and the exchange needs {OLDEST_POSTGRES} or later.")
+    if encoding != "UTF8":
+        raise SchemaError(f"The database's encoding is {encoding}. Create it with ENCODING 'UTF8'.")
 
 
 def check(connection: Connection) -> bool:
     """Is the schema current? Raises SchemaError if no migration of ours could make it so."""
-    version = major_version(connection)
-    if version < OLDEST_POSTGRES:
-        raise SchemaError(f"This is PostgreSQL {version}, and the exchange needs {OLDEST_POSTGRES} or later.")
-    if (encoding := connection.scalar(text("SHOW server_encoding"))) != "UTF8":
-        raise SchemaError(f"The database's encoding is {encoding}. Create it with ENCODING 'UTF8'.")
+    settings = "SELECT current_setting('server_version_num'), current_setting('server_encoding')"
+    version, encoding = connection.execute(text(settings)).one()
+    check_server(int(version) // 10_000, encoding)
 
     current = MigrationContext.configure(connection).get_current_revision()
     if current is not None and current not in revisions():
@@ -60,6 +63,15 @@ def migrate(connection: Connection) -> None:
         return
     connection.rollback()
     connection.execution_options(isolation_level="READ COMMITTED")
-    with connection.begin():
-        command.upgrade(alembic_config(connection), "head")
+    try:
+        with connection.begin():
+            connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{LOCK_WAIT_S}s'")
+            command.upgrade(alembic_config(connection), "head")
+    except exc.OperationalError as error:
+        if not isinstance(error.orig, LockNotAvailable):
+            raise
+        raise SchemaError(
+            f"Its schema cannot be brought up to date, because another session has held a table for {LOCK_WAIT_S} s. "
+            "End the backups and open transactions that pg_stat_activity shows. Nothing was changed."
+        ) from None
     connection.execution_options(isolation_level="AUTOCOMMIT")

@@ -13,7 +13,7 @@ from sqlalchemy import Connection, NullPool, event, exc, select
 from exchange.model.commands import OrderRef
 from exchange.model.fix import Name
 from exchange.model.orders import Order
-from exchange.store.database import ReplicaAway, Unavailable, connect, engine_for
+from exchange.store.database import READ_TIMEOUT_S, ReplicaAway, Unavailable, answered_within, connect, engine_for
 from exchange.store.reading import loader, past_trades, queries, records, replication
 from exchange.store.schema import tables
 from exchange.store.writing import lock
@@ -61,9 +61,11 @@ class Link:
         engine = engine_for(conninfo, poolclass=NullPool)
         with ExitStack() as opened:
             self._writing, self._reading = (self._open(engine.connect(), opened) for _ in range(2))
-            with suppress(exc.DataError):
-                self.connection.exec_driver_sql(_NOTICE_A_DEAD_CLIENT)
-            self._pid: int = self.connection.exec_driver_sql("SELECT pg_backend_pid()").scalar_one()
+            opened.enter_context(answered_within(self._reading.connection, READ_TIMEOUT_S))
+            with answered_within(self.connection):
+                with suppress(exc.DataError):
+                    self.connection.exec_driver_sql(_NOTICE_A_DEAD_CLIENT)
+                self._pid: int = self.connection.exec_driver_sql("SELECT pg_backend_pid()").scalar_one()
             self._opened = opened.pop_all()
         self.watch = lock.Watch(self.connection)
 

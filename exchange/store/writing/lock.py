@@ -5,6 +5,7 @@ cut off, and when the writer has got nowhere for a long time.
 """
 
 from contextlib import suppress
+from select import POLLIN
 from time import monotonic
 from typing import Any, Literal
 
@@ -13,16 +14,19 @@ from gevent.monkey import get_original
 from psycopg import pq
 from sqlalchemy import Connection, text
 
+from exchange.store.database.waiting import QUICK_S
+
 WRITER_LOCK = 7_150_7300
 BEAT_S = 0.25
 SILENCE_S = 3.0  # after which a writer is taken for dead
 STUCK_S = 120.0  # without a word to PostgreSQL, after which it is taken for stuck
 REPLICA_WAIT_S = 1.0  # a commit that waits so long for a replica will not get one soon
 
-Holder = Literal["writer", "awaiting_replica"]
+Holder = Literal["writer", "awaiting_replica", "another_user"]
 
 _start_thread = get_original("_thread", "start_new_thread")
 _new_lock = get_original("_thread", "allocate_lock")
+_blocking_poll = get_original("select", "poll")
 
 # A pulse is known by a shared lock on two numbers: ours, and the process id of the writer's backend.
 _SIGNS_OF_LIFE = text(f"""
@@ -31,12 +35,13 @@ _SIGNS_OF_LIFE = text(f"""
         WHERE locktype = 'advisory' AND granted
             AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
     )
-    SELECT writer.pid, writer.state_change, writer.wait_event_type, writer.wait_event, (
+    SELECT writer.pid, writer.usename, writer.usename = current_user AS is_ours,
+        writer.state_change, writer.wait_event_type, writer.wait_event, (
         SELECT max(pulse.state_change) FROM held JOIN pg_stat_activity pulse USING (pid)
         WHERE (classid, objid, objsubid) = ({WRITER_LOCK}, writer.pid, 2)
     ) AS pulse
     FROM held JOIN pg_stat_activity writer USING (pid)
-    WHERE (classid, objid, objsubid) = (0, {WRITER_LOCK}, 1) AND writer.usename = current_user
+    WHERE (classid, objid, objsubid) = (0, {WRITER_LOCK}, 1)
 """)
 
 
@@ -51,6 +56,7 @@ class Watch:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._seen: dict[str, tuple[object, float]] = {}
+        self.about_the_holder = ""  # for the log, if it is another user
 
     def look(self) -> Holder:
         """Disconnects a holder that has been silent for too long, so that the lock is free at the next try."""
@@ -58,6 +64,13 @@ class Watch:
         holder = self._connection.execute(_SIGNS_OF_LIFE).first()
         if holder is None:
             return "writer"
+        if not holder.is_ours:
+            self.about_the_holder = (
+                f"The writer's lock is held by another database user, {holder.usename}. Unless that is a server of "
+                f"this exchange, have a superuser run SELECT pg_terminate_backend({holder.pid}); "
+                "CALL reporting_internal.set_up_role();"
+            )
+            return "another_user"
         working_s = self._unchanged_for("statement", (holder.pid, holder.state_change), asked_at)
         silent_s = self._unchanged_for("life", (holder.pid, holder.state_change, holder.pulse), asked_at)
         if holder.wait_event == "SyncRep":  # nobody else could commit either
@@ -92,10 +105,21 @@ class Pulse:
         pgconn = connection.pgconn
         while True:
             with suppress(psycopg.Error):
-                if pgconn.status != pq.ConnStatus.OK:
+                if pgconn.transaction_status != pq.TransactionStatus.IDLE:  # it is lost, or gave no answer
                     pgconn.reset()
                 if monotonic() - self.progress_at < STUCK_S:
-                    pgconn.exec_(query)
+                    _ask(pgconn, query)
             if self._running.acquire(timeout=BEAT_S):
                 break
         pgconn.finish()
+
+
+def _ask(pgconn: pq.abc.PGconn, query: bytes) -> None:
+    """Returns with the query still under way if PostgreSQL does not answer."""
+    pgconn.send_query(query)
+    poll = _blocking_poll()
+    poll.register(pgconn.socket, POLLIN)
+    while not pgconn.is_busy() or poll.poll(QUICK_S * 1_000):
+        pgconn.consume_input()
+        if not pgconn.is_busy() and pgconn.get_result() is None:
+            return
