@@ -29,9 +29,7 @@ def archive(folder: Path, before: date, data_dir: Path, database_url: str | None
 
     It can run while the market trades. If it is cut short, run it again.
     """
-    import psycopg
-
-    from api.cli.databases import cannot_use, database
+    from api.cli.databases import database
     from exchange.store.archive import moving
     from exchange.store.archive.files import ArchiveError
 
@@ -43,7 +41,5 @@ def archive(folder: Path, before: date, data_dir: Path, database_url: str | None
             )
         except ArchiveError as error:
             raise click.ClickException(str(error)) from None
-        except psycopg.Error as error:
-            raise cannot_use(conninfo, error) from None
         except OSError as error:
             raise click.ClickException(f"Cannot write in {folder}: {error.strerror}. No row is lost.") from None

@@ -1,5 +1,7 @@
 """`exchange backup` and `exchange restore`."""
 
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,12 +29,27 @@ def backup(file: Path, data_dir: Path, database_url: str | None) -> None:
 @database_options
 def restore(file: Path, data_dir: Path, database_url: str | None) -> None:
     """Put a backup FILE into a new data folder or an empty database."""
-    from api.cli.databases import database
-    from exchange.store.postgres import backup as backups
+    from api.cli.databases import database, warn_of_open_locks
+    from exchange.store.postgres import restoring
 
-    with database(data_dir, database_url, create=True) as conninfo, _plain_errors(file):
-        backups.restore(conninfo, file)
-    click.echo("Restored. The market's keys work as they did.")
+    with _plain_errors(file), _rereadable(file) as path:
+        found = restoring.inspect(path)  # before a data folder is made
+        with database(data_dir, database_url, create=True) as conninfo:
+            restoring.restore(conninfo, found)
+            click.echo("Restored. The market's keys work as they did.")
+            warn_of_open_locks(conninfo)
+
+
+@contextmanager
+def _rereadable(file: Path) -> Iterator[Path]:
+    """A pipe, such as /dev/stdin, can be read only once."""
+    if file.is_file():
+        yield file.resolve()
+        return
+    with file.open("rb") as pipe, tempfile.NamedTemporaryFile() as copy:
+        shutil.copyfileobj(pipe, copy)
+        copy.flush()
+        yield Path(copy.name)
 
 
 @contextmanager

@@ -1,15 +1,15 @@
 """How a subcommand reaches its database, and what it says when it cannot."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import click
-from sqlalchemy import exc
 
 from api.cli.options import conninfo_of
-from exchange.store.database import first_line
+from exchange.store.database import ERRORS, first_line
 from exchange.store.postgres.embedded import DataFolderError, EmbeddedPostgres, root_warning
+from exchange.store.postgres.report_role import OPEN_LOCKS, anyone_may_lock
 from exchange.store.postgres.urls import describe
 from exchange.store.schema.migrating import SchemaError
 
@@ -32,10 +32,22 @@ def database(data_dir: Path, url: str | None, create: bool = False) -> Iterator[
     """Gives a conninfo. Where no server runs the data folder's PostgreSQL, it is run for as long as this lasts."""
     with ExitStack() as running:
         conninfo = conninfo_of(url) if url else _embedded(running, data_dir, create)
-        try:
+        with plain_errors(conninfo):
             yield conninfo
-        except (SchemaError, exc.DBAPIError) as error:
-            raise cannot_use(conninfo, error) from None
+
+
+@contextmanager
+def plain_errors(conninfo: str) -> Iterator[None]:
+    try:
+        yield
+    except (SchemaError, *ERRORS) as error:
+        raise cannot_use(conninfo, error) from None
+
+
+def warn_of_open_locks(conninfo: str) -> None:
+    with suppress(*ERRORS):  # it is only advice
+        if anyone_may_lock(conninfo):
+            click.echo(f"Warning: {OPEN_LOCKS}", err=True)
 
 
 def running_embedded(data_dir: Path) -> str | None:

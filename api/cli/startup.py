@@ -13,10 +13,8 @@ from functools import partial
 from pathlib import Path
 
 import click
-import psycopg
-from sqlalchemy import exc
 
-from api.cli.databases import cannot_use, running_embedded, start_embedded
+from api.cli.databases import plain_errors, running_embedded, start_embedded, warn_of_open_locks
 from api.cli.demo_chain import check_not_past
 from api.cli.options import MOC_KEY_FILE, conninfo_of, saved_moc_key
 from api.cli.secret_files import keep_secret
@@ -26,7 +24,7 @@ from api.resources.keys import new_api_key
 from api.server import Server, Settings
 from exchange.model.participants import digest_of
 from exchange.sequencer.clock import Clock
-from exchange.store.database import connected, first_line
+from exchange.store.database import ERRORS, connected, first_line
 from exchange.store.postgres import poolers
 from exchange.store.reading import queries
 from exchange.store.schema import migrating
@@ -35,6 +33,8 @@ from exchange.store.writing.lock import try_lock
 PORT_WAIT_S = 2  # the worker of a server that was killed lets go within a second
 DATABASE_WAIT_S = 5
 BACKLOG = 2_048  # gunicorn's own, which it does not set on a socket that already listens
+
+_COMING_UP = ("refused", "the database system", "terminating connection", "server closed the connection")
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,10 +72,13 @@ def run(options: Options, clock: Clock) -> None:
                 embedded = start_embedded(running, data_dir, options.sql_port)
                 conninfo, revive = embedded.conninfo, embedded.ensure_running
             _first_contact(conninfo, _prepare)
-            if options.chain:
-                _check_date(conninfo, options.chain)
-            sql_login = open_to_analyst(embedded) if embedded and options.sql_port else None
-            moc_key = _moc_key(data_dir, conninfo)
+            with plain_errors(conninfo):
+                if options.chain:
+                    _check_date(conninfo, options.chain)
+                sql_login = open_to_analyst(embedded) if embedded and options.sql_port else None
+                moc_key = _moc_key(data_dir, conninfo)
+            if not embedded:
+                warn_of_open_locks(conninfo)
             if options.demo and not moc_key:
                 raise click.ClickException("--demo needs a MOC key of this database in EXCHANGE_MOC_KEY.")
             demo_key = moc_key if options.demo else None
@@ -121,14 +124,14 @@ def _address(listener: socket.socket) -> str:
 
 def _first_contact(conninfo: str, contact: Callable[[str], None]) -> None:
     deadline = time.monotonic() + DATABASE_WAIT_S
-    while True:
-        try:
-            return contact(conninfo)
-        except (migrating.SchemaError, exc.DBAPIError, psycopg.Error) as error:
-            coming_up = any(sign in first_line(error) for sign in ("refused", "the database system"))
-            if time.monotonic() > deadline or not coming_up:
-                raise cannot_use(conninfo, error) from None
-            time.sleep(0.2)
+    with plain_errors(conninfo):
+        while True:
+            try:
+                return contact(conninfo)
+            except ERRORS as error:
+                if time.monotonic() > deadline or not any(sign in first_line(error) for sign in _COMING_UP):
+                    raise
+                time.sleep(0.2)
 
 
 def _prepare(conninfo: str) -> None:

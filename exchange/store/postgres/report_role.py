@@ -11,6 +11,12 @@ from exchange.store.reading.reports import Session
 
 ROLE = "exchange_reporter"
 
+OPEN_LOCKS = (
+    "Any login to this database can take the writer's advisory lock, and so keep the exchange from starting. Only a "
+    "superuser can revoke that: have one run CALL reporting_internal.set_up_role() in this database. If there is none, "
+    "REVOKE CONNECT on the database from PUBLIC, and give analysts a replica or a reporter key."
+)
+
 # The role is set up again because a database restored from a dump has come without it.
 _MAKE_LOGIN = f"""
     CREATE ROLE {EMBEDDED_LOGIN} LOGIN CONNECTION LIMIT 20;
@@ -63,6 +69,12 @@ def connect_external(conninfo: str) -> Session:
         connection.close()
         raise
     return connection
+
+
+def anyone_may_lock(conninfo: str) -> bool:
+    with connect(conninfo) as connection:
+        asked = "SELECT WHERE has_function_privilege('public', 'pg_catalog.pg_advisory_lock(bigint)', 'EXECUTE')"
+        return connection.execute(asked).rowcount > 0
 
 
 def _check_views(connection: Session) -> None:
