@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import partial
 from itertools import chain
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import click
 
 from api.cli.options import database_options
+from api.cli.sql_script import Sql, decoded, parts_of
 from api.cli.terminal import printable
 
 if TYPE_CHECKING:
@@ -21,10 +22,9 @@ Cells = Sequence[str | None]
 
 HELP = r"End a query with a semicolon. \d lists the views, \d NAME describes one, and \q leaves."
 
+_DESCRIBING = (r"\d", r"\d+", r"\dv", r"\dv+", r"\dt", r"\dt+")  # as psql's users type them
 _NUMBER_TYPES = {20, 21, 23, 700, 701, 1700}  # PostgreSQL's ids of the integers, the floats and numeric
 _BOOLEAN_TYPE = 16
-# What can hide a semicolon: quotes and comments. One that is still open runs to the end.
-_QUOTED = re.compile(r"""--[^\n]*|/\*.*?(?:\*/|\Z)|('[^']*'?|"[^"]*"?|(\$\w*\$).*?(?:\2|\Z))""", re.DOTALL)
 
 
 @click.command()
@@ -33,10 +33,10 @@ _QUOTED = re.compile(r"""--[^\n]*|/\*.*?(?:\*/|\Z)|('[^']*'?|"[^"]*"?|(\$\w*\$).
 @click.option("--csv", "as_csv", is_flag=True, envvar="EXCHANGE_CSV", help="Write CSV in place of a table.")
 @click.option("--print-url", is_flag=True, help="Print the URL that other tools can use for the embedded database.")
 def sql(query: str | None, data_dir: Path, database_url: str | None, as_csv: bool, print_url: bool) -> None:
-    """Run one QUERY on the reporting views, in a read-only role. Without one, open a prompt or read standard input."""
+    """Run QUERY on the reporting views, in a read-only role. Without one, open a prompt or read standard input."""
     if print_url and (database_url or query):
         raise click.UsageError("--print-url takes no query, and is only for the embedded database.")
-    with _plain_errors(), _connect(data_dir, database_url) as session:
+    with _connect(data_dir, database_url) as session, _plain_errors():
         if print_url:
             click.echo(_url(session))
         elif query is not None:
@@ -44,17 +44,20 @@ def sql(query: str | None, data_dir: Path, database_url: str | None, as_csv: boo
         elif sys.stdin.isatty():
             _prompt(session, as_csv)
         else:
-            _run(session, sys.stdin.read(), as_csv)
+            _run(session, decoded(sys.stdin.buffer.read()), as_csv)
 
 
 @contextmanager
 def _connect(data_dir: Path, database_url: str | None) -> Iterator["Session"]:
     from api.cli.databases import database
-    from exchange.store.postgres.report_role import connect_embedded, connect_external
+    from exchange.store.postgres.report_role import NoRole, connect_embedded, connect_external
 
     connect = connect_external if database_url else connect_embedded
-    with database(data_dir, database_url) as conninfo, closing(connect(conninfo)) as session:
-        yield session
+    try:
+        with database(data_dir, database_url) as conninfo, closing(connect(conninfo)) as session:
+            yield session
+    except NoRole as error:
+        raise click.ClickException(str(error)) from None
 
 
 def _url(session: "Session") -> str:
@@ -67,7 +70,6 @@ def _plain_errors() -> Iterator[None]:
     import psycopg
 
     from exchange.store.database import Unavailable, first_line
-    from exchange.store.postgres.report_role import NoRole
 
     try:
         yield
@@ -76,7 +78,7 @@ def _plain_errors() -> Iterator[None]:
         raise click.ClickException("\n".join(printable(line) for line in said if line)) from None
     except UnicodeError:
         raise click.ClickException("The query is not valid UTF-8.") from None
-    except (NoRole, Unavailable) as error:
+    except Unavailable as error:
         raise click.ClickException(str(error)) from None
 
 
@@ -87,10 +89,9 @@ def _prompt(session: "Session", as_csv: bool) -> None:
     click.echo(HELP)
     while not session.closed:
         try:
-            if (query := _read_query()).strip() == r"\q":
-                return
             with _plain_errors():
-                _run(session, query, as_csv)
+                if not _run(session, _read_query(), as_csv):
+                    return
         except click.ClickException as error:
             error.show()
         except KeyboardInterrupt:  # psycopg has cancelled the query, if one was running
@@ -102,24 +103,33 @@ def _prompt(session: "Session", as_csv: bool) -> None:
 
 def _read_query() -> str:
     query = input("reporting> ")
-    while (bare := _bare(query)) and not (bare.startswith("\\") or bare.endswith(";")):
+    while (parts := list(parts_of(query))) and isinstance(parts[-1], Sql) and not parts[-1].bare.endswith(";"):
         query += "\n" + input("       ... ")
     return query
 
 
-def _bare(query: str) -> str:
-    """Without its comments, and with a blank in place of what it quotes."""
-    return _QUOTED.sub(lambda found: "_" if found[1] else " ", query).strip()
-
-
-def _run(session: "Session", query: str, as_csv: bool) -> None:
+def _run(session: "Session", script: str, as_csv: bool) -> bool:
+    """It stops at the first error. Gives False if it was told to leave."""
+    if "\0" in script:  # libpq would drop the rest in silence
+        raise click.ClickException("The query holds a NUL character. Save it as UTF-8.")
     write = partial(_write_csv, session) if as_csv else _write_table
-    if query.lstrip().startswith("\\"):
-        names, rows = _describe(session, query.strip().rstrip(";").split())
-        return write(names, [False] * len(names), rows)
-    if re.search(r"(^|;)\s*copy\b", _bare(query), re.IGNORECASE):  # it would leave the connection stuck
+    for part in parts_of(script):
+        if isinstance(part, Sql):
+            _query(session, part, write)
+        elif part.words in ([r"\q"], [r"\quit"]):
+            return False
+        elif part.words == [r"\?"]:
+            click.echo(HELP)
+        elif part.words != [r"\g"]:  # which only ends a query, as any command does
+            names, rows = _describe(session, part.words)
+            write(names, [False] * len(names), rows)
+    return True
+
+
+def _query(session: "Session", query: Sql, write: Callable[[list[str], list[bool], Sequence[Cells]], None]) -> None:
+    if re.search(r"(^|;)\s*copy\b", query.bare, re.IGNORECASE):  # it would leave the connection stuck
         raise click.ClickException("COPY does not work here. Use --csv.")
-    cursor = session.execute(query.encode())
+    cursor = session.execute(query.text.encode())
     while True:
         if cursor.description and (result := cursor.pgresult):
             # As PostgreSQL wrote them, so that every type shows and no number is rounded.
@@ -130,7 +140,7 @@ def _run(session: "Session", query: str, as_csv: bool) -> None:
             ]
             write([column.name for column in cursor.description], [type in _NUMBER_TYPES for type in types], rows)
         if not cursor.nextset():
-            return None
+            return
 
 
 def _text(value: bytes | None, type: int) -> str | None:
@@ -142,11 +152,12 @@ def _text(value: bytes | None, type: int) -> str | None:
 def _describe(session: "Session", words: list[str]) -> tuple[list[str], Sequence[Cells]]:
     from exchange.store.reading.reports import REPORTS, describe
 
-    if words == [r"\d"]:
+    command, *names = words
+    if command not in _DESCRIBING or len(names) > 1:
+        raise click.ClickException(f"{printable(' '.join(words))} is not a command here. {HELP}")
+    if not names:
         return ["view", "description"], [view[:2] for view in describe(session)]
-    if words[0] != r"\d" or len(words) > 2:
-        raise click.ClickException(HELP)
-    if (name := words[1].lower().removeprefix("reporting.")) not in REPORTS:
+    if (name := names[0].replace('"', "").lower().removeprefix("reporting.")) not in REPORTS:
         raise click.ClickException(f"There is no such view. The views are {', '.join(REPORTS)}.")
     return ["column", "type", "description"], describe(session, [name])[0].columns
 

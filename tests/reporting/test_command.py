@@ -139,3 +139,48 @@ def test_the_command_and_a_download_guard_the_same_cells(moc, database):
     printed = rows_of(run("--database-url", database, "--csv", "SELECT account FROM orders"))[1:]
     expected = [*(f"'{each}" for each in formulas), *plain, ""]
     assert [row["account"] for row in downloaded] == [row[0] for row in printed] == expected
+
+
+def test_commands_and_queries_mix_in_a_script(data_dir):
+    def alone(*each):
+        return "".join(run("--data-dir", data_dir, one).stdout for one in each)
+
+    expected = alone(r"\d fills", r"\d trades", "SELECT 1 AS a", r"\d", "SELECT 2 AS b")
+    assert expected.count("(1 row)") == 2 and "buy_order_id" in expected
+    script = "\\d fills\n\\d trades\nSELECT 1 AS a;\n\\d\nSELECT 2 AS b\n"
+    for form in (
+        script,
+        script.replace("\n", "\r\n").encode("utf-8-sig"),
+        script.replace("\n", "\r\n").encode("utf-16"),
+        script + "\\q\nSELECT 3",
+        "-- \\d no\n"
+        r'\d+ reporting."fills" \d TRADES; SELECT 1 AS a \g \dv /* /* \x */ \y */ SELECT 2 AS b; -- end',
+        "\n"
+        r'\d+ reporting."fills" \d TRADES; SELECT 1 AS a \g \dv /* /* \x */ \y */ SELECT 2 AS b; -- end',
+    ):
+        result = run("--data-dir", data_dir, input=form)
+        assert (result.exit_code, result.stdout) == (0, expected), form
+    assert run("--data-dir", data_dir, script).stdout == expected
+
+
+def test_a_backslash_in_quotes_is_no_command(data_dir):
+    script = "SELECT '\n\\d' AS a, E'\\'\\\\q' AS \"\\d\", $x$ $$ \\q $x$ AS b$c$, 1 AS d\n\\q\nSELECT 2"
+    assert rows_of(run("--data-dir", data_dir, "--csv", input=script)) == [
+        ["a", "\\d", "b$c$", "d"],
+        ["'\n\\d", "'\\q", " $$ \\q ", "1"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("fault", "said"),
+    [("\\x on", "\\x on is not a command here"), ("\\d keys", "no such view"), ("SELECT nonsense;", "nonsense")],
+)
+def test_a_script_stops_at_its_first_error(data_dir, fault, said):
+    result = run("--data-dir", data_dir, "--csv", input=f"SELECT 1 AS a;\n\\g\n{fault}\n\\d fills\n")
+    assert (result.exit_code, result.stdout.split()) == (1, ["a", "1"])
+    assert said in result.stderr
+
+
+def test_a_nul_does_not_cut_a_query_short_in_silence(data_dir):
+    result = run("--data-dir", data_dir, input="SELECT id FROM orders\0 WHERE false")
+    assert (result.exit_code, result.stdout) == (1, "")
