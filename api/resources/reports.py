@@ -1,10 +1,8 @@
 """The reporting views over HTTP, as pages of JSON or as streamed CSV."""
 
-import errno
-import logging
 import socket
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from datetime import timedelta
 from itertools import chain
 
@@ -17,8 +15,8 @@ from gevent.lock import BoundedSemaphore
 from api.http import fields, meanings
 from api.http.fields import Choice, Text
 from api.http.forms import Data, PageQuery
+from api.http.long_replies import LongReply
 from api.http.routing import DEFAULT_PAGE, READERS, Call, Resource
-from api.http.sockets import hang_up
 from exchange.feeds.messages import Json
 from exchange.model.errors import Rejected, invalid
 from exchange.model.times import start_of_trading_day
@@ -26,14 +24,12 @@ from exchange.store.database import Unavailable
 from exchange.store.reading import report_pages, reports
 from exchange.store.reading.reports import REPORTS, Filters
 
-log = logging.getLogger(__name__)
 resource = Resource("Reports")
 
 # Apart, so that long downloads leave room for pages.
 PAGES_AT_ONCE, DOWNLOADS_AT_ONCE = 4, 2
 PAGE_TIMEOUT_S, DOWNLOAD_TIMEOUT_S = 60, 1_800
 TURN_WAIT_S = 5.0
-PATIENCE_S = 30.0  # for a client that takes nothing
 PAUSE_S = 0.001  # after each chunk; a pause of 0 would not let the event loop look at its sockets
 
 _pages, _downloads = BoundedSemaphore(PAGES_AT_ONCE), BoundedSemaphore(DOWNLOADS_AT_ONCE)
@@ -102,7 +98,7 @@ def _filters(name: str, query: Data) -> Filters:
 def _page(call: Call, name: str, filters: Filters) -> Json:
     after, limit = call.query.get("after"), call.query.get("limit", DEFAULT_PAGE)
     try:
-        with _session(call, _pages, PAGE_TIMEOUT_S) as session:
+        with _long_reply(call).watched(), _session(call, _pages, PAGE_TIMEOUT_S) as session:
             rows, cursor = report_pages.page(session, reports.describe(session, [name])[0], filters, after, limit)
     except report_pages.BadCursor:
         raise invalid("after", "Must be the `next` of an earlier page of this report.") from None
@@ -113,33 +109,26 @@ def _download(call: Call, name: str, filters: Filters) -> Response:
     for field in ("after", "limit"):
         if field in call.query:
             raise invalid(field, "CSV is not paged. Narrow it with filters, or ask for JSON.")
-    chunks = _chunks(call, name, filters)
-    first = next(chunks)  # while a failure can still be answered with its status
-    body = _send(chain([first], chunks), call.client)
-    response = Response(body, content_type="text/csv; charset=utf-8")
+    chunks, reply = _chunks(call, name, filters), _long_reply(call)
+    with reply.watched():
+        first = next(chunks)  # while a failure can still be answered with its status
+    response = Response(reply.send(chain([first], chunks)), content_type="text/csv; charset=utf-8")
     response.headers["Content-Disposition"] = f'attachment; filename="{name}.csv"'
     response.call_on_close(chunks.close)
     return response
 
 
+def _long_reply(call: Call) -> LongReply:
+    return LongReply(call.services.source, call.key, call.client)
+
+
 def _chunks(call: Call, name: str, filters: Filters) -> Generator[bytes, None, None]:
     with _session(call, _downloads, DOWNLOAD_TIMEOUT_S) as session:
-        yield from reports.csv_chunks(session, reports.describe(session, [name])[0], filters)
-
-
-def _send(chunks: Iterator[bytes], client: socket.socket | None) -> Iterator[bytes]:
-    try:
-        for chunk in chunks:
-            patience = gevent.spawn_later(PATIENCE_S, _cut_off, client)
-            try:
+        (view,) = reports.describe(session, [name])
+        with closing(reports.csv_chunks(session, view, filters)) as chunks:
+            for chunk in chunks:
                 yield chunk
-            finally:
-                patience.kill(block=False)
-            gevent.sleep(PAUSE_S)
-    except Unavailable as error:
-        log.warning("A download was cut short. %s", error)
-        # The server then drops the connection without the last chunk, so that no client takes a part for the whole.
-        raise BrokenPipeError(errno.EPIPE, str(error)) from error
+                gevent.sleep(PAUSE_S)
 
 
 @contextmanager
@@ -167,11 +156,6 @@ def _time_now(call: Call) -> int:
     if call.services.read_only or (clock := call.services.sequencer.clock).manual:
         return 0
     return clock.now()
-
-
-def _cut_off(client: socket.socket | None) -> None:
-    if client:
-        hang_up(client)
 
 
 def _cancel_on_hang_up(client: socket.socket | None, session: reports.Session, hung_up: Event) -> None:

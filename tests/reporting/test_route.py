@@ -2,12 +2,10 @@
 
 import csv
 import io
-import itertools
 import json
 import socket
 from base64 import urlsafe_b64encode
 
-import gevent.socket
 import httpx
 import psycopg
 import pytest
@@ -155,14 +153,6 @@ def test_downloads_take_turns_and_leave_room_for_pages_and_orders(venue, moc, fi
     finally:
         for reply in running:
             reply.close()
-
-
-def test_a_client_that_takes_nothing_is_cut_off(monkeypatch):
-    monkeypatch.setattr(route, "PATIENCE_S", 0.01)
-    ours, theirs = gevent.socket.socketpair()
-    with ours, theirs, gevent.Timeout(20), pytest.raises(BrokenPipeError):
-        for chunk in route._send(itertools.repeat(b"x" * 65_536), ours):
-            ours.sendall(chunk)
 
 
 def test_a_server_reads_its_replica_and_frees_it_when_a_client_hangs_up(cluster, database):
