@@ -32,7 +32,8 @@ bench: .venv/.installed-dev
 
 .venv/.installed-dev: pyproject.toml constraints.txt
 	@$(call install,.[dev])
-	@$(PIP_INSTALL) --only-binary :all: quickfix-py 2>/dev/null || \
+	@echo "Installing QuickFIX, for the tests of FIX ..."
+	@$(PIP_INSTALL) --only-binary :all: quickfix-py >/dev/null 2>&1 || \
 	  echo "Found no wheel of quickfix-py for this system. The tests that need QuickFIX will be skipped."
 	@touch $@ .venv/.installed
 
