@@ -66,7 +66,7 @@ class Wire:
         ([KEY], {"line": "PUT /v1/away-quotes?colour=red"}, 422, True),
         ([KEY], {"line": "PUT /v1/away%2Dquotes"}, 200, True),
         ([KEY], {"line": "DELETE /v1/keys/0"}, 404, True),
-        ([KEY], {"line": "POST /v1/away-quotes"}, 405, True),
+        ([KEY], {"line": "PATCH /v1/away-quotes"}, 405, True),
         ([KEY, KEY], {}, 401, True),
         ([], {"body": MEGABYTE}, 401, True),
         ([CLOSE], {"body": MEGABYTE}, 401, False),

@@ -95,7 +95,6 @@ def test_a_quote_is_not_sent_twice_but_its_withdrawal_is(market):
         ("/keys", lambda market: market.moc.create_key("reporter")),
         ("/participants", lambda market: market.moc.create_participant(f"NEW{market.name}")),
         ("/sessions", lambda market: market.broker.open_session()),
-        ("/outages", lambda market: market.moc.record_outage("2026-01-05T15:00:00Z", "2026-01-05T16:00:00Z", "Why")),
     ],
 )
 def test_what_would_happen_twice_is_sent_once(market, path, command):
@@ -104,6 +103,13 @@ def test_what_would_happen_twice_is_sent_once(market, path, command):
     with pytest.raises(OutcomeUnknown, match=f"POST {path} may or may not"):
         command(market)
     assert market.wire.count("POST", path) == before + 1
+
+
+def test_an_outage_whose_reply_is_lost_is_recorded_once(market):
+    market.wire.lose_reply("POST")
+    outage = market.moc.record_outage("2026-01-05T15:00:00Z", "2026-01-05T16:00:00Z", "Why", class_=market.name)
+    assert market.wire.count("POST", "/outages") == 2
+    assert [each.id for each in market.moc.outages() if each.class_ == market.name] == [outage.id]
 
 
 def test_past_the_deadline_the_caller_learns_whether_anything_was_sent(market):
@@ -131,6 +137,19 @@ def test_a_rate_limit_is_waited_out_and_a_read_only_server_is_passed_over(databa
         for _ in range(8):
             assert firm.put_quotes([(A, ("1", 1), None)])[0].error.code == "unknown_series"
         assert wire.count("POST", "/quotes") > 8
+
+
+def test_the_exchanges_own_rate_limit_settles_nothing(database):
+    with (
+        Served("--database-url", database, "--rate-limit", 1) as server,
+        httpx.Client(transport=(wire := Wire())) as http,
+    ):
+        server.moc.list_xyz()
+        firm = server.moc.firm("FIRM")
+        wire.lose_reply("POST", then=lambda: eventually(lambda: firm.send("GET", "/me").status_code == 429))
+        with pytest.raises(OutcomeUnknown) as doubt:
+            Client(server.url, firm.key, http=http, deadline=0.9).place_order(A, "buy", 1, "2.00", **CUSTOMER)
+        assert [order["client_order_id"] for order in server.moc.all("/orders")] == doubt.value.client_order_ids
 
 
 def test_the_writer_is_killed_between_send_and_reply_and_the_standby_takes_over(database):
