@@ -22,6 +22,7 @@ _START = re.compile(_BETWEEN.pattern + r"(?:\{\s*[\"'}]|\[\s*[\[{\"\]]|\"\[?\{\\
 _TYPE_KEY = re.compile(
     r"(?:options?)?(call|put|ce|pe)s?(?:expdatemap|options?|chain|data|contracts|map|list|quotes?|side)?"
 )
+_OTHER_TYPE = {"C": "P", "P": "C", "CE": "PE", "PE": "CE"}
 _WRAPPED = ("raw", "price", "value", "amount")  # as in "bid": {"raw": 1.15, "fmt": "1.15"}
 _ALIGNED = ("strike", "bid", "ask")
 _KEY_NAMES = {"type": "call or put", "contract": "OSI", "quoted_at": "as of", "key": KEY_HEADING}  # as headings
@@ -122,7 +123,8 @@ class _Walker:
             return
         for key, value in node.items():
             if isinstance(value, dict | list) and not _is_the_stock(key, value) and not _is_a_copy(key, node):
-                self.visit(value, above._replace(keys=_with_key(above.keys, key)))
+                keys = above.keys | {"key": key} if _may_be_a_stock(key, node, above) else _with_key(above.keys, key)
+                self.visit(value, above._replace(keys=keys))
         if len(self.records) == count and _is_unquoted_option(described, inherited):
             self._add(fields, above.keys)
 
@@ -134,6 +136,11 @@ class _Walker:
             keys = {"quoted_at": keys["expiry"], **keys}
         said = {_KEY_NAMES.get(role, role): key for role, key in keys.items() if role not in named or role == "type"}
         self.records.append(fields | said)
+
+
+def _may_be_a_stock(key: str, node: dict[str, Any], above: _Above) -> bool:
+    """C, P, CE and PE are tickers too. As a type, one has the other beside it or an option's terms around it."""
+    return key in _OTHER_TYPE and _OTHER_TYPE[key] not in node and not (above.keys or above.fields)
 
 
 def _with_key(keys: Fields, key: str) -> Fields:

@@ -41,13 +41,13 @@ def _of_option(pattern: str) -> str:
 _NAMES: dict[Role, list[str]] = {
     "bid": _prices("bid", "bp", "buy"),
     "ask": _prices("(?:ask|offer)", "ap", "sell"),
-    "strike": [_of_option(r"(?:strike|strk)(?:price|px|prc)?s?|exerciseprice|pricestrike"), "k"],
+    "strike": [_of_option(r"(?:strike|strk)(?:price|pric|px|prc|pr)?s?|exerciseprice|pricestrike"), "k"],
     "expiry": [
         _of_option(r"(?:date)?(?:exp|expir|expiry|expires?|expiration|maturity)(?:date|dt|day)?s?"),
         r"exdate|exdt|exercisedate|lasttradedateorcontractmonth|(?!.*(?:days|dte|to|until|type)).*(?:expir|matur).*",
     ],
     "type": [
-        _of_option(r"(?:type|right|callput|putcall|callorput|putorcall|cp|pc)(?:flag|ind|indicator|code|type)?"),
+        _of_option(r"(?:type|typ|right|callput|putcall|callorput|putorcall|cp|pc)(?:flag|ind|indicator|code|type)?"),
         _of_option(r"typeoption|side|kind|class|flag|category|cpflag|otype") + "|option|iscall|isput",
     ],
     "root": [_of_option(r"root(?:symbol)?|tradingclass|classsymbol")],

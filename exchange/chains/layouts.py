@@ -14,6 +14,7 @@ from exchange.chains.headings import Role, is_symbol_name, meaning, name_of, rol
 from exchange.chains.options import Unsettled
 from exchange.chains.symbols import read_option_type, read_terms, read_ticker
 from exchange.chains.tables import Table
+from exchange.chains.titles import only_type
 from exchange.model.instruments import OptionType
 
 _SAMPLED_ROWS = 200
@@ -164,14 +165,12 @@ class Columns:
         return [left._replace(option_type=first), right._replace(option_type="put" if first == "call" else "call")]
 
     def _first_in_banner(self) -> OptionType | None:
-        """By a line such as "Calls,,,,Puts" above the header, or columns with those headings."""
-        for cells in (self.header, *(title.split(self.table.separator) for title in self.table.titles[-1:])):
-            types = [
-                found for cell in cells if len(cell.strip(' "')) > 1 and (found := read_option_type(cell.strip(' "')))
-            ]
-            if len(set(types)) == 2:
-                return types[0]
-        return None
+        """By a line such as "Calls,,,,Puts" above the header, or by other headings such as "Call Volume"."""
+        lines = [[only_type(tidy(cell)) for cell in self.header]]
+        for title in reversed(self.table.titles):
+            cells = (cell.strip(' "') for cell in title.split(self.table.separator))
+            lines.append([read_option_type(cell) for cell in cells if len(cell) > 1])
+        return next((next(filter(None, types)) for types in lines if {"call", "put"} <= set(types)), None)
 
     def _trend(self, side: Side) -> int:
         """1 if prices rise with the strike, as a put's do, -1 if they fall, and 0 if it does not show."""

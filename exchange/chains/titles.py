@@ -21,15 +21,18 @@ _TICKER_IN_A_TITLE = [
     re.compile(rf"option quotes? for {_TICKER}(?: on |$)", re.IGNORECASE),
     re.compile(rf"^{_TICKER} \(.+\) [0-9][0-9.]* [+-]?[0-9]", re.IGNORECASE),  # with the stock's price and change
     re.compile(rf"^(?i:symbol|ticker|underlying|underlying symbol) ?:? {_TICKER}$"),
-    re.compile(rf"(?i:options|chain|calls|puts) (?:for|on) {_TICKER}(?:$| \(| on | as of | exp)"),
 ]
+_SUBJECT_OF_A_TITLE = [re.compile(rf"(?i:options|chain|calls|puts) (?:for|on) {_TICKER}(?:$| \(| on | as of | exp)")]
 _LIKE_A_TICKER = [  # as AAPL is in "AAPL Options", and as NSE is in "NSE Options"
     re.compile(rf"(?i:options|chain|calls|puts) (?i:for|on) {_TICKER}(?: |$)"),
     re.compile(rf"^{_TICKER}(?:$|\.[a-z]+$|[ _-](?i:options?|calls?|puts?|chain|[cp]e\b))"),
 ]
-_PLAIN_WORD = re.compile(
-    rf"{MONTH}|calls?|puts?|ce|pe|[aio]tm|weekly|leaps|all|today|expiry|strike|date|name|price|value|last|index|stock|equity"
-    r"|option|chain|cboe|nse|bse|nyse|nasdaq|opra|sheet[0-9]?",
+_HEADING = re.compile(
+    r"calls|puts|option|chain|expiry|strike|date|name|price|value|last|index|stock|equity", re.IGNORECASE
+)
+_PLAIN_WORD = re.compile(  # some are tickers too, as MAR, ALL and CE are, which a label can show
+    rf"{_HEADING.pattern}|{MONTH}|call|put|ce|pe|[aio]tm|weekly|leaps|all|today|sheet[0-9]"
+    r"|cboe|nse|bse|nyse|nasdaq|opra",
     re.IGNORECASE,
 )
 # CE and PE are India's words, and also a ticker and a ratio, so they count only at the end.
@@ -68,12 +71,13 @@ def after_title(context: Context, title: str, order: DateOrder | None, among_row
     """A date alone is an expiry among a table's rows. Above its header it could as well be the day of the quotes."""
     words = _SEPARATORS.sub(" ", title[:_LONGEST_TITLE]).strip()
     text = tidy(words)
-    if ticker := _ticker_in(words, _TICKER_IN_A_TITLE):
+    if ticker := _ticker_in(words, _TICKER_IN_A_TITLE, _HEADING) or _ticker_in(words, _SUBJECT_OF_A_TITLE, _PLAIN_WORD):
         context = context._replace(ticker=ticker, maybe_ticker=None)
     elif (word := maybe_ticker(words)) and word != context.ticker:
         context = context._replace(maybe_ticker=word)
-    if _TYPE.search(text):
-        context = context._replace(option_type=_only_type(text))
+    beside_ticker = text.removesuffix(f" {ticker.lower()}") if ticker else text  # "Symbol: CE" says nothing of calls
+    if _TYPE.search(beside_ticker):
+        context = context._replace(option_type=only_type(beside_ticker))
     if found := _BEFORE_EXPIRY.search(text):
         rest = text[found.end() :]
         return _expiring(context, split[0] if (split := split_date(rest, order)) else None, rest)
@@ -95,7 +99,7 @@ def from_name(name: str) -> Context:
     found = re.match(_NSE_NAME, text) or _BEFORE_EXPIRY.search(text)
     split = split_date(text[found.end() :], None) if found else None
     ticker = read_ticker(vendors) if vendors and "-" not in vendors else None
-    return Context(ticker, split[0] if split else None, _only_type(text), maybe_ticker=vendors or maybe_ticker(name))
+    return Context(ticker, split[0] if split else None, only_type(text), maybe_ticker=vendors or maybe_ticker(name))
 
 
 def from_sheet_name(name: str) -> Context:
@@ -107,13 +111,12 @@ def from_sheet_name(name: str) -> Context:
 
 
 def maybe_ticker(words: str) -> str | None:
-    return _ticker_in(words, _LIKE_A_TICKER)
+    return _ticker_in(words, _LIKE_A_TICKER, _PLAIN_WORD)
 
 
-def _ticker_in(words: str, forms: Sequence[re.Pattern[str]]) -> str | None:
+def _ticker_in(words: str, forms: Sequence[re.Pattern[str]], unless: re.Pattern[str]) -> str | None:
     found = (match[1] for form in forms if (match := form.search(words)))
-    # A colon leaves no doubt, so "Symbol: CE" is Celanese.
-    return next((read_ticker(word) for word in found if f": {word}" in words or not _PLAIN_WORD.fullmatch(word)), None)
+    return next((read_ticker(word) for word in found if not unless.fullmatch(word)), None)
 
 
 def _expiring(context: Context, expiry: date | None, words: str) -> Context:
@@ -122,6 +125,6 @@ def _expiring(context: Context, expiry: date | None, words: str) -> Context:
     return context._replace(expiry=expiry, weekly=False, adjusted=False, maybe_expiry=unread)
 
 
-def _only_type(text: str) -> OptionType | None:
+def only_type(text: str) -> OptionType | None:
     found = {read_option_type(word or abbreviation) for word, abbreviation in _TYPE.findall(text)}
     return found.pop() if len(found) == 1 else None

@@ -16,7 +16,7 @@ NSE = SAMPLES / "option-chain-ED-ZQN-31-Jan-2030.csv"
 
 TITLES = [
     *("CALLS,,PUTS", "NSE Option Chain", "LIVE OPTIONS", "US Options", "OPTION CHAIN FOR EXPIRY", "Options on NSE"),
-    *("Options for ALL expiries", "UNDERLYING PRICE", "Calls (near) 51.2 +0.3", "ITM Calls and Puts"),
+    *("Options for ALL expiries", "UNDERLYING PRICE", "CALLS (near) 51.2 +0.3", "ITM Calls and Puts"),
 ]
 STRAY_WORDS = {
     **{title: (f"{title}\n{NAMELESS}", "") for title in TITLES},
@@ -35,7 +35,13 @@ def test_a_word_that_only_looks_like_a_ticker_names_no_class(case):
 
 @pytest.mark.parametrize(
     ("title", "name", "root"),
-    [("Symbol: CE", "", "CE"), ("Options for XYZ", "", "XYZ"), ("", "xyz_quotedata.csv", "XYZ")],
+    [
+        ("Symbol,ALL", "", "ALL"),
+        ("MAR (A COMPANY),51.21,+0.14,", "", "MAR"),
+        ("Symbol: CE", "", "CE"),
+        ("Options for XYZ", "", "XYZ"),
+        ("", "xyz_quotedata.csv", "XYZ"),
+    ],
 )
 def test_a_label_or_a_vendors_form_marks_a_ticker(title, name, root):
     assert list(read(f"{title}\n{NAMELESS}", file_name=name).classes) == [root]
@@ -110,6 +116,11 @@ def test_the_option_does_not_outrank_the_name_of_one_sheet_among_several(names):
     header = ["Strike", "Bid", "Ask"]
     sheets = dict(zip(names, ([header, [52.5, 1.15, 1.2]], [header, [52.5, 0, 0.05]]), strict=True))
     assert quotes(read(workbook(sheets), underlying="XYZ", expiry=EXPIRY, option_type="call")) == QUOTES
+
+
+@pytest.mark.parametrize("text", [f"Symbol: CE\n{BARE}50,1,2", '{"CE": [{"strike": 50, "bid": 1, "ask": 2}]}'])
+def test_the_stock_ce_does_not_make_its_options_calls(text):
+    assert list(all_quotes(text, underlying="CE", expiry=EXPIRY, option_type="put")) == ["CE270115P00050000"]
 
 
 def test_a_banner_that_the_prices_contradict_is_refused():

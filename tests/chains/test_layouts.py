@@ -100,6 +100,12 @@ NAMED = {
     "sections of CE and PE": "Symbol,XYZ\nExpiry,15-Jan-2027\nStrike,Bid,Ask\nCE\n52.5,1.15,1.2\nPE\n52.5,0,.05",
     "a book's first level": "symbol,expiry,strike,type,buyPrice1,sellPrice1\nXYZ,2027-01-15,52.5,CE,1.15,1.2\n"
     "XYZ,2027-01-15,52.5,PE,0,0.05",
+    "a banner further up": "PUTS,,,CALLS\nExpiry: 2027-01-15\nBid,Ask,Symbol,Strike,Bid,Ask\n0,.05,XYZ,52.5,1.15,1.2",
+    "other headings show the sides": "Put OI,Bid,Ask,Symbol,Expiry,Strike,Bid,Ask,Call OI\n"
+    "9,0,0.05,XYZ,2027-01-15,52.5,1.15,1.2,9",
+    "nse's short headings": stacked(
+        "INSTRUMENT,SYMBOL,EXPIRY_DT,STRIKE_PR,OPTION_TYP,BID,ASK", "OPTSTK,XYZ,15-Jan-2027,52.5,{T}E,{bid},{ask}"
+    ),
     "types under Symbol": stacked("Symbol,Stock,Expiry,Strike,Bid,Ask", "{T}E,XYZ,2027-01-15,52.5,{bid},{ask}"),
     "cboe, one exchange": "Calls,Bid,Ask,Puts,Bid,Ask,\n"
     "27 Jan 52.50 (XYZ2715A52.5-E),1.15,1.2,27 Jan 52.50 (XYZ2715M52.5-E),0,.05,",
