@@ -3,6 +3,7 @@
 The child is a new interpreter. It has none of the server's connections or keys, and it ends when the server does.
 """
 
+import gc
 import io
 import os
 import pickle
@@ -126,6 +127,7 @@ def _work() -> None:
         return
     threading.Thread(target=_end_with_parent, daemon=True).start()
     _limit(memory, seconds)
+    gc.set_threshold(100_000)  # or the collector walks a growing heap again and again
     try:
         reply = pickle.dumps((job(), None))
     except MemoryError:

@@ -92,12 +92,12 @@ def _explained(error: "ExchangeError", size: int) -> str:
 
 
 def _remedy(status: int | None, size: int) -> str:
-    larger = f"Have the proxy allow a body of {ceil(size / 2**20)} MB, or compress the file with gzip."
+    larger = f"allow a body of {ceil(size / 2**20)} MB, or compress the file with gzip."
     match status:
         case None:
-            return f"The connection broke or timed out. A proxy may close it on a large upload. If so: {larger}"
+            return f"The connection broke or timed out. If a proxy closed it for the upload's size, have it {larger}"
         case 413:
-            return larger
+            return f"Have the proxy {larger}"
         case 401 | 403 | 407:
             return "The proxy refuses the request itself. Have it pass /v1 on, with the Authorization header as it is."
         case 408 | 504:
