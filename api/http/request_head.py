@@ -13,7 +13,7 @@ class StrictRequest(Request):  # type: ignore[misc]
             raise InvalidHTTPVersion(self.version)
 
     def parse_headers(self, data: bytes, from_trailer: bool = False) -> object:
-        # gunicorn does not count the headers that it drops, and 100,000 of them would hold up every firm for seconds.
+        # gunicorn does not count the headers that it drops, and 100,000 of them would hold up every firm for a second.
         if data.count(b"\r\n") >= self.limit_request_fields:
             raise LimitRequestHeaders("limit request headers fields")
         return super().parse_headers(data, from_trailer)
