@@ -168,10 +168,27 @@ def test_a_trade_among_more_events_than_one_poll_reads_still_reaches_its_panels(
     with visit(exchange, f"#market?class=SKIM&series={series}") as page:
         expect(panel(page, "Price")).to_have_text("It has not traded.")
         with held(page, "/market-data"):
+            expect(page.get_by_role("banner")).to_contain_text(re.compile("Delayed|Not connected"))
             order = {"op": "new", "symbol": noise, "price": "1.00", "quantity": 1, "account_type": "customer"}
             firm.post("/batch", {"commands": [order | {"side": side} for side in ("buy", "sell") * 500]})
             trade(firm, series, "7.77")
         expect(panel(page, "Price")).to_contain_text("7.77")
+
+
+def test_a_hidden_tab_is_not_live_and_catches_up_when_it_is_seen(exchange, visit):
+    series, _ = list_class(exchange.moc, "HIDE")
+    hide = """hidden => {
+        Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
+        document.dispatchEvent(new Event("visibilitychange"));
+    }"""
+    with visit(exchange, "#market?class=HIDE") as page:
+        expect(panel(page, "Chain")).to_contain_text("20.00")
+        page.evaluate(hide, True)
+        expect(page.get_by_role("banner")).to_contain_text("Connecting")
+        trade(exchange.moc.firm("HIDDEN"), series, "8.88")
+        page.evaluate(hide, False)
+        expect(page.get_by_role("banner")).to_contain_text("Live")
+        expect(panel(page, "Trades")).to_contain_text("8.88")
 
 
 def test_a_report_follows_a_bust_and_never_shows_the_last_firms_rows(exchange, visit):

@@ -33,5 +33,8 @@ export function ladder(book) {
     ];
     return h("tr", { "data-key": `${side} ${kind} ${price}` }, cells);
   });
-  return h("table", { class: "ladder", "aria-label": "Price levels" }, h("tbody", null, rows));
+  return [
+    h("table", { class: "ladder", "aria-label": "Price levels" }, h("tbody", null, rows)),
+    Math.max(book.bids.length, book.asks.length) === DEPTH && empty(`Only each side's best ${DEPTH} prices are shown.`),
+  ];
 }

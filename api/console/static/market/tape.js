@@ -18,6 +18,7 @@ const SCOPES = [
   ["class", "This class"],
   ["series", "This series"],
 ];
+const POLL_MS = 15_000; // no event tells that today's trades have become yesterday's
 const FILTERS = [FIRM, ...TIMES];
 
 export function tapePanel(signal, choice) {
@@ -35,6 +36,7 @@ export function tapePanel(signal, choice) {
     holds: true,
     // Market data hides a trade's step and its firms, so its events only say when to read.
     when: (event) => event.type === "trade" || isCorrection(event),
+    everyMs: POLL_MS,
     restMs: 300,
   });
 
@@ -92,7 +94,7 @@ export function tapePanel(signal, choice) {
   return { element };
 }
 
-const timeOrDate = (time) => (now() && dateOf(time) !== dateOf(now()) ? dateTime(time) : timeOfDay(time));
+const timeOrDate = (time) => (now() && dateOf(time) === dateOf(now()) ? timeOfDay(time) : dateTime(time));
 
 const inForce = ({ participant, from, to }) =>
   [participant?.toUpperCase(), from && `from ${from}`, to && `before ${to}`].filter(Boolean);

@@ -19,7 +19,8 @@ export function marketPage(signal) {
   const chain = chainPanel(signal, choice);
 
   async function lookUp(text, unwanted) {
-    if (/^#|^\d+$/.test(text)) return offerChoice(text, unwanted);
+    const [, number] = text.match(/^(?:(?:order|trade) +)?(#.*|\d+)$/i) ?? [];
+    if (number) return offerChoice(number, unwanted);
     const named = readInstrument(text);
     const listed = await find(`/classes/${named.class}/chain`, { expiry: named.expiry }, unwanted);
     if (!listed) throw new Problem(`No class ${named.class} is listed.`);
@@ -38,7 +39,7 @@ export function marketPage(signal) {
 }
 
 function searchForm(signal, lookUp) {
-  const label = "Class, series, strategy, order or trade";
+  const label = "Symbol, strategy or #number";
   const input = h("input", { type: "search", "aria-label": label, placeholder: `${label}  /`, spellcheck: "false" });
   let search = null;
   // A slow search must not undo what has been chosen since.

@@ -8,7 +8,7 @@ import { arithmetic, MEANINGS, party, roundedDown, share, step, takes } from "./
 
 const ENDINGS = {
   timer: "Its time ran out",
-  unrelated_order: "Early, by an order on the same side",
+  unrelated_order: "Early, by an order or quote that arrived meanwhile",
   filled: "Early, once it was filled",
   class_not_open: "Early, by a halt or close",
   expired: "Early, as its series expired",

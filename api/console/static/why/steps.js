@@ -20,7 +20,8 @@ export const MEANINGS = {
   pro_rata: "Professionals and broker-dealers share what is left pro rata by size, rounded down.",
   additional: "What rounding left goes one contract each to the pro rata orders, largest remaining size first.",
   balance: "The rest goes to the Primary Improvement Order, which guaranteed the whole order.",
-  unrelated: "An order on the other side arrived during the auction, and traded with the agency order at once.",
+  unrelated:
+    "An order on the other side arrived during the auction, and traded with the agency order at once: at the best price on the agency order's side, here or away, or a cent inside it if that price was our own.",
   cross: "One firm entered both orders as a pair, and they traded with each other.",
   opening: "The opening trades each series at the one price at which most can trade.",
 };

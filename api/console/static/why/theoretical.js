@@ -9,7 +9,8 @@ export function theoreticalSection({ trade, theoretical }) {
   const { nbbo, price, minimum_amount: least, obvious_error: isError } = theoretical;
   const heading = h("h3", null, "Theoretical Price");
   const before = `Before this command first traded the series, the NBBO was ${range(nbbo)}.`;
-  if (!price) return [heading, h("p", null, `${before} ${trade.price} is not outside that, so it has none.`)];
+  if (!price)
+    return [heading, h("p", null, `${before} The trade's ${trade.price} is not outside that, so it has none.`)];
   const isAbove = cents(trade.price) > cents(price);
   const [high, low] = isAbove ? [trade.price, price] : [price, trade.price];
   const away = cents(high) - cents(low);
@@ -22,7 +23,7 @@ export function theoreticalSection({ trade, theoretical }) {
     h(
       "p",
       null,
-      `${before} ${trade.price} is ${isAbove ? "above that offer" : "below that bid"}, so it is ${price}. `,
+      `${before} The trade's ${trade.price} is ${isAbove ? "above that offer" : "below that bid"}, so its Theoretical Price is ${price}. `,
       isError ? badge("Obvious error", "bad") : `${exempt || "This trade"} is not listed as an obvious error.`,
     ),
     arithmetic(
