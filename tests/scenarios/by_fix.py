@@ -160,8 +160,9 @@ class FixFirm(Client):
     def _kill(self, body):
         terms = {
             11: "k",
-            530: 1 if "class" in body else 2 if "underlying" in body else 7,
-            55: body.get("class"),
+            530: 1 if body.keys() & {"class", "symbol"} else 2 if "underlying" in body else 7,
+            55: body.get("symbol", body.get("class")),
+            54: SIDES.get(body.get("side")),
             311: body.get("underlying"),
             20007: body.get("scope", "all")[0].upper(),
             20008: body.get("account_type"),

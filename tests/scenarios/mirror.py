@@ -45,6 +45,8 @@ class _Mirror:
         words, settings = self._words(line.verb, *line.words), dict(line.settings)
         for name in settings.keys() & PRICED_SETTINGS:
             settings[name] = self._prices(self._instrument(line.words[0]), settings[name])
+        if line.verb == "kill" and "side" in settings:
+            settings["side"] = OTHER[settings["side"]]
         return line._replace(words=tuple(words), settings=settings)
 
     def _words(self, *line):

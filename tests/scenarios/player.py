@@ -193,6 +193,7 @@ class Player:
         return self._name(response, lambda pair: {f"{ref}.{side}": pair[side] for side in sides})
 
     def _kill(self, firm, by=None, **filters):
+        filters |= {"symbol": self._symbol(filters["symbol"])} if "symbol" in filters else {}
         return self._client(by or firm).send("POST", f"/participants/{self._client(firm).id}/kill-switch", filters)
 
     def _unlock(self, firm, by="moc"):

@@ -27,6 +27,7 @@ EXPECTED = [
     "reloaded with an opening deferred",
     "reloaded with a tally",
     "relisted",
+    "killed by series",
     "openings shown",
     "too wide a market",
     "at the very end of a band",

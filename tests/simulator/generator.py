@@ -221,6 +221,9 @@ class Generator:
         filters = [self.pick([None, None, value]) for value in ("XYZ", "XYZW", self._account())]
         command = c.PullKillSwitch(self.pick(FIRMS), self.pick(["all", "orders", "quotes"]), *filters, self.one_in(3))
         command.side, command.symbol = self.pick([None, None, *SIDES]), self.pick([None, self._symbol()])
+        if self.one_in(3) and (order := self._one_of(self.live)):  # or the filters would seldom name anything
+            symbol = order.terms.symbol or self.pick(order.terms.legs).symbol
+            return c.PullKillSwitch(order.participant, side=command.side, symbol=symbol)
         return command
 
     def election(self):

@@ -19,6 +19,7 @@ from exchange.store.writing.link import Link
 from tests.simulator import archiving, invariants, reader
 from tests.simulator.drop_copies import DropCopies
 from tests.simulator.generator import DAY_MS
+from tests.simulator.kill_switch_checks import KillSwitchChecks
 from tests.simulator.prices import Prices
 from tests.simulator.protection_checks import ProtectionChecks, RiskChecks
 from tests.simulator.record import Record
@@ -64,7 +65,7 @@ class Simulation:
     def __init__(self, conninfo, link, seed, stride):
         self.link, self.chance, self.stride = link, random.Random(seed), stride
         self.conninfo, self.record, self.schedules = conninfo, Record(), ScheduleChecks()
-        self.checks = (self.record, ProtectionChecks(), RiskChecks())
+        self.checks = (self.record, ProtectionChecks(), RiskChecks(), KillSwitchChecks())
         self.generator = VenueGenerator(self.chance, self.record.trades)
         self.builder, self.now = GroupBuilder(link), STARTS[seed % len(STARTS)]
         self.sealed_trades, self.delisted = 0, set()
