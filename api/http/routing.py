@@ -16,6 +16,7 @@ from sqlalchemy import Connection, Engine
 
 from api.http.forms import Data, Form
 from api.http.lean import JsonResponse
+from api.http.long_replies import LongReply
 from api.http.problems import forbidden
 from api.http.rate_limit import RateLimit
 from api.http.reading import parse_json, parse_query, read_body
@@ -238,7 +239,9 @@ def _handler(services: Services, route: Route) -> Callable[..., Response]:
             with services.turns.reading(key.owner):
                 if monotonic() - asked_at > LONG_WAIT_S and has_hung_up(client_of(environ)):
                     raise Unavailable("The client hung up while this read waited for its turn.")
-                return answer(environ, key, path)
+                response = answer(environ, key, path)
+            reply = LongReply(services.source, key, client_of(environ))
+            return reply.guard(response, was_slow=monotonic() - asked_at > LONG_WAIT_S)
         if services.read_only:
             raise services.read_only_refusal()
         return answer(environ, key, path)
