@@ -58,6 +58,7 @@ def test_a_firm_is_locked_out_and_re_enabled_by_keyboard_alone(demo, visit):
 
         expect(page.get_by_role("button", name="Re-enable CEDAR")).to_be_focused()
         keys.press("Enter")
+        expect(page.get_by_role("dialog")).to_contain_text("Re-enable CEDAR?")
         keys.press("Enter")
         expect(firm).to_contain_text("Enabled")
         assert not demo.moc.get("/participants/CEDAR")["locked_out"]
@@ -66,7 +67,7 @@ def test_a_firm_is_locked_out_and_re_enabled_by_keyboard_alone(demo, visit):
 def test_a_firm_is_admitted_and_its_elections_orders_and_keys_are_managed(demo, visit):
     moc = demo.moc
     series, _ = list_class(moc, "FIRM", state="pre_open")
-    with visit(demo, "#participants") as page:
+    with visit(demo, "#participants", failed_requests=True) as page:
         dialog = page.get_by_role("dialog").last
         press(page, "Admit a firm")
         dialog.get_by_label("Firm id").fill("yew")
@@ -80,10 +81,12 @@ def test_a_firm_is_admitted_and_its_elections_orders_and_keys_are_managed(demo, 
         dialog.get_by_label("Preferred in").fill("firm")
         moc.patch("/participants/YEW", {"stp_mode": "cancel_both"})  # by someone else, meanwhile
         press(dialog, "Confirm change")
+        expect(dialog.get_by_role("alert")).to_contain_text("Self-trade prevention was “None”, and is “Cancel both”.")
+        press(dialog, "Confirm change")
         expect(row(panel(page, "Participants"), "YEW")).to_contain_text("Market MakerFIRMCancel both")
 
         press(page, "Kill Switch YEW")
-        dialog.get_by_label("Class").select_option("FIRM")
+        dialog.locator("[name=class]").select_option("FIRM")
         press(dialog, "Pull Kill Switch")
         expect(page.get_by_role("status")).to_contain_text("cancelled: 1.")
         assert firm.get(f"/orders/{order['id']}")["cancel_reason"] == "kill_switch"

@@ -29,7 +29,8 @@ def test_schedules_and_protections_are_set_for_one_class_or_many_and_an_opening_
         fill_in(page, {"schedule": "late", "protections": "figures", **figures}, "Confirm change")
         expect(alert).to_contain_text("Largest quantity: ")
         fill_in(page, {"protections.max_quantity": "2,500"}, "Confirm change")
-        expect(classes).to_contain_text("ONEOpenLatesize 2,500, band 50% or $0.50BOTH")
+        expect(classes).to_contain_text("ONEOpenLatesize 2,500, band 50% or $0.50")
+        assert moc.get("/classes/ONE")["protections"]["max_spread"] is None
         press(page, "Settings of ONE")
         fill_in(page, {}, "Confirm change")
         expect(alert).to_have_text("Nothing has been changed.")
@@ -48,7 +49,7 @@ def test_schedules_and_protections_are_set_for_one_class_or_many_and_an_opening_
         fill_in(page, {"underlying": "SOLO", "state": "halted", "reason": "News"}, "Change classes")
         expect(status).to_contain_text("No class has the underlying SOLO")
         press(page, "Halt or change many")
-        fill_in(page, {"state": "open", "reason": "All clear"}, "Change classes")
+        fill_in(page, {"state": "resume", "reason": "All clear"}, "Change classes")
         expect(row(classes, "Halted")).to_have_count(0)
 
 

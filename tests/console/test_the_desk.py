@@ -42,7 +42,7 @@ def test_an_order_is_found_followed_and_cancelled_and_its_name_stays_text(exchan
 
         press(page, "Cancel order")
         fill_in(page, {"reason": " "}, "Cancel the order")
-        expect(page.get_by_role("alert")).to_have_text("Reason: Give one.")
+        expect(page.get_by_role("alert")).to_have_text("Reason: This is required.")
         assert firm.get(f"/orders/{id}")["status"] == "open"
         fill_in(page, {"reason": HOSTILE}, "Cancel the order")
         expect(row(life, "Cancelled")).to_contain_text("MOC")
@@ -142,8 +142,8 @@ def test_a_chain_is_loaded_with_its_options_warnings_and_skipped_rows(exchange, 
         expect(page.get_by_role("alert")).to_contain_text(re.compile("underlying", re.IGNORECASE))
         fill_in(page, {"underlying": "upl", "schedule": "late"}, "Load chain")
         loaded = page.locator('dialog[aria-label="Loaded <b>.csv"]')
-        expect(loaded).to_contain_text("Series listed1With a quote1Rows skipped102")
-        expect(loaded).to_contain_text("schedule=late was ignored")
+        expect(loaded).to_contain_text("New series1Listed already0With a quote1Rows skipped102")
+        expect(loaded).to_contain_text("Schedule “Late” was ignored")
         expect(page.locator("img, b")).to_have_count(0)
         page.get_by_label("Next page of skipped rows").click()
         expect(loaded).to_contain_text("104UPL200117C00101000 expired on 2020-01-17.")
@@ -165,14 +165,16 @@ def test_a_class_is_made_and_changed_and_its_series_are_listed_and_delisted(exch
         moc.patch("/classes/NEW", {"auction_ms": 300})  # by someone else, meanwhile
         changed = {"underlying": "big", "ticks": "all_penny", "exposure_ms": "50", "directed_ms": "1,000"}
         fill_in(page, changed, "Confirm change")
+        expect(alert).to_contain_text("Auction, ms was “250”, and is “300”.")
+        fill_in(page, {}, "Confirm change")
         expect(panel(page, "Classes")).to_contain_text("NEWOpenManualNoneBIGAll penny300 / 50 / 1,000 ms")
 
         expect(panel(page, "Series")).to_contain_text("NEW has no series")
         press(page, "List series")
-        fill_in(page, {"expiry": "2027-02-19", "symbols": "45 1,000"}, "List series")
-        expect(alert).to_contain_text("Strikes: 1,000 is not a strike")
+        fill_in(page, {"expiry": "2027-02-19", "symbols": "45 47,5"}, "List series")
+        expect(alert).to_contain_text("Strikes: “47,5” is not a strike")
         fill_in(page, {"symbols": "45, 47.5 1000.125", "rights": "P"}, "List series")
-        expect(status).to_have_text("Series listed in NEW: 3.")
+        expect(status).to_have_text("New series listed in NEW: 3.")
         symbols = ["NEW270219P00045000", "NEW270219P00047500", "NEW270219P01000125"]
         assert [each["symbol"] for each in moc.all("/series", **{"class": "NEW"})] == symbols
 

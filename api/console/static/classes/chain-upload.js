@@ -1,12 +1,14 @@
 // Loading an option chain file, and what came of it.
 
-import { Problem, send } from "../lib/api.js";
+import { Problem, request } from "../lib/api.js";
 import { ask, closingRow, openView } from "../lib/dialog.js";
 import { h, show } from "../lib/dom.js";
-import { DATE_FIELD } from "../lib/fields.js";
-import { count, words } from "../lib/format.js";
+import { caution, someClasses } from "../lib/effects.js";
+import { DAY_FIELD } from "../lib/fields.js";
+import { count, plural, words } from "../lib/format.js";
 import { pagedList } from "../lib/paging.js";
 import { facts, named, table } from "../lib/parts.js";
+import { inPlainWords } from "../lib/wording.js";
 import { SCHEDULES, TICKS } from "./settings.js";
 
 const PATIENCE_MS = 300_000;
@@ -33,12 +35,25 @@ const FIELDS = [
     section: ["What the file leaves open", "Most files need none of these."],
     name: "expiry",
     label: "Expiry",
-    ...DATE_FIELD,
+    ...DAY_FIELD,
   },
   { name: "option_type", label: "Option type", choices: [FROM_FILE, ...named(["call", "put"])] },
   { name: "date_order", label: "Date order", choices: [FROM_FILE, ...DATE_ORDERS] },
   { name: "strike_unit", label: "Strike unit", choices: [FROM_FILE, ...named(["dollars", "thousandths"])] },
 ];
+
+async function upload({ body: file, reason, ...options }, preview = null) {
+  const body = await file.arrayBuffer().catch(() => {
+    throw Problem.about("body", "It has changed or moved since you chose it. Choose it again.");
+  });
+  const reply = await request("POST", "/chains", {
+    body,
+    query: { ...options, file_name: file.name, preview },
+    headers: { "Content-Type": "application/octet-stream" },
+    patienceMs: PATIENCE_MS,
+  });
+  return { ...reply.body, warnings: reply.body.warnings.map((each) => inPlainWords(each, FIELDS)) };
+}
 
 export function loadChain() {
   ask({
@@ -46,29 +61,47 @@ export function loadChain() {
     intro: "This lists the file's unexpired series, makes their classes and sets their away quotes.",
     fields: FIELDS,
     confirm: "Load chain",
-    async submit({ body: file, ...options }) {
-      const body = await file.arrayBuffer().catch(() => {
-        throw Problem.about("body", "It has changed or moved since you chose it. Choose it again.");
-      });
-      const response = await send("POST", "/chains", {
-        body,
-        query: { ...options, file_name: file.name },
-        headers: { "Content-Type": "application/octet-stream" },
-        signal: AbortSignal.timeout(PATIENCE_MS),
-      });
-      const loaded = await response.json();
+    costly: true,
+    async effects(values) {
+      const {
+        listed,
+        quoted,
+        skipped,
+        classes,
+        warnings,
+        new_series: added,
+        new_classes: made,
+      } = await upload(values, true);
+      const symbols = classes.map(({ symbol }) => symbol);
+      return [
+        made.length > 0 &&
+          caution(
+            `Makes ${made.length === 1 ? "the class " : ""}${someClasses(made)}. A class cannot be removed or renamed.`,
+          ),
+        `Lists ${count(added)} new series${symbols.length ? ` in ${someClasses(symbols)}` : ""}.`,
+        listed > added &&
+          caution(`Replaces the away quotes of ${count(listed - added)} series that are listed already.`),
+        listed > quoted && `The file has no quote for ${count(listed - quoted)} of its ${count(listed)} series.`,
+        skipped.length > 0 &&
+          `Skips ${plural(skipped.length, "row")}, starting with line ${skipped[0].line}: ${inPlainWords(skipped[0].reason, FIELDS)}`,
+        ...warnings.map(caution),
+      ];
+    },
+    async submit(values) {
+      const loaded = await upload(values);
       // After this dialog has closed, so that focus returns to the page in the end.
-      setTimeout(() => showLoaded(file.name, loaded));
+      setTimeout(() => showLoaded(values.body.name, loaded));
     },
   });
 }
 
-function showLoaded(fileName, { listed, quoted, skipped, classes, warnings }) {
+function showLoaded(fileName, { listed, new_series: added, quoted, skipped, classes, warnings }) {
   const pager = h("div", { class: "tools" });
   const { body, signal } = openView(`Loaded ${fileName}`, "What was loaded", closingRow(pager));
   const summary = () => [
     facts([
-      ["Series listed", count(listed)],
+      ["New series", count(added)],
+      ["Listed already", count(listed - added)],
       ["With a quote", count(quoted)],
       ["Rows skipped", count(skipped.length)],
     ]),
@@ -79,7 +112,9 @@ function showLoaded(fileName, { listed, quoted, skipped, classes, warnings }) {
       classes.map(({ symbol, underlying, ticks }) => ({ cells: [symbol, underlying, words(ticks)] })),
     ),
   ];
-  const skippedRow = ({ line, reason }) => ({ cells: [line, h("span", { class: "wrap whole" }, reason)] });
+  const skippedRow = ({ line, reason }) => ({
+    cells: [line, h("span", { class: "wrap whole" }, inPlainWords(reason, FIELDS))],
+  });
   const list = pagedList(signal, {
     name: "skipped rows",
     into: body,

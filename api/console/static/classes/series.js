@@ -1,11 +1,14 @@
 // A class's series, one expiry at a time: listing and delisting them.
 
+import { kept } from "../lib/address.js";
 import { change, Problem } from "../lib/api.js";
 import { ask, REASON } from "../lib/dialog.js";
 import { show } from "../lib/dom.js";
-import { DATE_FIELD } from "../lib/fields.js";
-import { count, instrument } from "../lib/format.js";
+import { cancelsNothing, effectsOf, preview, someOf, withWarnings } from "../lib/effects.js";
+import { DAY_FIELD } from "../lib/fields.js";
+import { count, instrument, weekday } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
+import { readDate, readStrike } from "../lib/parse.js";
 import { button, empty, muted, panel, table } from "../lib/parts.js";
 import { byStrike, chainSelects, readChain } from "../market/expiry.js";
 
@@ -15,24 +18,29 @@ const RIGHTS = [
   ["P", "Puts"],
 ];
 
-const choice = { class: null, expiry: null };
-
 export function seriesPanel(signal) {
   const { element, tools, body } = panel("Series", "series");
-  const when = ({ type }) => /^(class|series)\./.test(type);
-  const refresh = keepCurrent(signal, { load: () => readChain(choice), draw, into: body, when, restMs: 200 });
-
-  function choose(symbol, expiry = null) {
-    Object.assign(choice, { class: symbol, expiry });
-    refresh();
-  }
+  const choice = kept({ class: null, expiry: null });
+  const choose = (symbol, expiry = null) => Object.assign(choice, { class: symbol, expiry });
+  const selects = () => latest && chainSelects(latest, choose, (expiry) => choose(choice.class, expiry), choice);
+  let latest = null;
+  keepCurrent(signal, {
+    load: (unwanted) => readChain(choice, unwanted),
+    draw,
+    into: body,
+    about: () => choice,
+    clear: () => show(tools, selects()),
+    when: ({ type }) => /^(class|series)\./.test(type),
+    restMs: 200,
+  });
 
   function draw(loaded) {
-    if (!loaded) return show(body, empty("Load a chain, or make a class first."));
+    if (!(latest = loaded)) return show(body, empty("Load a chain, or make a class first."));
     const { chain } = loaded;
+    choose(chain.class, chain.expiry);
     show(
       tools,
-      chainSelects(loaded, choose, (expiry) => choose(chain.class, expiry)),
+      selects(),
       muted(count(chain.series.length)),
       button("List series…", () => listSeries(chain, choose), { class: "end" }),
     );
@@ -50,52 +58,74 @@ const cell = (series) =>
   series && button("Delist…", () => delist(series.symbol), { "aria-label": `Delist ${series.symbol}` });
 
 function delist(symbol) {
+  const path = `/series/${symbol}/delist`;
   ask({
     title: `Delist ${instrument(symbol)}?`,
-    intro: `Auctions in ${symbol} are allocated. Its orders and quotes are cancelled, as are Complex Orders with a leg in it. Listing it again does not bring them back.`,
+    intro: `The orders and quotes in ${symbol} are cancelled, as are Complex Orders with a leg in it. Listing it again does not bring them back.`,
     fields: [REASON],
     confirm: "Delist",
     danger: true,
+    async effects(values) {
+      const foreseen = await preview("POST", path, values);
+      return [...effectsOf(foreseen), cancelsNothing(foreseen)];
+    },
     async submit(values) {
-      await change("DELETE", `/series/${symbol}`, values);
-      return `${symbol} is delisted.`;
+      await change("POST", path, values);
+      return `${instrument(symbol)} is delisted.`;
     },
   });
 }
 
-/** An OCC symbol ends in eight digits: the strike in thousandths of a dollar. */
-function strikeDigits(text) {
-  const [, dollars, fraction = ""] = text.match(/^(\d{1,5})(?:\.(\d{1,3}))?$/) ?? [];
-  if (!dollars || !Number(text)) throw Problem.about("symbols", `${text} is not a strike such as 45 or 47.50.`);
-  return dollars.padStart(5, "0") + fraction.padEnd(3, "0");
+// A comma alone is no separator, or 1,000 would be read as two strikes.
+const readStrikes = (text) => [...new Set(text.trim().split(/,?\s+/).map(readStrike))];
+
+function readExpiry(text) {
+  const date = readDate(text);
+  if (!date.startsWith("20")) throw new Problem("An OCC symbol can only name the years 2000 to 2099.");
+  return date;
 }
 
 function listSeries(chain, choose) {
+  function symbolsOf({ expiry, symbols: strikes, rights }) {
+    const start = chain.class + expiry.slice(2).replaceAll("-", "");
+    return strikes.flatMap((strike) => [...rights].map((right) => start + right + strike));
+  }
+
+  const already = (symbols, added) =>
+    symbols.length > added ? ` Listed already: ${count(symbols.length - added)}.` : "";
   ask({
     title: `List series in ${chain.class}`,
     intro: "One that is listed already stays as it is.",
     fields: [
+      { name: "expiry", label: "Expiry", ...DAY_FIELD, read: readExpiry, value: chain.expiry, required: true },
       {
-        name: "expiry",
-        label: "Expiry",
-        ...DATE_FIELD,
-        min: "2000-01-01",
-        max: "2099-12-31",
-        value: chain.expiry,
+        name: "symbols",
+        label: "Strikes",
+        read: readStrikes,
         required: true,
+        hint: "In dollars, with spaces between: 45 47.50 50.",
       },
-      { name: "symbols", label: "Strikes", required: true, hint: "In dollars, with spaces between: 45 47.50 50." },
       { name: "rights", label: "Option types", choices: RIGHTS },
     ],
     confirm: "List series",
-    async submit({ expiry, symbols: typed, rights }) {
-      // A comma alone is no separator, or 1,000 would be read as two strikes.
-      const strikes = new Set((typed ?? "").split(/,?\s+/).map(strikeDigits));
-      const start = chain.class + expiry.slice(2).replaceAll("-", "");
-      const symbols = [...strikes].flatMap((strike) => [...rights].map((right) => start + right + strike));
-      const { items } = await change("POST", "/series", { symbols });
-      choose(chain.class, expiry);
-      return `Series listed in ${chain.class}: ${count(items.length)}.`;
+    async effects(values) {
+      const symbols = symbolsOf(values);
+      const foreseen = await preview("POST", "/series", { symbols });
+      const strikes = someOf(values.symbols.map((mills) => String(mills / 1000)));
+      return [
+        `Lists ${count(foreseen.series_listed)} new series.${already(symbols, foreseen.series_listed)}`,
+        `Expiry: ${weekday(values.expiry)} ${values.expiry}. Strikes: ${strikes}.`,
+        ...effectsOf(foreseen),
+      ];
+    },
+    async submit(values) {
+      const symbols = symbolsOf(values);
+      const reply = await change("POST", "/series", { symbols });
+      choose(chain.class, values.expiry);
+      return withWarnings(
+        `New series listed in ${chain.class}: ${count(reply.added)}.${already(symbols, reply.added)}`,
+        reply,
+      );
     },
   });
 }

@@ -1,10 +1,12 @@
 // Making a class, and changing its settings.
 
 import { change } from "../lib/api.js";
-import { ask, changes, REASON } from "../lib/dialog.js";
-import { whole } from "../lib/fields.js";
-import { words } from "../lib/format.js";
-import { kindOf, protectionFields, PROTECTIONS, protectionsFrom } from "./protections.js";
+import { ask, changes, edit, REASON } from "../lib/dialog.js";
+import { caution, effectsOf, preview, stateName } from "../lib/effects.js";
+import { factsOf } from "../lib/form.js";
+import { count, limit } from "../lib/format.js";
+import { readClass, readMilliseconds, readMoney, readPercent } from "../lib/parse.js";
+import { described, kindOf, protectionFields, PROTECTIONS, protectionsFrom } from "./protections.js";
 
 export const STATES = [
   ["open", "Open: trades, starting with an opening"],
@@ -27,86 +29,114 @@ export const SCHEDULE = {
   label: "Schedule",
   hint: "Given a schedule, a class takes the state that is due at once, unless it is halted.",
 };
-const TIMERS = { auction_ms: "Auction, ms", exposure_ms: "Exposure, ms", directed_ms: "Directed Order, ms" };
+const TIMERS = { auction_ms: "Auction", exposure_ms: "Exposure", directed_ms: "Directed Order" };
+
+const readUnderlying = (text) => text.trim().toUpperCase();
 
 /** A class that exists needs every one. For a new class, a blank is the exchange's default. */
 function settingFields(current) {
-  const text = (name, blank) => ({
-    name,
-    value: current?.[name],
-    required: Boolean(current),
-    placeholder: !current && blank,
-  });
+  const text = (name, label, blank) => ({ name, label, required: Boolean(current), placeholder: !current && blank });
   return [
-    { ...text("underlying", "The symbol"), label: "Underlying" },
+    { ...text("underlying", "Underlying", "The symbol"), value: current?.underlying, read: readUnderlying },
     { name: "ticks", label: "Ticks", choices: TICKS, value: current?.ticks },
     { ...SCHEDULE, choices: SCHEDULES, value: current?.schedule },
     ...protectionFields({ choices: PROTECTIONS, value: kindOf(current?.protections) }, current?.protections),
-    ...Object.entries(TIMERS).map(([name, label]) => ({ ...text(name, "The default"), label, inputmode: "numeric" })),
+    ...Object.entries(TIMERS).map(([name, label]) => ({
+      ...text(name, `${label}, ms`, "The default"),
+      value: current && count(current[name]),
+      read: readMilliseconds,
+      inputmode: "numeric",
+    })),
   ];
 }
 
-const settingsFrom = (values) => ({
-  underlying: values.underlying?.toUpperCase(),
-  ticks: values.ticks,
-  schedule: values.schedule,
-  protections: protectionsFrom(values),
-  ...Object.fromEntries(Object.keys(TIMERS).map((name) => [name, whole(values[name])])),
+export const classFacts = (optionClass) => ({
+  State: stateName(optionClass.state),
+  ...factsOf(settingFields(optionClass).filter(({ onlyIf }) => !onlyIf)),
+  Protections: described(optionClass.protections),
+  "Extended cNBBO Limit": limit(optionClass.extended_cnbbo) + (optionClass.uses_default_limit ? ", the default" : ""),
 });
 
-export function changeSettings(optionClass) {
-  const { symbol, protections } = optionClass;
-  const kind = kindOf(protections);
-  const before = { ...optionClass, protections: JSON.stringify(kind === "figures" ? protections : kind) };
-  ask({
+/** The settings among `given`. Protections go as a whole, if any part of them is given. */
+function settingsFrom(given, values) {
+  const plain = ["underlying", "ticks", "schedule", ...Object.keys(TIMERS)].filter((name) => name in given);
+  const protections = Object.keys(given).some((name) => name.startsWith("protections"));
+  return {
+    ...Object.fromEntries(plain.map((name) => [name, given[name]])),
+    ...(protections && { protections: protectionsFrom(values) }),
+  };
+}
+
+export function changeSettings(symbol) {
+  const path = `/classes/${symbol}`;
+  const body = (values, changed) => changes(settingsFrom(changed, values), values);
+  edit(path, (optionClass) => ({
     title: `Settings of ${symbol}`,
     intro: "Orders that are already resting are not judged again.",
     fields: [...settingFields(optionClass), REASON],
+    facts: classFacts(optionClass),
     confirm: "Confirm change",
-    async submit(values) {
-      const wanted = settingsFrom(values);
-      const body = changes(
-        { ...wanted, protections: JSON.stringify(wanted.protections), reason: values.reason },
-        before,
-      );
-      if (body.protections) body.protections = wanted.protections;
-      const { state } = await change("PATCH", `/classes/${symbol}`, body);
-      return `The settings of ${symbol} are changed. It is ${words(state).toLowerCase()}.`;
+    async effects(values, { changed }) {
+      const wanted = body(values, changed);
+      const [before, after] = [optionClass, { ...optionClass, ...wanted }].map(classFacts);
+      const differing = Object.keys(after).filter((label) => before[label] !== after[label]);
+      const moved = `A halt or a Kill Switch for ${optionClass.underlying} will leave ${symbol} out.`;
+      return [
+        ...differing.map((label) => `Changes ${label} from “${before[label]}” to “${after[label]}”.`),
+        !differing.length && "Changes nothing.",
+        wanted.underlying && caution(moved),
+        ...effectsOf(await preview("PATCH", path, wanted)),
+      ];
     },
-  });
+    async submit(values, { changed, headers }) {
+      const { state } = await change("PATCH", path, body(values, changed), headers);
+      return `The settings of ${symbol} are changed. It is ${stateName(state)}.`;
+    },
+  }));
 }
 
 export function createClass(onCreated) {
-  const limitField = (name, label) => ({
+  const limitField = (name, label, read) => ({
     name: `extended_cnbbo.${name}`,
     label,
+    read,
     inputmode: "decimal",
     placeholder: "The default",
   });
   ask({
     title: "Make a class",
-    intro: "It starts with no series. A class cannot be removed.",
+    intro: "It starts with no series.",
     fields: [
-      { name: "symbol", label: "Symbol", required: true, hint: "The root of its series' OCC symbols." },
+      {
+        name: "symbol",
+        label: "Symbol",
+        required: true,
+        read: readClass,
+        hint: "The root of its series' OCC symbols.",
+      },
       { name: "state", label: "State", choices: [["", "Open, or as its schedule has due"], ...STATES] },
       ...settingFields(null),
       {
-        ...limitField("percent", "Limit percentage"),
+        ...limitField("percent", "Limit percentage", readPercent),
         section: ["Extended cNBBO Limit", "Give both or neither. A later change needs a circular."],
+        hint: "From 3% to 50%.",
       },
-      limitField("amount", "Limit amount"),
+      { ...limitField("amount", "Limit amount", readMoney), hint: "From $0.00 to $1.00." },
     ],
     confirm: "Make class",
+    effects: ({ symbol, underlying }) => [
+      `Makes the class ${symbol}, on the underlying ${underlying ?? symbol}. A class cannot be removed or renamed.`,
+    ],
     async submit(values) {
       const [percent, amount] = [values["extended_cnbbo.percent"], values["extended_cnbbo.amount"]];
       const { symbol, state } = await change("POST", "/classes", {
         symbol: values.symbol,
         state: values.state,
-        ...settingsFrom(values),
+        ...settingsFrom(values, values),
         extended_cnbbo: percent || amount ? { percent, amount } : null,
       });
       onCreated(symbol);
-      return `The class ${symbol} is made. It is ${words(state).toLowerCase()}.`;
+      return `The class ${symbol} is made. It is ${stateName(state)}.`;
     },
   });
 }

@@ -1,9 +1,11 @@
 // Busting a trade or adjusting its price, and how a correction is shown.
 
 import { change, Problem } from "../lib/api.js";
-import { ask, REASON } from "../lib/dialog.js";
+import { edit, REASON } from "../lib/dialog.js";
 import { h } from "../lib/dom.js";
-import { count, dateTime, instrument, words } from "../lib/format.js";
+import { caution, effectsOf, preview, withWarnings } from "../lib/effects.js";
+import { cents, count, dateTime, instrument, plural, range, sum, words } from "../lib/format.js";
+import { readMoney } from "../lib/parse.js";
 import { badge, button, table } from "../lib/parts.js";
 
 const WHY = { ...REASON, required: true, hint: "For the record. Firms are not shown it." };
@@ -27,55 +29,91 @@ export const correctionsTable = (corrections) =>
   );
 
 /** Only what the rules allow: nothing after a bust, and no adjustment within a package. */
-export function correctionButtons(trade, refresh) {
-  const action = (text, form) =>
-    button(`${text}…`, () => ask(form(trade, refresh)), { "aria-label": `${text} trade ${trade.id}` });
-  return trade.status !== "busted" && [!trade.package_id && action("Adjust", adjustment), action("Bust", bust)];
+export function correctionButtons({ id, status, package_id }) {
+  const action = (text, formOf) =>
+    button(`${text}…`, () => edit(`/trades/${id}`, formOf), { "aria-label": `${text} trade ${id}` });
+  return status !== "busted" && [!package_id && action("Adjust", adjustment), action("Bust", bust)];
 }
 
-const described = ({ quantity, symbol, price }) => `${count(quantity)} ${instrument(symbol)} at ${price}.`;
+const described = ({ quantity, symbol, price }) => `${count(quantity)} ${instrument(symbol)} at ${price}`;
+const factsOf = ({ status, price }) => ({ Status: status, Price: price });
+const parties = ({ buyer, seller }) => `${buyer.participant} bought from ${seller.participant}`;
 
-function bust(trade, refresh) {
-  const extent = trade.package_id
-    ? `It is a leg of package ${trade.package_id}, and the whole package is busted with it.`
-    : "A bust takes a trade's whole package, but this one is in none.";
+/** A contract is for 100 shares, so a cent of its price is a dollar of premium. */
+const premium = (price, quantity) => cents(price) * quantity;
+
+function checkNotBusted({ id, status }) {
+  if (status === "busted") throw new Problem(`Trade ${id} has been busted, which is final.`);
+}
+
+function bust({ trade, trades }) {
+  const { id, package_id: packageId } = trade;
+  const busted = trades.filter((each) => (packageId ? each.package_id === packageId : each.id === id));
+  const contracts = plural(sum(busted.map(({ quantity }) => quantity)), "contract");
+  const dollars = count(sum(busted.map(({ price, quantity }) => premium(price, quantity))));
   return {
-    title: `Bust trade ${trade.id}?`,
+    title: `Bust trade ${id}?`,
     intro: [
-      `${described(trade)} `,
+      `${described(trade)}. `,
       h("strong", null, "A bust is final. "),
-      `${extent} Its orders are not put back. Both firms and market data are told.`,
+      packageId && `It is a leg of package ${packageId}, and the whole package is busted with it. `,
+      "The orders are not put back. The firms and market data are told.",
     ],
     fields: [WHY],
-    confirm: trade.package_id ? "Bust whole package" : "Bust trade",
+    facts: factsOf(trade),
+    confirm: packageId ? "Bust whole package" : "Bust trade",
     danger: true,
-    async submit(values) {
-      await change("POST", `/trades/${trade.id}/bust`, values).finally(refresh);
-      return `Trade ${trade.id} is busted${trade.package_id ? ", with its whole package" : ""}.`;
+    effects() {
+      checkNotBusted(trade);
+      return [
+        caution(`Busts ${plural(busted.length, "trade")}: ${contracts}, and $${dollars} of premium.`),
+        ...busted.map((each) => `#${each.id}: ${parties(each)} ${described(each)}.`),
+      ];
+    },
+    async submit(values, { headers }) {
+      await change("POST", `/trades/${id}/bust`, values, headers);
+      return `Trade ${id} is busted${packageId ? ", with its whole package" : ""}.`;
     },
   };
 }
 
-function adjustment(trade, refresh) {
-  const theoretical = trade.theoretical_price ? ` Its Theoretical Price is ${trade.theoretical_price}.` : "";
+function adjustment({ trade, trades, theoretical }) {
+  const path = `/trades/${trade.id}/adjust`;
+  const { buyer, seller } = trades.find(({ id }) => id === trade.id);
+  const reference = theoretical?.price
+    ? ` Its Theoretical Price is ${theoretical.price}.`
+    : ` The NBBO was ${range(theoretical?.nbbo ?? trade.nbbo)}.`;
   return {
     title: `Adjust trade ${trade.id}?`,
-    intro: `${described(trade)}${theoretical} Both firms and market data are told.`,
+    intro: `${parties({ buyer, seller })} ${described(trade)}.${reference} Both firms and market data are told.`,
     fields: [
       {
         name: "price",
         label: "New price",
+        read: readMoney,
         required: true,
         inputmode: "decimal",
-        hint: "In pennies. It may not pass the limit of a Public Customer's order.",
+        hint: "In dollars, such as 7.20. It may not pass the limit of a Public Customer's order.",
       },
       WHY,
     ],
+    facts: factsOf(trade),
     confirm: "Adjust price",
-    async submit(values) {
-      if (values.price === trade.price) throw new Problem("That is its price already.");
-      const { price } = await change("POST", `/trades/${trade.id}/adjust`, values).finally(refresh);
-      return `Trade ${trade.id} now stands at ${price}.`;
+    async effects(values) {
+      checkNotBusted(trade);
+      if (values.price === trade.price) throw Problem.about("price", "That is its price already.");
+      const foreseen = await preview("POST", path, values);
+      const [before, after] = [trade, values].map(({ price }) => premium(price, trade.quantity));
+      const difference = `$${count(Math.abs(after - before))} ${after > before ? "more" : "less"}`;
+      return [
+        `Changes the price from $${trade.price} to $${values.price}.`,
+        `${buyer.participant} pays ${seller.participant} ${difference}: $${count(after)} in place of $${count(before)}.`,
+        ...effectsOf(foreseen),
+      ];
+    },
+    async submit(values, { headers }) {
+      const reply = await change("POST", path, values, headers);
+      return withWarnings(`Trade ${trade.id} now stands at ${reply.price}.`, reply);
     },
   };
 }

@@ -1,7 +1,7 @@
 // When risk limits tripped, and when Kill Switches were pulled.
 
 import { h } from "../lib/dom.js";
-import { count, dateTime, NONE, words } from "../lib/format.js";
+import { count, dateTime, instrument, NONE, words } from "../lib/format.js";
 import { badge, muted } from "../lib/parts.js";
 import { reportPanel } from "../lib/period.js";
 
@@ -32,19 +32,32 @@ export const tripsPanel = (signal) =>
     }),
   });
 
+function removed({ lock_out, scope, underlying, class: optionClass, symbol, side, account_type: accountType }) {
+  const filters = [
+    scope !== "all" && scope,
+    side && `${side} side`,
+    underlying && `on ${underlying}`,
+    optionClass,
+    symbol && instrument(symbol),
+    accountType && words(accountType),
+  ].filter(Boolean);
+  return lock_out || !filters.length ? "Everything" : `Only ${filters.join(", ")}`;
+}
+
 export const killSwitchPanel = (signal) =>
   reportPanel(signal, {
     ...RECENT,
     title: "Kill Switch log",
     report: "kill_switch_log",
     nothing: "No Kill Switch was pulled on these dates.",
-    headings: ["Time", "Firm", "By", ">Cancelled", "Reason"],
+    headings: ["Time", "Firm", "By", "Removed", ">Cancelled", "Reason"],
     row: (pull) => ({
       key: pull.id,
       cells: [
         dateTime(pull.time),
         [h("strong", null, pull.participant), pull.lock_out && [" ", badge("Lock-out", "bad")]],
         PULLED_BY[pull.by_role] ?? muted(NONE),
+        h("span", { class: "wrap" }, removed(pull)),
         pull.cancelled === null ? muted(NONE) : count(pull.cancelled),
         h("span", { class: "wrap" }, pull.reason),
       ],

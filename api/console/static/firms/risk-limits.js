@@ -1,52 +1,79 @@
 // A firm's two risk limits.
 
-import { change, get, Problem } from "../lib/api.js";
-import { ask, REASON } from "../lib/dialog.js";
-import { whole } from "../lib/fields.js";
-import { words } from "../lib/format.js";
-import { notify } from "../lib/parts.js";
+import { change, Problem } from "../lib/api.js";
+import { changes, edit, REASON } from "../lib/dialog.js";
+import { caution } from "../lib/effects.js";
+import { count, plural, words } from "../lib/format.js";
+import { readCount, readMilliseconds, readMoney } from "../lib/parse.js";
 
 const KINDS = {
   quotes: "Counts the fills of its quotes, class by class, and cancels its quotes in that class.",
   activity: "Counts all its fills, and pulls its Kill Switch with lock-out.",
 };
-const FIGURES = { window_ms: "window, ms", trades: "trades", contracts: "contracts", premium: "premium, $" };
+const FIGURES = [
+  ["window_ms", "window, ms", readMilliseconds],
+  ["trades", "trades", readCount],
+  ["contracts", "contracts", readCount],
+  ["premium", "premium, $", readMoney, "Price × contracts × 100."],
+];
 
 const fieldsOf = (kind, limit) =>
-  Object.entries(FIGURES).map(([name, label], at) => ({
+  FIGURES.map(([name, label, read, hint], at) => ({
     name: `${kind}.${name}`,
     label: `${words(kind)}: ${label}`,
-    value: limit?.[name],
+    value: typeof limit?.[name] === "number" ? count(limit[name]) : limit?.[name],
+    read,
+    hint,
     inputmode: "decimal",
-    section: at === 0 && [`${words(kind)} limit${limit ? "" : " (not set)"}`, KINDS[kind]],
+    section: at === 0 && [`${words(kind)} limit`, KINDS[kind]],
   }));
 
 function limitFrom(kind, values) {
-  const given = Object.keys(FIGURES)
-    .map((name) => [name, values[`${kind}.${name}`]])
-    .filter(([, text]) => text !== null)
-    .map(([name, text]) => [name, name === "premium" ? text : whole(text)]);
-  if (given.length === 1 && given[0][0] === "window_ms") {
-    throw new Problem(`${words(kind)}: give one or more of trades, contracts and premium, or clear the window.`);
+  const limit = Object.fromEntries(FIGURES.map(([name]) => [name, values[`${kind}.${name}`]]));
+  const { window_ms: window, ...totals } = limit;
+  const hasTotal = Object.values(totals).some((total) => total !== null);
+  if (hasTotal && window === null) throw Problem.about(`${kind}.window_ms`, "A limit needs one.");
+  if (!hasTotal && window !== null) {
+    throw Problem.about(`${kind}.window_ms`, "Give one or more of trades, contracts and premium, or clear this too.");
   }
-  return given.length ? Object.fromEntries(given) : null;
+  return hasTotal ? limit : null;
 }
 
-export async function editRiskLimits(firm) {
+function inWords({ window_ms: window, trades, contracts, premium }) {
+  const totals = [
+    trades && plural(trades, "trade"),
+    contracts && plural(contracts, "contract"),
+    premium && `$${premium} of premium`,
+  ];
+  return `${totals.filter(Boolean).join(" or ")} within ${count(window)} ms`;
+}
+
+function effectOn(kind, before, after) {
+  if (!after) return before && caution(`Removes the ${kind} limit of ${inWords(before)}.`);
+  if (before && inWords(before) === inWords(after)) return `Keeps the ${kind} limit, but it counts from nothing again.`;
+  return `The ${kind} limit will trip at ${inWords(after)}, counting from now.`;
+}
+
+export function editRiskLimits(firm) {
   const path = `/participants/${firm}/risk-limits`;
-  const limits = await get(path).catch((problem) => notify(problem.message));
-  // A second click may have come while the first was being answered.
-  if (!limits || document.querySelector("dialog")) return;
-  ask({
+  const body = (values, changed) => ({
+    quotes: limitFrom("quotes", values),
+    activity: limitFrom("activity", values),
+    reason: changes(changed, values).reason,
+  });
+  edit(path, (limits) => ({
     title: `Risk limits of ${firm}`,
     intro:
-      "A limit trips when a total within its window, of at most 60,000 ms, reaches a figure. Clear all four to remove it. Both are replaced, and count from nothing again.",
+      "A limit trips when a total within its window, of at most 60,000 ms, reaches a figure. Clear all four to remove it.",
     fields: [...Object.keys(KINDS).flatMap((kind) => fieldsOf(kind, limits[kind])), REASON],
     confirm: "Set limits",
-    async submit(values) {
-      const [quotes, activity] = Object.keys(KINDS).map((kind) => limitFrom(kind, values));
-      await change("PUT", path, { quotes, activity, reason: values.reason });
+    effects(values, { changed }) {
+      const wanted = body(values, changed);
+      return Object.keys(KINDS).map((kind) => effectOn(kind, limits[kind], wanted[kind]));
+    },
+    async submit(values, { changed, headers }) {
+      const { quotes, activity } = await change("POST", path, body(values, changed), headers);
       return quotes || activity ? `The risk limits of ${firm} are set.` : `${firm} has no risk limits.`;
     },
-  });
+  }));
 }

@@ -1,11 +1,16 @@
 // Moving the manual clock.
 
-import { change, get, Problem } from "./api.js";
+import { all, change, get, Problem } from "./api.js";
 import { ask } from "./dialog.js";
+import { caution, preview, someClasses } from "./effects.js";
 import { now, readClock } from "./feed.js";
-import { TIME_FIELD, whole } from "./fields.js";
-import { dateTime, exactTime } from "./format.js";
+import { TIME_FIELD } from "./fields.js";
+import { count, dateOf, dateTime, exactTime, plural, sum, weekday } from "./format.js";
+import { readCount } from "./parse.js";
+import { lengthOf } from "./wording.js";
 
+const LATE_BY_MS = 15 * 60_000;
+const MOST_MS = 3_653 * 86_400_000;
 const WAYS = [
   ["by", "By a length of time"],
   ["to", "To a time"],
@@ -18,30 +23,82 @@ const UNITS = [
   ["86400000", "Days"],
 ];
 
-async function distance({ way, advance_ms: amount, unit, time }) {
-  if (way === "by") {
-    if (typeof whole(amount) !== "number") throw Problem.about("advance_ms", "Must be a whole number.");
-    return whole(amount) * unit;
-  }
-  const ahead = Date.parse(time) - Date.parse((await get("/clock")).now);
-  if (ahead <= 0) throw Problem.about("time", "The clock only moves forward.");
-  return ahead;
+/** From the exchange's time, to that asked for. Both are in milliseconds. */
+async function span({ way, advance_ms: amount, unit, time }) {
+  const start = Date.parse((await get("/clock")).now);
+  const [field, end] = way === "by" ? ["advance_ms", start + amount * unit] : ["time", Date.parse(time)];
+  if (end <= start) throw Problem.about(field, "The clock only moves forward.");
+  if (end - start > MOST_MS) throw Problem.about(field, "The clock moves ten years at most.");
+  return [start, end];
+}
+
+/** Rules 10.3 to 10.5: the closes that fall within the span, and the series that expire in it. */
+async function endsOfDays(start, end) {
+  const [classes, days] = await Promise.all([
+    all("/classes"),
+    get("/calendar", { from: dateOf(start), to: dateOf(end) }),
+  ]);
+  const closesOf = ({ schedule }) =>
+    days.items.filter(({ closes_at }) => {
+      const time = Date.parse(closes_at) + (schedule === "late" ? LATE_BY_MS : 0);
+      return schedule !== "manual" && start < time && time <= end;
+    });
+  const closing = new Map(classes.map((each) => [each.symbol, closesOf(each)]).filter(([, closes]) => closes.length));
+  if (!closing.size && dateOf(start) === dateOf(end)) return [];
+
+  const symbols = [...closing.keys()];
+  const paths = symbols.length === classes.length ? ["/classes"] : symbols.map((symbol) => `/classes/${symbol}`);
+  const [series, ...closes] = await Promise.all([
+    all("/series"),
+    ...paths.map((path) => preview("PATCH", path, { state: "closed" })),
+  ]);
+  const expired = series.filter(
+    ({ expiry, class: symbol }) => expiry < dateOf(end) || expiry <= closing.get(symbol)?.at(-1).date,
+  );
+  const [orders, quotes] = ["orders_cancelled", "quote_sides_cancelled"].map((name) =>
+    sum(closes.map((each) => each[name])),
+  );
+  const cancelled = `${plural(orders, "order")} and ${plural(quotes, "quote side")}`;
+  return [
+    closing.size > 0 && caution(`Passes the close of ${someClasses(symbols)}, which cancels ${cancelled}.`),
+    expired.length > 0 && caution(`Delists ${count(expired.length)} series as they expire, and cancels their orders.`),
+  ];
+}
+
+async function effects(values) {
+  const [start, end] = await span(values);
+  const [auctions, circulars, ends] = await Promise.all([
+    all("/auctions"),
+    all("/circulars", { status: "pending" }),
+    endsOfDays(start, end),
+  ]);
+  const ending = auctions.filter(({ ends_at }) => Date.parse(ends_at) <= end).length;
+  const due = circulars.filter(({ effective_at }) => Date.parse(effective_at) <= end).length;
+  return [
+    `Moves the clock by ${lengthOf(end - start)}, to ${weekday(dateOf(end))} ${dateTime(end)}. It cannot go back.`,
+    ending > 0 && `Ends ${plural(ending, "running auction")}.`,
+    ...ends,
+    due > 0 && `Brings ${plural(due, "pending circular")} due.`,
+  ];
 }
 
 export function moveClock() {
   const [by, to] = WAYS.map(([way]) => ({ onlyIf: ["way", way], required: true }));
   ask({
     title: "Move the clock?",
-    intro: `It is ${dateTime(now())} in New York. Whatever falls due happens, in order: auctions end, scheduled classes open and close, and series expire. The clock cannot go back.`,
+    intro: `It is ${dateTime(now())} in New York. Whatever falls due happens, in order: auctions end, scheduled classes open and close, and series expire.`,
     fields: [
       { name: "way", label: "Move it", choices: WAYS },
-      { name: "advance_ms", label: "Amount", value: 1, inputmode: "numeric", autofocus: true, ...by },
+      { name: "advance_ms", label: "Amount", value: 1, read: readCount, inputmode: "numeric", autofocus: true, ...by },
       { name: "unit", label: "Unit", choices: UNITS, value: "1000", ...by },
-      { name: "time", label: "New York time", ...TIME_FIELD, value: dateTime(now()).replace(" ", "T"), ...to },
+      { name: "time", label: "New York time", ...TIME_FIELD, value: dateTime(now()), ...to },
     ],
     confirm: "Move clock",
+    costly: true,
+    effects,
     async submit(values) {
-      const moved = await change("POST", "/clock", { advance_ms: await distance(values) });
+      const [start, end] = await span(values);
+      const moved = await change("POST", "/clock", { advance_ms: end - start });
       // The move is made, so a failed read must not invite a second.
       await readClock().catch(() => {});
       return `It is now ${exactTime(moved.now)}.`;

@@ -1,9 +1,13 @@
 // Dialogs. Nothing changes on the exchange until the person confirms in one.
 
-import { Problem } from "./api.js";
+import { Problem, request } from "./api.js";
 import { h, show } from "./dom.js";
-import { control, valueOf } from "./fields.js";
-import { button, notify, scrollingBody } from "./parts.js";
+import { factsOf, fieldSet } from "./form.js";
+import { button, muted, notify, scrollingBody } from "./parts.js";
+
+const TYPING_MS = 250;
+const RECOUNT_MS = 5_000;
+const NOT_YET_GIVEN = "Not yet given"; // a preview is refused without a reason that the request itself needs
 
 export function openDialog(title, content, kind = "") {
   const dialog = h("dialog", { class: kind, "aria-label": title }, h("h2", null, title), content);
@@ -29,70 +33,179 @@ export const closingRow = (...more) => h("footer", null, more, button("Close", c
 export const REASON = { name: "reason", label: "Reason", hint: "For the audit trail.", maxlength: 500 };
 
 /**
- * A form. Each field has a `name` and a `label`, and may have a `hint`, `choices`, a `value` and any attribute of an
- * input. A `section` is a heading and a sentence to go above it, and with `onlyIf: [name, value]` it shows only while
- * that field has that value. `submit` gets the values, with null for a blank, and may return a notice.
+ * Asks before an action. `form` has a `title`, an `intro`, `fields` (see form.js), the name of the button that will
+ * `confirm`, and these functions. Each gets the fields' values, and then `changed`, which has only those that the
+ * person changed, and the `headers` to send.
+ *
+ * - `submit` does it, and may give a notice. A Problem that it throws shows beside the field that it names.
+ * - `effects` gives the sentences that say what it will do. Any action that changes many things, or cannot be undone,
+ *   has them. The person cannot confirm until they are on the screen for the values as they stand. They are worked out
+ *   again every few seconds, unless they are `costly`. It may call `holdTo(etag)`, for `headers` to have that If-Match.
+ * - `urgent` says that the action must not wait for its effects, as when it stops trading.
  */
-export function ask({ title, intro, fields = [], confirm, dismiss = "Cancel", danger = false, submit }) {
-  const fault = h("p", { class: "fault", role: "alert" });
-  const cancel = button(dismiss, close, { autofocus: !fields.length });
-  const footer = h("footer", null, cancel, h("button", { class: danger ? "danger" : "primary" }, confirm));
-  const form = h("form", { autocomplete: "off", onsubmit }, h("p", null, intro), fields.map(field), fault, footer);
-  form.addEventListener("change", reveal);
-  reveal();
-  const dialog = openDialog(title, form);
+export const ask = (form) => openForm(form);
 
-  function reveal() {
-    for (const { name, onlyIf } of fields.filter((each) => each.onlyIf)) {
-      const input = form.elements[name];
-      input.disabled = input.parentElement.hidden = form.elements[onlyIf[0]].value !== onlyIf[1];
+/**
+ * Asks before changing what is at `path`. `formOf` gets it as it stands, and gives a form as for `ask`, whose `headers`
+ * have If-Match. If somebody else changes it first, the dialog shows how the form's `facts` differ (by default, its
+ * fields), takes in their change, and asks again. If the form has `pathOf(values)`, the fields choose what is edited.
+ */
+export async function edit(path, formOf) {
+  const above = document.querySelectorAll("dialog").length;
+  const load = async (at) => {
+    const { body, etag } = await request("GET", at);
+    return { ...(await formOf(body)), path: at, etag };
+  };
+  try {
+    const form = await load(path);
+    // A second click may have come while the first was being answered.
+    if (document.querySelectorAll("dialog").length === above) openForm(form, load);
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    notify(error.message);
+  }
+}
+
+/** What to send of an edit: the `changed` values and the reason. */
+export function changes({ reason, ...changed }, values) {
+  if (!Object.keys(changed).length) throw new Problem("Nothing has been changed.");
+  return { ...changed, reason: values.reason };
+}
+
+function openForm(form, load) {
+  const { title, fields = [], dismiss = "Cancel" } = form;
+  const inputs = fieldSet(fields);
+  const [intro, fault] = [h("p", null, form.intro), h("div", { class: "fault", role: "alert" })];
+  const effects =
+    form.effects && h("section", { class: "effects", "aria-label": "What this will do", "aria-live": "polite" });
+  // The second click of a double click was aimed before the person saw what the first one brought up.
+  const onclick = (event) => void (event.detail > 1 && event.preventDefault());
+  const confirm = h("button", { class: form.danger ? "danger" : "primary", onclick }, form.confirm);
+  const footer = h("footer", null, button(dismiss, close, { autofocus: !fields.length }), confirm);
+  const attributes = { autocomplete: "off", novalidate: true, onsubmit };
+  const element = h("form", attributes, intro, inputs.element, fault, effects, footer);
+  const dialog = openDialog(title, element);
+  const contextOf = (values) => ({ changed: inputs.changed(values), headers: { "If-Match": form.etag } });
+  let [turn, timer, foreseen] = [0, null, false];
+
+  function isUrgent() {
+    try {
+      return Boolean(form.urgent?.(inputs.read()));
+    } catch {
+      return false;
+    }
+  }
+
+  function showEffects(content, isPending = false) {
+    show(effects, h("h3", null, "What this will do"), content);
+    confirm.ariaDisabled = isPending && !isUrgent() ? "true" : null;
+  }
+
+  /** What is on the screen no longer holds. */
+  function foreseeAfresh(delayMs) {
+    if (!effects) return;
+    [turn, foreseen] = [turn + 1, false];
+    clearTimeout(timer);
+    showEffects(h("p", null, muted("Working it out…")), true);
+    timer = setTimeout(foresee, delayMs);
+  }
+
+  /** Gives the Problem, if one stands in the way. */
+  async function foresee() {
+    const mine = ++turn;
+    clearTimeout(timer);
+    if (!dialog.open) return;
+    try {
+      const path = form.pathOf?.(inputs.read(REASON.name)) ?? form.path;
+      const chosen = path !== form.path && (await load(path));
+      if (mine !== turn) return;
+      if (chosen) take(chosen);
+      const values = inputs.read(REASON.name);
+      let etag = null;
+      const context = { ...contextOf(values), holdTo: (tag) => (etag = tag) };
+      const said = await form.effects({ ...values, reason: values.reason ?? NOT_YET_GIVEN }, context);
+      if (mine !== turn) return;
+      if (etag) form = { ...form, etag };
+      foreseen = true;
+      showEffects(list(said));
+      if (!form.costly) timer = setTimeout(recount, RECOUNT_MS);
+    } catch (error) {
+      if (!(error instanceof Problem)) reportError(error);
+      if (mine !== turn) return;
+      foreseen = false;
+      const isUnfinished = error.fields && !error.status;
+      showEffects(h("p", null, muted(isUnfinished ? "Fill in the fields above to see." : inputs.describe(error))));
+      return error;
+    }
+  }
+
+  function recount() {
+    if (document.hidden || element.ariaBusy) timer = setTimeout(recount, RECOUNT_MS / 5);
+    else foresee();
+  }
+
+  function take(newer) {
+    form = newer;
+    inputs.restart(form.fields ?? []);
+    intro.replaceChildren(...h("p", null, form.intro).childNodes);
+  }
+
+  async function showConflict() {
+    const before = form;
+    if (load) take(await load(form.path));
+    foreseeAfresh(0);
+    const advice = "Yours was not saved, and what you typed is kept. Check it, and confirm again.";
+    show(fault, `This was changed while the dialog was open. ${advice}`, list(differences(before, form)));
+  }
+
+  async function attempt() {
+    const values = inputs.read();
+    if (effects && !foreseen && !isUrgent()) {
+      const problem = await foresee();
+      if (problem) throw problem;
+      return; // they have only now appeared, so the person has yet to read them
+    }
+    try {
+      const notice = await form.submit(values, contextOf(values));
+      dialog.close();
+      if (notice) notify(notice);
+    } catch (error) {
+      if (error.status !== 412 || !dialog.open) throw error;
+      await showConflict();
     }
   }
 
   async function onsubmit(event) {
     event.preventDefault();
-    if (form.ariaBusy) return;
-    form.ariaBusy = "true";
+    if (element.ariaBusy || confirm.ariaDisabled) return;
+    element.ariaBusy = "true";
+    show(fault, inputs.blame(null));
     try {
-      const notice = await submit(Object.fromEntries(fields.map(({ name }) => [name, valueOf(form.elements[name])])));
-      dialog.close();
-      if (notice) notify(notice);
+      await attempt();
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
-      const text = explain(error, fields, form);
-      if (!dialog.open) return notify(`${title}: ${text}`);
-      show(fault, text);
-      fault.scrollIntoView({ block: "nearest" });
+      if (dialog.open) show(fault, inputs.blame(error));
+      else notify(`${title} ${inputs.describe(error)}`);
     } finally {
-      form.ariaBusy = null;
+      element.ariaBusy = null;
     }
   }
+
+  element.addEventListener("input", ({ target }) => target.name !== REASON.name && foreseeAfresh(TYPING_MS));
+  foreseeAfresh(0);
 }
 
-function field({ label, hint, section, onlyIf, ...input }) {
-  return [
-    section && h("h3", null, section[0], h("small", null, section[1])),
-    h("label", { class: "field" }, h("span", null, label), control(input), hint && h("small", null, hint)),
-  ];
-}
-
-/** The API names a field by its JSON name, and the person knows it by its label. */
-function explain(problem, fields, form) {
-  const owner = (path) => (fields.some(({ name }) => name === path) ? path : path.split(".")[0]);
-  const saidOf = ({ name }) =>
-    Object.entries(problem.fields ?? {}).flatMap(([path, said]) => (owner(path) === name ? said : []));
-  const faulty = fields.filter((each) => saidOf(each).length);
-  for (const each of fields) form.elements[each.name].ariaInvalid = faulty.includes(each) ? "true" : null;
-  if (!faulty.length) return problem.message;
-  form.elements[faulty[0].name].focus();
-  return faulty.map((each) => `${each.label}: ${saidOf(each).join(" ")}`).join(" ");
-}
-
-/** Only what the person changed is sent, so that nobody else's change is undone. */
-export function changes(values, before) {
-  const changed = Object.entries(values).filter(
-    ([name, value]) => name in before && value !== null && String(value) !== String(before[name]),
+const list = (items) =>
+  h(
+    "ul",
+    null,
+    items.filter(Boolean).map((item) => h("li", null, item)),
   );
-  if (!changed.length) throw new Problem("Nothing has been changed.");
-  return { ...Object.fromEntries(changed), reason: values.reason };
+
+function differences(...forms) {
+  const [before, after] = forms.map(({ facts, fields = [] }) => facts ?? factsOf(fields));
+  const said = (value) => (value == null || value === "" ? "none" : `“${value}”`);
+  return Object.keys(after)
+    .filter((label) => said(before[label]) !== said(after[label]))
+    .map((label) => `${label} was ${said(before[label])}, and is ${said(after[label])}.`);
 }

@@ -1,24 +1,28 @@
 // The inputs of dialogs and of filters.
 
 import { h } from "./dom.js";
-import { fromNewYork } from "./format.js";
+import { readDate, readField, readTime } from "./parse.js";
 import { options } from "./parts.js";
 
+/** The browser's date picker. It takes no pasted text, as the next two do. */
 export const DATE_FIELD = { type: "date", min: "1970-01-02", max: "2199-12-31" };
-export const TIME_FIELD = { type: "datetime-local", step: 1, min: "1970-01-02T00:00", max: "2199-12-31T00:00" };
+export const DAY_FIELD = { read: readDate, placeholder: "YYYY-MM-DD" };
+export const TIME_FIELD = { read: readTime, placeholder: "YYYY-MM-DD HH:MM" };
 
-export const control = ({ choices, value, ...attributes }) =>
-  choices
-    ? h("select", attributes, options(choices, value))
-    : h("input", { spellcheck: "false", ...attributes, [attributes.type === "checkbox" ? "checked" : "value"]: value });
+const readers = new WeakMap();
 
-/** As the API takes it, with null for a blank. */
+/** `read` turns the field's text into the API's form of it, as those of parse.js do. */
+export function control({ choices, value, read, ...attributes }) {
+  if (choices) return h("select", attributes, options(choices, value));
+  const initial = { [attributes.type === "checkbox" ? "checked" : "value"]: value };
+  const input = h("input", { spellcheck: "false", ...attributes, ...initial });
+  if (read) readers.set(input, read);
+  return input;
+}
+
+/** As the API takes it, with null for a blank. Text that cannot be read throws a Problem about the field. */
 export function valueOf(input) {
   if (input.type === "checkbox") return input.checked;
   if (input.type === "file") return input.files[0] ?? null;
-  if (input.type === "datetime-local" && input.value) return fromNewYork(input.value);
-  return input.value.trim() || null;
+  return readField(input.name, readers.get(input) ?? ((text) => text.trim()), input.value);
 }
-
-/** A count as the API takes it. Other text is sent as it is, for the exchange to say what is wrong with it. */
-export const whole = (text) => (/^(\d+|\d{1,3}(,\d{3})+)$/.test(text) ? Number(text.replaceAll(",", "")) : text);

@@ -1,7 +1,7 @@
 // One order: its terms, all that has happened to it, and cancelling it.
 
 import { statusBadge } from "../errors/correct.js";
-import { get, Problem, send } from "../lib/api.js";
+import { change, get, Problem } from "../lib/api.js";
 import { ask, closingRow, openView, REASON } from "../lib/dialog.js";
 import { h, show } from "../lib/dom.js";
 import { count, exactTime, instrument, sizeAt, words } from "../lib/format.js";
@@ -12,7 +12,7 @@ import { inWords, isLive, statusOf } from "./terms.js";
 
 const POLL_MS = 2_000; // market data does not tell of orders
 
-export function showOrder(id, onChange) {
+export function showOrder(id) {
   const [actions, pager] = [h("div", { class: "tools" }), h("div")];
   const { body, signal } = openView(`Order ${id}`, "The order's life", closingRow(actions, pager));
   const list = pagedList(signal, { name: "the history", load, draw, into: body, everyMs: POLL_MS });
@@ -24,10 +24,6 @@ export function showOrder(id, onChange) {
   }
 
   function draw(events, { order }) {
-    const changed = () => {
-      list.refresh();
-      onChange?.();
-    };
     show(
       body,
       h("p", { class: "headline" }, inWords(order)),
@@ -37,7 +33,7 @@ export function showOrder(id, onChange) {
       h("div", { class: "history" }, table(["Time", "Event", "What happened"], events.map(row))),
     );
     const cancellable = isLive(order) && !order.cancel_pending;
-    show(actions, cancellable && button("Cancel order…", () => cancel(order, changed)));
+    show(actions, cancellable && button("Cancel order…", () => cancel(order)));
   }
 }
 
@@ -102,18 +98,26 @@ const fillInWords = (fill) => [
     : muted(`on ${fill.venue ?? "another exchange"}`),
 ];
 
-function cancel(order, changed) {
-  const away = order.status === "routed" ? " It is at another exchange, and is cancelled on its return." : "";
+function cancel(order) {
   ask({
     title: `Cancel order ${order.id} of ${order.participant}?`,
-    intro: `${inWords(order)}, with ${count(order.remaining_quantity)} remaining.${away} The firm is told that the MOC cancelled it.`,
+    intro: `${inWords(order)}. The firm is told that the MOC cancelled it.`,
     fields: [{ ...REASON, required: true }],
     confirm: "Cancel the order",
     dismiss: "Keep it",
     danger: true,
-    async submit(query) {
-      if (!query.reason) throw Problem.about("reason", "Give one.");
-      const { status } = await (await send("DELETE", `/orders/${order.id}`, { query }).finally(changed)).json();
+    urgent: () => true,
+    async effects() {
+      const current = await get(`/orders/${order.id}`);
+      if (!isLive(current)) throw new Problem(`Order ${order.id} is ${current.status} already.`);
+      return [
+        `Cancels the ${count(current.remaining_quantity)} remaining, which cannot be undone.`,
+        current.filled_quantity > 0 && `The ${count(current.filled_quantity)} filled so far will stand.`,
+        current.status === "routed" && "It is at another exchange, and is cancelled on its return.",
+      ];
+    },
+    async submit(values) {
+      const { status } = await change("POST", `/orders/${order.id}/cancel`, values);
       return `Order ${order.id} ${status === "cancelled" ? "is cancelled" : "will be cancelled on its return"}.`;
     },
   });

@@ -1,14 +1,16 @@
 // Classes: their state, settings and series, and their Extended cNBBO Limits with the circulars that change them.
 
 import { loadChain } from "../classes/chain-upload.js";
-import { scheduleLimit, withdraw } from "../classes/limits.js";
+import { limitOf, scheduleLimit, withdraw } from "../classes/limits.js";
 import { changeMany, changeState } from "../classes/operation.js";
 import { inWords, kindOf } from "../classes/protections.js";
 import { seriesPanel } from "../classes/series.js";
 import { changeSettings, createClass } from "../classes/settings.js";
+import { showUnquoted, SLOWLY } from "../classes/unquoted.js";
 import { all, get } from "../lib/api.js";
 import { h, show } from "../lib/dom.js";
-import { count, dateTime, limit, NONE, words } from "../lib/format.js";
+import { findBox } from "../lib/find.js";
+import { count, dateOf, dateTime, limit, NONE, sum, words } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
 import { badge, button, empty, muted, panel, stateBadge, table } from "../lib/parts.js";
 
@@ -30,8 +32,8 @@ const MOST_PAST_CIRCULARS = 100;
 export function classesPage(signal) {
   const [classes, circulars] = [panel("Classes", "listed"), panel("Circulars", "circulars")];
   const series = seriesPanel(signal);
-  const search = h("input", { type: "search", "aria-label": "Find a class", placeholder: "Find a class  /" });
-  let shown = null;
+  const search = findBox("Find a class", () => shown && draw(shown));
+  let [shown, unquoted] = [null, {}];
 
   function draw(loaded) {
     const [listed, announced, standard] = (shown = loaded);
@@ -40,20 +42,22 @@ export function classesPage(signal) {
       .filter(({ status }) => status !== "pending")
       .reverse()
       .slice(0, MOST_PAST_CIRCULARS);
-    const found = listed.filter(({ symbol }) => symbol.includes(search.value.trim().toUpperCase()));
-    const nothing = empty(listed.length ? "No class has that in its symbol." : "No class is listed yet.");
+    const found = listed.filter(({ symbol, underlying }) => search.matches(symbol) || search.matches(underlying));
+    const unguarded = sum(Object.values(unquoted));
+    const nothing = empty(listed.length ? "No class has that in its symbol or underlying." : "No class is listed yet.");
     show(
       classes.tools,
       button("Load a chain…", loadChain),
       button("Make a class…", () => createClass(series.choose)),
       listed.length > 0 && button("Halt or change many…", () => changeMany(listed), { class: "primary" }),
+      unguarded > 0 && button(`Unguarded series: ${count(unguarded)}`, () => showUnquoted(null), { class: "warn" }),
     );
     show(
       classes.body,
       found.length
         ? table(
             CLASS_HEADINGS,
-            found.map((each) => classRow(each, pending)),
+            found.map((each) => classRow(each, unquoted[each.symbol])),
           )
         : nothing,
     );
@@ -61,7 +65,7 @@ export function classesPage(signal) {
       circulars.tools,
       muted(`${count(pending.length)} pending`),
       h("span", { class: "end" }, muted("Default Extended cNBBO Limit "), limit(standard)),
-      button("Schedule default…", () => scheduleLimit(null, standard)),
+      button("Schedule default…", () => scheduleLimit(null)),
     );
     show(
       circulars.body,
@@ -74,19 +78,24 @@ export function classesPage(signal) {
   keepCurrent(signal, {
     load: () => Promise.all([all("/classes"), all("/circulars"), get("/extended-cnbbo")]),
     draw,
-    into: classes.body,
+    into: [classes.body, circulars.body],
     when: ({ type }) => /^(class|circular)\./.test(type),
     restMs: 200,
   });
-  search.addEventListener("input", () => shown && draw(shown));
-  classes.tools.after(search);
+  keepCurrent(signal, {
+    ...SLOWLY,
+    load: (unwanted) => get("/unquoted-series", { limit: 1 }, unwanted),
+    draw({ counts }) {
+      unquoted = counts;
+      if (shown) draw(shown);
+    },
+  });
+  classes.tools.after(search.element);
   return [classes.element, series.element, circulars.element];
 }
 
-function classRow(optionClass, pending) {
-  const { symbol, uses_default_limit: usesDefault } = optionClass;
-  const coming = pending.filter((circular) => circular.class === symbol || (usesDefault && !circular.class));
-  const [next] = coming.sort((a, b) => a.effective_at.localeCompare(b.effective_at));
+function classRow(optionClass, unguarded) {
+  const { symbol, uses_default_limit: usesDefault, pending_limit: next } = optionClass;
   return {
     key: symbol,
     class: optionClass.state === "halted" ? "alarming" : null,
@@ -94,16 +103,16 @@ function classRow(optionClass, pending) {
       h("strong", null, symbol),
       stateBadge(optionClass.state),
       optionClass.schedule === "manual" ? muted("Manual") : words(optionClass.schedule),
-      protectionsCell(optionClass.protections),
+      [protectionsCell(optionClass.protections), optionClass.protections && unguardedLink(symbol, unguarded)],
       optionClass.underlying,
       words(optionClass.ticks),
       `${[optionClass.auction_ms, optionClass.exposure_ms, optionClass.directed_ms].map(count).join(" / ")} ms`,
       [limit(optionClass.extended_cnbbo), usesDefault && muted(" default")],
-      next ? [limit(next), h("br"), muted(` from ${dateTime(next.effective_at).slice(0, 10)}`)] : muted(NONE),
+      next ? [limitOf(next), h("br"), muted(` from ${dateOf(next.effective_at)}`)] : muted(NONE),
       [
-        button("Change state…", () => changeState(optionClass), { "aria-label": `Change state of ${symbol}` }),
-        button("Settings…", () => changeSettings(optionClass), { "aria-label": `Settings of ${symbol}` }),
-        button("Schedule limit…", () => scheduleLimit(symbol, optionClass.extended_cnbbo), {
+        button("Change state…", () => changeState(symbol), { "aria-label": `Change state of ${symbol}` }),
+        button("Settings…", () => changeSettings(symbol), { "aria-label": `Settings of ${symbol}` }),
+        button("Schedule limit…", () => scheduleLimit(symbol), {
           "aria-label": `Schedule limit for ${symbol}`,
         }),
       ],
@@ -116,6 +125,15 @@ function protectionsCell(protections) {
   return kindOf(protections) === "standard" ? "Standard" : h("span", { class: "wrap" }, inWords(protections));
 }
 
+const unguardedLink = (symbol, unguarded) =>
+  unguarded > 0 && [
+    h("br"),
+    button(`${count(unguarded)} unguarded`, () => showUnquoted(symbol), {
+      class: "plain link",
+      "aria-label": `${count(unguarded)} unguarded series in ${symbol}`,
+    }),
+  ];
+
 function circularRow(circular) {
   const isPending = circular.status === "pending";
   return {
@@ -124,7 +142,7 @@ function circularRow(circular) {
       circular.id,
       badge(words(circular.status), isPending ? "active" : ""),
       circular.class ?? "The default",
-      limit(circular),
+      limitOf(circular),
       dateTime(circular.announced_at),
       [dateTime(circular.effective_at), circular.notice_waived && [" ", badge("Notice waived", "warn")]],
       h("span", { class: "wrap" }, circular.reason),

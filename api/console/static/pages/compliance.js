@@ -1,8 +1,9 @@
 // Each Preferred Market Maker against its obligation to quote for 99% of the time, and how all Market Makers quote.
 
+import { kept } from "../lib/address.js";
 import { all, get } from "../lib/api.js";
 import { h, show } from "../lib/dom.js";
-import { count, dateTime, timeOfDay } from "../lib/format.js";
+import { count, dateOf, timeOfDay } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
 import { badge, button, empty, muted, panel, table } from "../lib/parts.js";
 import { outageTable, recordOutage } from "./outages.js";
@@ -15,6 +16,7 @@ const FIGURES = [">Quoted", "Verdict", ">Series-seconds owed", ">Missed"];
 const nameOf = (row) => `${row.participant} in ${row.class}`;
 const seconds = (row) => [row.seconds_owed, row.seconds_owed - row.seconds_quoted].map(Math.round).map(count);
 const isoDay = (date) => date.toISOString().slice(0, 10);
+const monthOf = (date) => isoDay(date).slice(0, 7);
 
 function figures(row) {
   const verdict = row.meets_obligation ? badge("Meets 99%", "good") : badge("Falls short", "bad");
@@ -32,43 +34,60 @@ function makersTable(monthly) {
 export function compliancePage(signal) {
   const [months, days, outages] = [panel("Quoting obligation", "months"), panel("By day", "by-day"), panel("Outages")];
   const makers = panel("All Market Makers");
-  let [monthsBack, chosen] = [0, null];
-  const refresh = keepCurrent(signal, { load, draw, into: months.body, everyMs: POLL_MS });
+  const choice = kept({ month: null, row: null }); // with no month, the exchange's own
+  let [today, chosen] = [null, null];
+  const refresh = keepCurrent(signal, {
+    load,
+    draw,
+    into: [months.body, days.body, makers.body],
+    about: () => choice.month,
+    clear() {
+      if (today) drawTools();
+      show(days.tools);
+    },
+    everyMs: POLL_MS,
+  });
+  keepCurrent(signal, { load: () => all("/outages"), draw: drawOutages, into: outages.body, everyMs: POLL_MS });
 
-  async function load() {
-    const { now } = await get("/clock");
-    const [year, month] = dateTime(now).split("-");
-    const [first, last] = [Date.UTC(year, month - 1 - monthsBack, 1), Date.UTC(year, month - monthsBack, 0)].map(
-      (ms) => new Date(ms),
-    );
-    const dates = { from: isoDay(first), to: isoDay(last) };
-    const [rows, everyMaker, recorded] = await Promise.all([
-      all("/reports/preferred_quoting", dates),
-      all("/reports/market_maker_quoting", { ...dates, period: "month" }),
-      all("/outages"),
-    ]);
-    return { now, last, rows, everyMaker, recorded };
+  /** The last day of the month that is `ahead` of the chosen one. No month is later than the exchange's. */
+  function monthEnd(ahead = 0) {
+    const isPast = /^2\d{3}-(0[1-9]|1[0-2])$/.test(choice.month) && choice.month < today;
+    const [year, month] = (isPast ? choice.month : today).split("-").map(Number);
+    return new Date(Date.UTC(year, month + ahead, 0));
   }
 
-  function step(back) {
-    monthsBack = Math.max(monthsBack + back, 0);
-    refresh();
+  async function load(unwanted) {
+    const { now } = await get("/clock");
+    today = dateOf(now);
+    const last = monthEnd();
+    const dates = { from: `${monthOf(last)}-01`, to: isoDay(last) };
+    const [rows, everyMaker] = await Promise.all([
+      all("/reports/preferred_quoting", dates, unwanted),
+      all("/reports/market_maker_quoting", { ...dates, period: "month" }, unwanted),
+    ]);
+    return { now, last, rows, everyMaker };
+  }
+
+  function drawTools(asOf) {
+    const isPast = (end) => isoDay(end) < today;
+    const step = (ahead) => () => (choice.month = isPast(monthEnd(ahead)) ? monthOf(monthEnd(ahead)) : null);
+    show(
+      months.tools,
+      button("‹", step(-1), { "aria-label": "Month before" }),
+      h("strong", { class: "month" }, MONTH_NAME.format(monthEnd())),
+      button("›", step(1), { "aria-label": "Month after", "aria-disabled": !isPast(monthEnd()) && "true" }),
+      muted("Judged by the month, owed every day.", asOf && ` As of ${timeOfDay(asOf)}.`),
+      button("Refresh", refresh),
+    );
   }
 
   function draw(loaded) {
-    const { now, last, rows, everyMaker, recorded } = loaded;
+    const { now, last, rows, everyMaker } = loaded;
     const monthly = rows.filter(({ period }) => period === "month");
-    if (!monthly.some((row) => nameOf(row) === chosen)) {
-      chosen = monthly.length ? nameOf(monthly.find((row) => !row.meets_obligation) ?? monthly[0]) : null;
-    }
-    show(
-      months.tools,
-      button("‹", () => step(1), { "aria-label": "Month before" }),
-      h("strong", { class: "month" }, MONTH_NAME.format(last)),
-      button("›", () => step(-1), { "aria-label": "Month after", "aria-disabled": !monthsBack && "true" }),
-      muted(`Judged by the month, owed every day. As of ${timeOfDay(now)}.`),
-      button("Refresh", refresh),
-    );
+    const first =
+      monthly.find((row) => nameOf(row) === choice.row) ?? monthly.find((row) => !row.meets_obligation) ?? monthly[0];
+    chosen = first && nameOf(first);
+    drawTools(now);
     drawMonths(monthly, () => draw(loaded));
     drawDays(
       rows.filter((row) => row.period === "day" && nameOf(row) === chosen),
@@ -76,10 +95,9 @@ export function compliancePage(signal) {
     );
     show(makers.tools, muted("In every class, for the same month"));
     show(makers.body, everyMaker.length ? makersTable(everyMaker) : empty("No Market Maker had a class to quote."));
-    show(
-      outages.tools,
-      button("Record an outage…", () => recordOutage(refresh)),
-    );
+  }
+
+  function drawOutages(recorded) {
     show(outages.body, recorded.length ? outageTable(recorded) : empty("No outage has been recorded."));
   }
 
@@ -88,7 +106,7 @@ export function compliancePage(signal) {
     const rows = monthly.map((row) => {
       const isChosen = nameOf(row) === chosen;
       const onclick = () => {
-        chosen = nameOf(row);
+        choice.row = nameOf(row);
         redraw();
       };
       const attributes = {
@@ -121,5 +139,6 @@ export function compliancePage(signal) {
     show(days.body, dayChart(daily, daysInMonth, `${chosen}, by day`), table(["Day", ...FIGURES], rows));
   }
 
+  show(outages.tools, button("Record an outage…", recordOutage));
   return [months.element, days.element, makers.element, outages.element];
 }

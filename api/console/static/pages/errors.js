@@ -44,7 +44,7 @@ export function errorsPage(signal) {
         muted(error.minimum_amount),
         side(error.buy_participant, error.buy_account_type),
         side(error.sell_participant, error.sell_account_type),
-        correctionButtons({ ...error, id: error.trade_id }, () => errors.refresh()),
+        correctionButtons({ ...error, id: error.trade_id }),
       ],
     }),
   });
