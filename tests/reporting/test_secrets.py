@@ -149,6 +149,15 @@ def test_hidden_rows_are_there_for_their_firm_and_the_moc_and_then_for_all(venue
     venue.restart()
     assert [each["status"] for each in maker.all("/orders")[-2:]] == ["in_auction", "cancelled"]
     assert maker.get("/orders", client_order_id="first")["items"][0]["id"] == response["id"]
+    both, day = [response["id"], response["id"] + 1], response["received_at"][:10]
+    for filters, ids in [
+        ({"status": "in_auction"}, both[:1]),
+        ({"status": "cancelled", "class": "XYZ"}, both[1:]),
+        ({"from": response["received_at"], "to": day, "sort": "desc"}, both[::-1]),
+        ({"after": response["id"] - 1, "symbol": A}, both[:1]),
+        ({"after": response["id"] - 1, "to": response["received_at"]}, []),
+    ]:
+        assert [each["id"] for each in maker.all("/orders", **filters)] == ids, filters
 
     moc.wait(100)
     assert moc.all("/audit-trail")[: len(trail)] == trail

@@ -1,17 +1,19 @@
 """Lists of orders, a firm's standing quotes, and one order's life."""
 
 from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from sqlalchemy import ColumnElement, Connection, func, or_, select, text, union_all
+from sqlalchemy.sql.visitors import replacement_traverse
 
 from exchange.model.instruments import root_of
 from exchange.model.orders import FINISHED, Order, Status
+from exchange.model.times import to_datetime
 from exchange.store.reading import queries, records
-from exchange.store.reading.paging import Query, Window, during, few, is_few, paged
+from exchange.store.reading.paging import Query, Window, alone, during, few, is_few, paged
 from exchange.store.reading.records import AnyRow
 from exchange.store.reading.report_pages import Owed
-from exchange.store.schema import fix, tables
+from exchange.store.schema import fix, hidden, tables
 
 _order, _auction = tables.orders.c, tables.auctions.c
 
@@ -37,8 +39,9 @@ def orders(connection: Connection, window: Window, filters: OrderFilters, *more:
         conditions += [_order.id == func.any(named), *_has_status(filters.status)]
         walks = [paged(tables.orders, window, *conditions, **whose)]
     else:
-        walks = _walks(connection, window, filters.status, whose, conditions)
-    found = union_all(*(walk.with_only_columns(_order.id) for walk in walks)).subquery()
+        walks = [alone(tables.orders, each) for each in _walks(connection, window, filters.status, whose, conditions)]
+        walks.append(_among_the_hidden(window, whose, [*conditions, *_has_status(filters.status)]))
+    found = union_all(*(walk.with_only_columns(walk.selected_columns.id) for walk in walks)).subquery()
     ids = select(found.c.id).order_by(*window.in_order(found.c.id)).limit(window.limit)
     page = select(tables.orders).where(_order.id == func.any(func.array(ids.scalar_subquery())))
     return records.read_orders(connection, page.order_by(*window.in_order(_order.id)))
@@ -63,6 +66,17 @@ def _walks(
     if finished and "class_symbol" in whose:
         window = during(connection, tables.orders, window, class_symbol=whose["class_symbol"])
     return [paged(tables.orders, window, *conditions, along={"status": status} | whose) for status in statuses]
+
+
+def _among_the_hidden(window: Window, whose: dict[str, Any], conditions: list[ColumnElement[bool]]) -> Query:
+    """The same page of running auctions' responses, which are few."""
+    if window.since is not None:
+        conditions.append(_order.received_at >= to_datetime(window.since))
+    if window.until is not None:
+        conditions.append(_order.received_at < to_datetime(window.until))
+    query = paged(tables.orders, window._replace(since=None, until=None), *conditions, **whose)
+    twins: dict[Any, Any] = {tables.orders: hidden.responses} | {each: hidden.responses.c[each.name] for each in _order}
+    return cast(Query, replacement_traverse(query, {}, lambda element, **_: twins.get(element)))
 
 
 def _has_status(statuses: Collection[Status]) -> list[ColumnElement[bool]]:

@@ -43,9 +43,14 @@ def paged(
     return select(table).where(*within, *matching, *conditions).order_by(*order).limit(window.limit)
 
 
+def alone(table: Table, query: Query) -> Query:
+    """Without the tables that inherit from it. With them, PostgreSQL may sort a whole walk to find its first rows."""
+    return query.with_hint(table, "ONLY", "postgresql")
+
+
 def few(table: Table, **along: Any) -> Query:
     """The keys of such rows, up to one more than FEW."""
-    return paged(table, Window(None, FEW + 1), along=along).with_only_columns(*table.primary_key)
+    return alone(table, paged(table, Window(None, FEW + 1), along=along)).with_only_columns(*table.primary_key)
 
 
 def is_few(connection: Connection, keys: Query) -> bool:
@@ -54,7 +59,7 @@ def is_few(connection: Connection, keys: Query) -> bool:
 
 def during(connection: Connection, table: Table, window: Window, **along: Any) -> Window:
     """The window, cut to the time from the first such row to the last, to shorten a walk of another index."""
-    ends = (paged(table, Window(None, 1, descending), along=along) for descending in (False, True))
+    ends = (alone(table, paged(table, Window(None, 1, descending), along=along)) for descending in (False, True))
     first, last = connection.execute(
         select(*(end.with_only_columns(_time_of(table)).scalar_subquery() for end in ends))
     ).one()
