@@ -1,6 +1,6 @@
 """A firm's orders that are not finished, filed so that a command visits only those that it is about."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Set
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Literal, get_args
@@ -31,14 +31,17 @@ _SHELVES = {
 }
 
 
+# A shelf's orders, by instrument and id. Quotes are all under one name, since a series' book files them by firm.
+Filed = dict[str, dict[int, Order]]
+_QUOTES = ""
+
+
 class OpenOrders:
-    __slots__ = ("_by_class", "_by_series", "count")
+    __slots__ = ("_by_class", "count")
 
     def __init__(self) -> None:
         self.count = 0
-        self._by_class: dict[str, dict[Shelf, dict[int, Order]]] = {}
-        # By class, then series, and only for the classes that `in_series` was asked about: other orders pay nothing.
-        self._by_series: dict[str, dict[str, dict[int, Order]]] = {}
+        self._by_class: dict[str, dict[Shelf, Filed]] = {}
 
     def add(self, order: Order) -> None:
         terms = order.terms
@@ -48,42 +51,32 @@ class OpenOrders:
             filed = self._by_class[order.class_symbol][shelf]
         except KeyError:
             filed = self._by_class.setdefault(order.class_symbol, {})[shelf] = {}
-        filed[order.id], order.filed_in = order, filed
+        if (name := _QUOTES if form == "quote" else order.instrument) in filed:
+            filed[name][order.id] = order
+        else:
+            filed[name] = {order.id: order}
+        order.filed_in = filed
         self.count += 1
-        if self._by_series and form != "quote" and order.class_symbol in self._by_series:
-            self._index(order)
 
     def remove(self, order: Order) -> None:
-        assert order.filed_in is not None
-        del order.filed_in[order.id]
+        filed, name = order.filed_in, _QUOTES if order.kind == "quote" else order.instrument
+        assert filed is not None
+        del filed[name][order.id]
+        if not filed[name]:
+            del filed[name]
         self.count -= 1
-        if self._by_series and order.kind != "quote" and (index := self._by_series.get(order.class_symbol)):
-            for symbol in _series_of(order):
-                del index[symbol][order.id]
-                if not index[symbol]:
-                    del index[symbol]
 
-    def where(self, wanted: Callable[[Shelf], bool], classes: Iterable[str] | None = None) -> list[Order]:
-        """Those on the wanted shelves of these classes, or of all, oldest first."""
+    def where(
+        self, wanted: Callable[[Shelf], bool], classes: Iterable[str] | None = None, among: Set[str] | None = None
+    ) -> list[Order]:
+        """Those on the wanted shelves of these classes, or of all, oldest first.
+
+        `among` narrows them to the orders in these instruments, and leaves out quotes.
+        """
         shelves = (self._by_class.get(symbol, {}) for symbol in (self._by_class if classes is None else classes))
         found = (filed for each in shelves for shelf, filed in each.items() if filed and wanted(shelf))
-        return sorted((order for filed in found for order in filed.values()), key=attrgetter("id"))
-
-    def in_series(self, class_symbol: str, symbol: str) -> list[Order]:
-        """Those in this series or with it as a leg. Quotes are left out, since the series' book files them by firm."""
-        if class_symbol not in self._by_series:
-            self._by_series[class_symbol] = {}
-            for order in self.where(lambda shelf: shelf.form != "quote", [class_symbol]):
-                self._index(order)
-        return list(self._by_series[class_symbol].get(symbol, {}).values())
-
-    def _index(self, order: Order) -> None:
-        for symbol in _series_of(order):
-            self._by_series[order.class_symbol].setdefault(symbol, {})[order.id] = order
+        groups = (filed[name] for filed in found for name in (filed if among is None else filed.keys() & among))
+        return sorted((order for group in groups for order in group.values()), key=attrgetter("id"))
 
     def __iter__(self) -> Iterator[Order]:
         return iter(self.where(lambda _: True))
-
-
-def _series_of(order: Order) -> list[str]:
-    return [leg.symbol for leg in order.terms.legs] if order.terms.legs else [order.instrument]

@@ -101,7 +101,7 @@ class Order:
     band_end: int | None = None  # rule 12.3: how far a market order may trade
     filled_cents: int = 0  # price x contracts over its fills as they now stand; net, for a Complex Order
     busted: int = 0  # of `filled`
-    filed_in: "dict[int, Order] | None" = field(default=None, repr=False)  # among its firm's open orders
+    filed_in: "dict[str, dict[int, Order]] | None" = field(default=None, repr=False)  # among its firm's open orders
     fix: FixTie | None = None
 
     @property

@@ -101,3 +101,12 @@ def test_its_trades_can_be_corrected_and_its_days_archived(released, tmp_path):
         moving.archive(released, today, tmp_path, today, print)
         assert list(tmp_path.glob("events/*")) and venue.moc.all("/reports/preferred_quoting", period="day") == quoting
     assert findings(released) == []
+
+
+def test_a_class_that_was_halted_resumes_to_the_state_it_was_halted_from(released):
+    sql(released, "UPDATE classes SET state = 'halted' WHERE symbol = 'XYZ'")
+    for state in ("pre_open", "halted"):
+        last = "SELECT sequence, time, 'XYZ', %s::class_state FROM commands ORDER BY sequence DESC LIMIT 1"
+        sql(released, f"INSERT INTO class_states (sequence, time, class_symbol, state) {last}", state)
+    with InProcess(released) as venue:
+        assert venue.moc.patch("/classes/XYZ", {"action": "resume"})["state"] == "pre_open"

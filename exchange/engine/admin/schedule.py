@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from functools import cache
 
 from exchange.engine.admin import trading_day
 from exchange.engine.auctions import auction_end
@@ -125,17 +126,24 @@ def overrides_after(market: Market, command: SetCalendar) -> dict[date, Override
 
 def changes_under(market: Market, overrides: Overrides) -> list[tuple[OptionClass, int, Change | None]]:
     """Each scheduled class, the time as of which it is judged, and its change if this calendar alters what is due."""
-    changes: list[tuple[OptionClass, int, Change | None]] = []
+
+    @cache
+    def newly_due(schedule: Schedule, now: int) -> Change | None:
+        old, new = (next(rule.past_changes(now, schedule, each)) for each in (market.overrides, overrides))
+        return None if new.state == old.state else new
+
+    changes = []
     for timer in market.class_timers:
         if timer.kind == "follow_schedule":
             # As of just before the timer, which may have fallen due since this command arrived.
             option_class, now = market.classes[timer.class_symbol], min(market.now, timer.due_at - 1)
-            schedule, halt = option_class.schedule, option_class.halt
-            now_due = next(rule.past_changes(now, schedule, overrides))
-            # A halt that was set after the close is meant to hold through the next opening.
-            holds = now_due.state == "closed" and halt and halt.before == "closed" and halt.at >= now_due.at
-            stays = now_due.state == due(market, option_class, now).state or (holds and option_class.state == "halted")
-            changes.append((option_class, now, None if stays else due_afresh(option_class, now, schedule, overrides)))
+            if (change := newly_due(option_class.schedule, now)) and (halt := option_class.halt):
+                # A halt that was set after the close is meant to hold through the next opening.
+                holds = option_class.state == "halted" and halt.before == "closed" and halt.at >= change.at
+                change = None if holds else due_afresh(option_class, now, option_class.schedule, overrides)
+            elif change:
+                change = Change(change.at, rule.state_after(option_class.state, change.state))
+            changes.append((option_class, now, change))
     return changes
 
 

@@ -1,6 +1,7 @@
 """Rules 7.1 to 7.3: the Kill Switch and lock-out (BOX Rule 7280, SR-BOX-2016-16)."""
 
 from collections.abc import Iterator
+from functools import partial
 from operator import attrgetter
 
 from exchange.engine.core import firms, lifecycle
@@ -49,12 +50,14 @@ def _named(market: Market, firm: Participant, command: PullKillSwitch) -> list[O
         return in_scope and command.account_type in (None, terms.account_type) and command.side in (None, terms.side)
 
     classes = classes_named(market, command)
+    where = partial(firm.orders.where, lambda shelf: is_named(shelf.form == "quote", shelf), classes)
     if command.symbol is None or not classes:
-        return firm.orders.where(lambda shelf: is_named(shelf.form == "quote", shelf), classes)
-    found = firm.orders.in_series(classes[0], command.symbol)  # a routed order can outlast its series
+        return where()
+    found = where({command.symbol})  # even if it is delisted, since a routed order can outlast its series
     if book := market.series.get(command.symbol):
-        found += [book.quotes[firm.id, side] for side in SIDES if (firm.id, side) in book.quotes]
-    return sorted((order for order in found if is_named(order.kind == "quote", order.terms)), key=attrgetter("id"))
+        quotes = (book.quotes.get((firm.id, side)) for side in SIDES)
+        found += where(book.strategies.keys()) + [quote for quote in quotes if quote and is_named(True, quote.terms)]
+    return sorted(found, key=attrgetter("id"))
 
 
 def classes_named(market: Market, command: PullKillSwitch) -> list[str]:
