@@ -100,8 +100,7 @@ def test_pending_shows_the_limit_that_will_apply_and_a_class_goes_back_to_the_de
         page.get_by_label("Waive the notice").check()
         past = {"percent": "10%", "amount": "$0.10", "effective_at": "2025-11-20 09:30:00", "reason": "A fast market"}
         fill_in(page, past, "Announce circular")
-        expect(fault_beside(page, "effective_at")).to_contain_text("Takes effect: ")
-        expect(fault_beside(page, "effective_at")).not_to_contain_text(re.compile(r"_|\dZ"))
+        expect(fault_beside(page, "effective_at")).to_contain_text("Takes effect: That time has passed.")
         fill(dialog(page), {"effective_at": ""})
         expect(effects(page)).to_contain_text("At once, the limit of CIRC is 10% or $0.10.")
         moc.post(f"/circulars/{ids[0]}/withdraw")
@@ -120,6 +119,14 @@ def test_pending_shows_the_limit_that_will_apply_and_a_class_goes_back_to_the_de
         fill_in(page, {"reason": "Calm again"}, "Announce circular")
         expect(listed).to_contain_text("5% or $0.05 default")
         assert moc.get("/classes/CIRC")["uses_default_limit"]
+
+        press(page, "Schedule default")
+        fill(dialog(page), {"percent": "12.5%"})
+        expect(effects(page)).to_contain_text(
+            re.compile(r"the default limit is 12\.5% or \$0\.05\.It applies to .*CIRC")
+        )
+        press(dialog(page), "Announce circular")
+        expect(listed).to_contain_text("12.5% or $0.05 default from 2026-11-16")
 
 
 def test_the_kill_switch_counts_first_names_a_side_and_a_series_and_knows_of_a_lock_out(exchange, visit):
@@ -186,7 +193,9 @@ def test_listing_series_counts_only_new_ones_and_shows_warnings(exchange, visit)
         expect(status).to_have_text("New series listed in LIST: 0. Listed already: 2.")
 
         press(page, "List series")
-        fill(dialog(page), {"expiry": "17Jan27", "symbols": "1,000"})
+        fill_in(page, {"expiry": "2025-01-17", "symbols": "1,000"}, "List series")
+        expect(fault_beside(page, "expiry")).to_contain_text("Expiry: That date has passed.")
+        fill(dialog(page), {"expiry": "17Jan27"})
         expect(effects(page)).to_contain_text("Expiry: Sun 2027-01-17. Strikes: 1000.")
         warning = effects(page).locator(".warn").inner_text()
         assert "2027-01-17" in warning
@@ -236,13 +245,15 @@ def test_a_halt_leaves_closed_classes_alone_and_resume_gives_each_what_is_due(ex
 def test_the_calendar_says_what_closing_today_does_and_an_override_keeps_its_reason(exchange, visit):
     moc = exchange.moc
     series, _ = list_class(moc, "CAL", schedule="regular")
+    list_class(moc, "AAMAN")
     moc.firm("CLOSEDOUT").order("buy", 1, "1.00", series)
     moc.patch("/classes/CAL", {"action": "halt"})
     with visit(exchange, "#calendar?calendar_to=2026-11-20", failed_requests=True) as page:
         status = page.get_by_role("status")
         press(page, f"Change {TODAY}")
-        expect(effects(page)).to_contain_text(f"Closes the exchange for all of Mon {TODAY}.That is today.")
+        expect(effects(page)).to_contain_text(f"Makes Mon {TODAY} a day with no trading.That is today.")
         expect(effects(page)).to_contain_text("Takes CAL from halted to closed.")
+        expect(effects(page)).to_contain_text(re.compile("Does not affect .*AAMAN.*, whose schedule is manual"))
         expect(effects(page)).to_contain_text(re.compile(r"Cancels \d+ order"))
         press(dialog(page), "Override")
         press(page, f"Restore {TODAY}")
@@ -261,7 +272,7 @@ def test_the_calendar_says_what_closing_today_does_and_an_override_keeps_its_rea
         press(page, "Override a date")
         fill(dialog(page), {"date": "Thu 2026-11-12"})
         expect(page.get_by_label("Reason")).to_have_value(HOSTILE)
-        expect(effects(page)).to_contain_text("Closes the exchange for all of Thu 2026-11-12.")
+        expect(effects(page)).to_contain_text("Makes Thu 2026-11-12 a day with no trading.")
         moc.post("/calendar/2026-11-12", {"closes_at": "12:00", "reason": "A storm"})
         press(dialog(page), "Override")
         expect(page.get_by_role("alert")).to_contain_text("was “closes at 15:00”, and is “closes at 12:00”")
@@ -340,17 +351,16 @@ def test_a_change_to_many_classes_is_held_to_the_effects_that_were_shown(exchang
     moc = exchange.moc
     list_class(moc, "MANY")
     with visit(exchange, "#classes", failed_requests=True) as page:
-        page.clock.install()
         press(page, "Halt or change many")
         fill(dialog(page), {"underlying": "MANY", "protections": "standard", "reason": "House policy"})
         expect(effects(page)).to_contain_text("Sets the protections of MANY to standard.")
-        page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 1)  # or the effects might be worked out again first
         moc.patch("/classes/MANY", {"protections": {"max_quantity": 5}})
+        expect(effects(page)).to_contain_text("Replaces the figures that were set for MANY.")  # by a recount
         press(dialog(page), "Change classes")
-        expect(page.get_by_role("alert")).to_contain_text(CONFLICT)
-        page.clock.resume()
-        expect(effects(page)).to_contain_text("Replaces the figures that were set for MANY.")
+        expect(page.get_by_role("alert")).to_contain_text("MANY: Protections was “none”, and is “size 5”.")
         assert moc.get("/classes/MANY")["protections"]["max_quantity"] == 5
+        press(dialog(page), "Change classes")
+        expect(page.get_by_role("status")).to_have_text("Classes changed: 1 (MANY).")
 
 
 def test_an_outage_says_how_long_it_is_is_recorded_once_and_can_be_withdrawn(exchange, visit):
@@ -442,7 +452,7 @@ def test_unguarded_series_are_shown_and_a_reload_keeps_what_was_chosen(exchange,
     moc.firm("FOUND")
     with visit(exchange, "#classes") as page:
         press(page, "2 unguarded series in BARE")
-        expect(column(panel(page, "Unguarded series"), 1)).to_have_text(["BARE 15Jan27 20 C", "BARE 19Feb27 30 C"])
+        expect(column(panel(page, "Series with no quote"), 1)).to_have_text(["BARE 15Jan27 20 C", "BARE 19Feb27 30 C"])
         press(page, "Close")
 
         page.get_by_label("Find a class").fill("bare")
@@ -451,6 +461,7 @@ def test_unguarded_series_are_shown_and_a_reload_keeps_what_was_chosen(exchange,
         page.reload()
         expect(column(panel(page, "Classes"), 1)).to_have_text(["BARE"])
         expect(column(panel(page, "Series"), 1)).to_have_text(["30.00"])
+        expect(column(panel(page, "Series"), 2)).to_contain_text("No quote")
 
         page.get_by_role("link", name="Participants").click()
         page.get_by_label("Find a firm").fill("foun")
@@ -476,8 +487,13 @@ def test_moving_the_clock_says_what_falls_due(exchange, visit):
         fill(dialog(page), {"advance_ms": "5", "unit": "Hours"})
         said = [f"Moves the clock by 5 hours, to Mon {TODAY} 15:00:00. It cannot go back."]
         expect(effects(page).locator("li")).to_have_text(said)
-        fill(dialog(page), {"way": "to", "time": f"{TODAY} 16:00:00"})
-        said = ["by 6 hours", "Passes the close of TICK, which cancels 1 order and 0 quote sides.", "Delists 1 series"]
+        moc.wait(3_600_000)  # by somebody else, which must not take this move any further
+        fill(dialog(page), {"advance_ms": "6"})
+        said = [
+            f"by 5 hours, to Mon {TODAY} 16:00:00",
+            "Passes the close of TICK, which cancels 1 order and 0 quote sides.",
+            "Delists 1 series",
+        ]
         expect(effects(page).locator("li")).to_contain_text(said)
         press(dialog(page), "Move clock")
         expect(page.get_by_role("status")).to_contain_text("16:00:00")

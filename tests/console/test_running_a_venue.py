@@ -45,6 +45,7 @@ def test_schedules_and_protections_are_set_for_one_class_or_many_and_an_opening_
         expect(classes).to_contain_text("SOLOOpenManualNone")
 
         press(page, "Halt or change many")
+        expect(page.get_by_role("dialog")).to_be_visible()
         moc.patch("/classes/SOLO", {"underlying": "MOVED"})  # by someone else, meanwhile
         fill_in(page, {"underlying": "SOLO", "state": "halted", "reason": "News"}, "Change classes")
         expect(status).to_contain_text("No class has the underlying SOLO")

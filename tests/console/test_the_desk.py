@@ -162,6 +162,7 @@ def test_a_class_is_made_and_changed_and_its_series_are_listed_and_delisted(exch
         expect(panel(page, "Classes")).to_contain_text("NEWOpenManualNoneNEWStandard250 / 100 / 3,000 ms7% or $0.20")
 
         press(page, "Settings of NEW")
+        expect(page.get_by_role("dialog")).to_be_visible()
         moc.patch("/classes/NEW", {"auction_ms": 300})  # by someone else, meanwhile
         changed = {"underlying": "big", "ticks": "all_penny", "exposure_ms": "50", "directed_ms": "1,000"}
         fill_in(page, changed, "Confirm change")

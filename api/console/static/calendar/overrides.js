@@ -1,13 +1,12 @@
 // Overriding a date of the calendar, and restoring it.
 
-import { change, Problem } from "../lib/api.js";
+import { all, change, Problem } from "../lib/api.js";
 import { edit, REASON } from "../lib/dialog.js";
-import { cancelsNothing, caution, effectsOf, movesOf, preview, withWarnings } from "../lib/effects.js";
+import { cancelsNothing, caution, effectsOf, movesOf, preview, someClasses, withWarnings } from "../lib/effects.js";
 import { now } from "../lib/feed.js";
 import { DAY_FIELD } from "../lib/fields.js";
 import { dateOf, timeOfDay, weekday } from "../lib/format.js";
 
-const MANUAL = "Classes with a manual schedule are not affected.";
 const KINDS = [
   ["closed", "Closed all day"],
   ["time", "Another closing time"],
@@ -31,25 +30,27 @@ function readClockTime(text) {
 function newHours(day, closesAt) {
   const [name, before] = [`${weekday(day.date)} ${day.date}`, closeOf(day)];
   if (closesAt === before) return `${name} ${before ? `closes at ${before}` : "is closed"} already.`;
-  if (!closesAt) return `Closes the exchange for all of ${name}.`;
+  if (!closesAt) return `Makes ${name} a day with no trading.`;
   return before
     ? `Moves the close of ${name} from ${before} to ${closesAt}.`
     : caution(`Makes ${name} a trading day, which closes at ${closesAt}.`);
 }
 
-function effectsNow(date, foreseen) {
+async function effectsNow(date, foreseen) {
+  const manual = (await all("/classes")).filter(({ schedule }) => schedule === "manual").map(({ symbol }) => symbol);
   const today = dateOf(now());
   return [
     date === today && caution("That is today."),
     date < today && caution("That date has passed."),
     ...effectsOf(foreseen),
     movesOf(foreseen.classes).length ? cancelsNothing(foreseen) : "Changes no class's state now.",
+    manual.length > 0 && `Does not affect ${someClasses(manual)}, whose schedule is manual.`,
   ];
 }
 
 /** With no `date`, the dialog asks for one. */
 export function override(date) {
-  edit(`/calendar/${date ?? dateOf(now())}`, (day) => {
+  edit(date && `/calendar/${date}`, (day = {}) => {
     const { override: current } = day;
     const path = `/calendar/${day.date}`;
     const body = ({ kind, closes_at, reason }) => ({
@@ -58,7 +59,7 @@ export function override(date) {
     });
     return {
       title: "Override a date",
-      intro: MANUAL,
+      intro: "Classes on the regular or the late schedule follow the calendar.",
       fields: [
         { name: "date", label: "Date", ...DAY_FIELD, value: date, required: true },
         { name: "kind", label: "That day", choices: KINDS, value: current && (current.closed ? "closed" : "time") },
@@ -82,7 +83,7 @@ export function override(date) {
         return [
           newHours(day, values.closes_at),
           current && `Replaces the override that it has${current.reason ? ` for “${current.reason}”` : ""}.`,
-          ...effectsNow(day.date, foreseen),
+          ...(await effectsNow(day.date, foreseen)),
         ];
       },
       async submit(values, { changed, headers }) {
@@ -99,14 +100,17 @@ export function restore(date) {
   const path = `/calendar/${date}/restore`;
   edit(`/calendar/${date}`, (day) => ({
     title: `Restore ${date}?`,
-    intro: `${hoursOf(day)} ${MANUAL}`,
+    intro: hoursOf(day),
     fields: [REASON],
     facts: factsOf(day),
     confirm: "Restore",
     async effects(values) {
       if (!day.override) throw new Problem(`${date} has no override.`);
       const foreseen = await preview("POST", path, values);
-      return [`${weekday(date)} ${date} will follow the New York Stock Exchange again.`, ...effectsNow(date, foreseen)];
+      return [
+        `${weekday(date)} ${date} will follow the New York Stock Exchange again.`,
+        ...(await effectsNow(date, foreseen)),
+      ];
     },
     submit: async (values, { headers }) => `Restored: ${hoursOf(await change("POST", path, values, headers))}`,
   }));

@@ -3,6 +3,7 @@
 import { all, change, get, Problem } from "../lib/api.js";
 import { ask, edit, REASON } from "../lib/dialog.js";
 import { caution, effectsOf, preview, someClasses, withWarnings } from "../lib/effects.js";
+import { now } from "../lib/feed.js";
 import { TIME_FIELD } from "../lib/fields.js";
 import { dateTime, limit } from "../lib/format.js";
 import { readMoney, readPercent } from "../lib/parse.js";
@@ -56,13 +57,19 @@ function limitFields(symbol, current) {
   ];
 }
 
-const bodyOf = ({ kind, ...values }) => ({ ...values, use_default: kind === "default" || null });
+const bodyOf = ({ kind, ...values }) => (kind === "default" ? { ...values, use_default: true } : values);
 
-function inOurWords(problem) {
+/** A waiver is no help for a time that has passed. */
+const inOurWords = (values) => (problem) => {
+  if (!problem.fields?.effective_at) throw problem;
+  if (Date.parse(values.effective_at) < now()) {
+    const advice = "Give a time to come, or leave it blank and waive the notice for the limit to take effect at once.";
+    throw Problem.about("effective_at", `That time has passed. ${advice}`);
+  }
   if (problem.code !== "notice_too_short") throw problem;
-  const advice = "That is less than two weeks' notice. Choose a later time, or waive the notice and give a reason.";
-  throw Problem.about("effective_at", advice);
-}
+  const advice = "Choose a later time, or waive the notice and give a reason.";
+  throw Problem.about("effective_at", `That is less than two weeks' notice. ${advice}`);
+};
 
 /** Of the class `symbol`, or with null the default. */
 export function scheduleLimit(symbol) {
@@ -77,7 +84,7 @@ export function scheduleLimit(symbol) {
       confirm: "Announce circular",
       async effects(values) {
         const body = bodyOf(values);
-        const foreseen = await preview("POST", path, body).catch(inOurWords);
+        const foreseen = await preview("POST", path, body).catch(inOurWords(values));
         const wanted = body.use_default ? { ...(await get("/extended-cnbbo")), uses_default_limit: true } : body;
         const unstated = body.waive_notice ? "At once" : "In two weeks";
         const when = body.effective_at ? `From ${dateTime(body.effective_at)}` : unstated;
@@ -93,7 +100,7 @@ export function scheduleLimit(symbol) {
         ];
       },
       async submit(values, { headers }) {
-        const circular = await change("POST", path, bodyOf(values), headers).catch(inOurWords);
+        const circular = await change("POST", path, bodyOf(values), headers).catch(inOurWords(values));
         const state = circular.status === "pending" ? "is announced" : "is in effect";
         return withWarnings(`Circular ${circular.id} ${state}: ${summary(circular)}.`, circular);
       },

@@ -1,7 +1,7 @@
 // Changing the state of one class, or the state, schedule and protections of many at once.
 
 import { all, change, Problem } from "../lib/api.js";
-import { ask, edit, REASON } from "../lib/dialog.js";
+import { edit, REASON } from "../lib/dialog.js";
 import {
   cancelsNothing,
   caution,
@@ -87,14 +87,23 @@ async function settingEffects({ underlying, schedule, protections }) {
   ];
 }
 
-export function changeMany(classes) {
+export const changeMany = () => edit(null, async () => manyForm(await all("/classes")));
+
+const manyFacts = (classes) =>
+  Object.fromEntries(
+    classes.flatMap((each) =>
+      Object.entries(classFacts(each)).map(([label, fact]) => [`${each.symbol}: ${label}`, fact]),
+    ),
+  );
+
+function manyForm(classes) {
   const underlyings = [...new Set(classes.map(({ underlying }) => underlying))].sort();
   const scopes = [
     ["", `Every class (${count(classes.length)})`],
     ...underlyings.map((each) => [each, `Those on ${each}`]),
   ];
   const isHalt = ({ state, schedule, protections }) => state === "halted" && !schedule && !protections;
-  ask({
+  return {
     title: "Change many classes at once?",
     intro: "This is one command for all of them.",
     fields: [
@@ -104,6 +113,7 @@ export function changeMany(classes) {
       ...protectionFields({ choices: [UNCHANGED, ...PROTECTIONS] }),
       { ...REASON, required: true },
     ],
+    facts: manyFacts(classes),
     confirm: "Change classes",
     danger: true,
     urgent: isHalt,
@@ -122,5 +132,5 @@ export function changeMany(classes) {
         reply,
       );
     },
-  });
+  };
 }

@@ -5,13 +5,15 @@ import { change, Problem } from "../lib/api.js";
 import { ask, REASON } from "../lib/dialog.js";
 import { show } from "../lib/dom.js";
 import { cancelsNothing, effectsOf, preview, someOf, withWarnings } from "../lib/effects.js";
+import { now } from "../lib/feed.js";
 import { DAY_FIELD } from "../lib/fields.js";
-import { count, instrument, weekday } from "../lib/format.js";
+import { count, dateOf, instrument, weekday } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
 import { readDate, readStrike } from "../lib/parse.js";
-import { button, empty, muted, panel, table } from "../lib/parts.js";
+import { badge, button, empty, muted, panel, table } from "../lib/parts.js";
 import { byStrike, chainSelects, readChain } from "../market/expiry.js";
 
+const POLL_MS = 10_000; // not after each quote, which matters here only if it is the first or the last
 const RIGHTS = [
   ["CP", "Calls and puts"],
   ["C", "Calls"],
@@ -31,6 +33,7 @@ export function seriesPanel(signal) {
     about: () => choice,
     clear: () => show(tools, selects()),
     when: ({ type }) => /^(class|series)\./.test(type),
+    everyMs: POLL_MS,
     restMs: 200,
   });
 
@@ -55,7 +58,10 @@ export function seriesPanel(signal) {
 }
 
 const cell = (series) =>
-  series && button("Delist…", () => delist(series.symbol), { "aria-label": `Delist ${series.symbol}` });
+  series && [
+    button("Delist…", () => delist(series.symbol), { "aria-label": `Delist ${series.symbol}` }),
+    !series.nbbo.bid && !series.nbbo.ask && [" ", badge("No quote", "warn")],
+  ];
 
 function delist(symbol) {
   const path = `/series/${symbol}/delist`;
@@ -81,6 +87,7 @@ const readStrikes = (text) => [...new Set(text.trim().split(/,?\s+/).map(readStr
 
 function readExpiry(text) {
   const date = readDate(text);
+  if (date < dateOf(now())) throw new Problem(`That date has passed. The exchange's date is ${dateOf(now())}.`);
   if (!date.startsWith("20")) throw new Problem("An OCC symbol can only name the years 2000 to 2099.");
   return date;
 }

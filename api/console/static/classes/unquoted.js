@@ -16,15 +16,15 @@ const WHY =
 /** Those of the class `symbol`, or with null of every class. */
 export function showUnquoted(symbol) {
   const pager = h("div", { class: "tools" });
-  const title = `Unguarded series${symbol ? ` in ${symbol}` : ""}`;
-  const { body, signal } = openView(title, "Unguarded series", closingRow(pager));
+  const title = `Series with no quote${symbol ? ` in ${symbol}` : ""}`;
+  const { body, signal } = openView(title, "Series with no quote", closingRow(pager));
   const row = (series) => ({
     key: series.symbol,
     cells: [instrument(series.symbol), series.symbol, series.has_bid ? "A bid, but no offer" : "No bid and no offer"],
   });
   const list = pagedList(signal, {
     ...SLOWLY,
-    name: "unguarded series",
+    name: "series with no quote",
     into: body,
     load: (page, unwanted) => get("/unquoted-series", { ...page, class: symbol }, unwanted),
     draw: (found) =>

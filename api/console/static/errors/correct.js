@@ -9,6 +9,7 @@ import { readMoney } from "../lib/parse.js";
 import { badge, button, table } from "../lib/parts.js";
 
 const WHY = { ...REASON, required: true, hint: "For the record. Firms are not shown it." };
+const TRADES_BESIDE = 500; // an explanation has so many on each side of its own
 const TONES = { busted: "bad", adjusted: "warn" };
 
 export const isCorrection = ({ type }) => type === "trade.busted" || type === "trade.adjusted";
@@ -49,6 +50,7 @@ function checkNotBusted({ id, status }) {
 function bust({ trade, trades }) {
   const { id, package_id: packageId } = trade;
   const busted = trades.filter((each) => (packageId ? each.package_id === packageId : each.id === id));
+  const isCut = busted.some((each) => Math.abs(each.id - id) >= TRADES_BESIDE);
   const contracts = plural(sum(busted.map(({ quantity }) => quantity)), "contract");
   const dollars = count(sum(busted.map(({ price, quantity }) => premium(price, quantity))));
   return {
@@ -66,7 +68,9 @@ function bust({ trade, trades }) {
     effects() {
       checkNotBusted(trade);
       return [
-        caution(`Busts ${plural(busted.length, "trade")}: ${contracts}, and $${dollars} of premium.`),
+        caution(
+          `Busts ${isCut ? "at least " : ""}${plural(busted.length, "trade")}: ${contracts}, and $${dollars} of premium.`,
+        ),
         ...busted.map((each) => `#${each.id}: ${parties(each)} ${described(each)}.`),
       ];
     },

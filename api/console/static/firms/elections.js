@@ -1,6 +1,6 @@
 // Admitting a firm, and changing its elections.
 
-import { change } from "../lib/api.js";
+import { change, Problem } from "../lib/api.js";
 import { ask, changes, edit, REASON } from "../lib/dialog.js";
 import { caution, effectsOf, preview, someClasses } from "../lib/effects.js";
 import { factsOf } from "../lib/form.js";
@@ -10,6 +10,12 @@ import { named } from "../lib/parts.js";
 import { showNewKey } from "../pages/keys.js";
 
 const STP_MODES = named(["none", "cancel_newest", "cancel_oldest", "cancel_both"]);
+
+export function readFirm(text) {
+  const id = text.trim().toUpperCase();
+  if (!/^[A-Z0-9_-]{1,16}$/.test(id)) throw new Problem("A firm's id is up to 16 letters, digits, _ or -.");
+  return id;
+}
 
 const readClasses = (text) => [...new Set(text.match(/[^\s,]+/g)?.map(readClass))].sort();
 
@@ -42,12 +48,12 @@ export const admit = () =>
     title: "Admit a firm",
     intro: "It can trade as soon as it has the key that comes next.",
     fields: [
-      { name: "id", label: "Firm id", required: true, hint: "Up to 16 letters, digits, _ or -." },
+      { name: "id", label: "Firm id", required: true, read: readFirm, hint: "Up to 16 letters, digits, _ or -." },
       ...electionFields({}),
     ],
     confirm: "Admit",
     effects: ({ id, market_maker }) => [
-      `Admits ${id.toUpperCase()}${market_maker ? " as a Market Maker" : ""}. A firm cannot be removed or renamed.`,
+      `Admits ${id}${market_maker ? " as a Market Maker" : ""}. A firm cannot be removed or renamed.`,
     ],
     async submit(values) {
       const firm = await change("POST", "/participants", values);

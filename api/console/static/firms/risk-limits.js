@@ -31,6 +31,8 @@ const fieldsOf = (kind, limit) =>
 function limitFrom(kind, values) {
   const limit = Object.fromEntries(FIGURES.map(([name]) => [name, values[`${kind}.${name}`]]));
   const { window_ms: window, ...totals } = limit;
+  const zero = Object.keys(limit).find((name) => limit[name] !== null && Number(limit[name]) <= 0);
+  if (zero) throw Problem.about(`${kind}.${zero}`, "Must be more than zero, or blank.");
   const hasTotal = Object.values(totals).some((total) => total !== null);
   if (hasTotal && window === null) throw Problem.about(`${kind}.window_ms`, "A limit needs one.");
   if (!hasTotal && window !== null) {

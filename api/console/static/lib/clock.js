@@ -1,9 +1,9 @@
 // Moving the manual clock.
 
 import { all, change, get, Problem } from "./api.js";
-import { ask } from "./dialog.js";
+import { edit } from "./dialog.js";
 import { caution, preview, someClasses } from "./effects.js";
-import { now, readClock } from "./feed.js";
+import { readClock } from "./feed.js";
 import { TIME_FIELD } from "./fields.js";
 import { count, dateOf, dateTime, exactTime, plural, sum, weekday } from "./format.js";
 import { readCount } from "./parse.js";
@@ -23,11 +23,14 @@ const UNITS = [
   ["86400000", "Days"],
 ];
 
-/** From the exchange's time, to that asked for. Both are in milliseconds. */
-async function span({ way, advance_ms: amount, unit, time }) {
+/**
+ * From the exchange's time to that asked for, in milliseconds. A length counts from `shown`, the time that the dialog
+ * gave, so neither a retry nor somebody else's move takes the clock further than it said.
+ */
+async function span({ way, advance_ms: amount, unit, time }, shown) {
   const start = Date.parse((await get("/clock")).now);
-  const [field, end] = way === "by" ? ["advance_ms", start + amount * unit] : ["time", Date.parse(time)];
-  if (end <= start) throw Problem.about(field, "The clock only moves forward.");
+  const [field, end] = way === "by" ? ["advance_ms", shown + amount * unit] : ["time", Date.parse(time)];
+  if (end <= start) throw Problem.about(field, `The clock only moves forward, and it is ${dateTime(start)}.`);
   if (end - start > MOST_MS) throw Problem.about(field, "The clock moves ten years at most.");
   return [start, end];
 }
@@ -65,8 +68,7 @@ async function endsOfDays(start, end) {
   ];
 }
 
-async function effects(values) {
-  const [start, end] = await span(values);
+async function effectsBetween(start, end) {
   const [auctions, circulars, ends] = await Promise.all([
     all("/auctions"),
     all("/circulars", { status: "pending" }),
@@ -83,25 +85,29 @@ async function effects(values) {
 }
 
 export function moveClock() {
+  edit("/clock", (clock) => formFrom(Date.parse(clock.now)));
+}
+
+function formFrom(shown) {
   const [by, to] = WAYS.map(([way]) => ({ onlyIf: ["way", way], required: true }));
-  ask({
+  return {
     title: "Move the clock?",
-    intro: `It is ${dateTime(now())} in New York. Whatever falls due happens, in order: auctions end, scheduled classes open and close, and series expire.`,
+    intro: `It is ${dateTime(shown)} in New York. Whatever falls due happens, in order: auctions end, scheduled classes open and close, and series expire.`,
     fields: [
       { name: "way", label: "Move it", choices: WAYS },
       { name: "advance_ms", label: "Amount", value: 1, read: readCount, inputmode: "numeric", autofocus: true, ...by },
       { name: "unit", label: "Unit", choices: UNITS, value: "1000", ...by },
-      { name: "time", label: "New York time", ...TIME_FIELD, value: dateTime(now()), ...to },
+      { name: "time", label: "New York time", ...TIME_FIELD, value: dateTime(shown), ...to },
     ],
     confirm: "Move clock",
     costly: true,
-    effects,
+    effects: async (values) => effectsBetween(...(await span(values, shown))),
     async submit(values) {
-      const [start, end] = await span(values);
+      const [start, end] = await span(values, shown);
       const moved = await change("POST", "/clock", { advance_ms: end - start });
       // The move is made, so a failed read must not invite a second.
       await readClock().catch(() => {});
       return `It is now ${exactTime(moved.now)}.`;
     },
-  });
+  };
 }

@@ -2,7 +2,7 @@
 
 import { Problem, request } from "./api.js";
 import { h, show } from "./dom.js";
-import { factsOf, fieldSet } from "./form.js";
+import { factsOf, fieldSet, UNFINISHED } from "./form.js";
 import { button, muted, notify, scrollingBody } from "./parts.js";
 
 const TYPING_MS = 250;
@@ -40,7 +40,7 @@ export const REASON = { name: "reason", label: "Reason", hint: "For the audit tr
  * - `submit` does it, and may give a notice. A Problem that it throws shows beside the field that it names.
  * - `effects` gives the sentences that say what it will do. Any action that changes many things, or cannot be undone,
  *   has them. The person cannot confirm until they are on the screen for the values as they stand. They are worked out
- *   again every few seconds, unless they are `costly`. It may call `holdTo(etag)`, for `headers` to have that If-Match.
+ *   again every few seconds, unless they are `costly`.
  * - `urgent` says that the action must not wait for its effects, as when it stops trading.
  */
 export const ask = (form) => openForm(form);
@@ -48,12 +48,13 @@ export const ask = (form) => openForm(form);
 /**
  * Asks before changing what is at `path`. `formOf` gets it as it stands, and gives a form as for `ask`, whose `headers`
  * have If-Match. If somebody else changes it first, the dialog shows how the form's `facts` differ (by default, its
- * fields), takes in their change, and asks again. If the form has `pathOf(values)`, the fields choose what is edited.
+ * fields), takes in their change, and asks again. If the form has `pathOf(values)`, the fields choose what is edited,
+ * and `path` may be null until they do. With no path at all, `effects` gives the ETag, by calling `holdTo` with it.
  */
 export async function edit(path, formOf) {
   const above = document.querySelectorAll("dialog").length;
   const load = async (at) => {
-    const { body, etag } = await request("GET", at);
+    const { body, etag } = at ? await request("GET", at) : {};
     return { ...(await formOf(body)), path: at, etag };
   };
   try {
@@ -90,7 +91,7 @@ function openForm(form, load) {
 
   function isUrgent() {
     try {
-      return Boolean(form.urgent?.(inputs.read()));
+      return Boolean(form.urgent?.(inputs.read(REASON.name)));
     } catch {
       return false;
     }
@@ -125,7 +126,7 @@ function openForm(form, load) {
       const context = { ...contextOf(values), holdTo: (tag) => (etag = tag) };
       const said = await form.effects({ ...values, reason: values.reason ?? NOT_YET_GIVEN }, context);
       if (mine !== turn) return;
-      if (etag) form = { ...form, etag };
+      if (etag && !foreseen) form = { ...form, etag }; // a recount must not pass over somebody else's change
       foreseen = true;
       showEffects(list(said));
       if (!form.costly) timer = setTimeout(recount, RECOUNT_MS);
@@ -133,8 +134,9 @@ function openForm(form, load) {
       if (!(error instanceof Problem)) reportError(error);
       if (mine !== turn) return;
       foreseen = false;
-      const isUnfinished = error.fields && !error.status;
-      showEffects(h("p", null, muted(isUnfinished ? "Fill in the fields above to see." : inputs.describe(error))));
+      showEffects(
+        h("p", null, muted(error.code === UNFINISHED ? "Fill in the fields above to see." : inputs.describe(error))),
+      );
       return error;
     }
   }
@@ -152,9 +154,9 @@ function openForm(form, load) {
 
   async function showConflict() {
     const before = form;
-    if (load) take(await load(form.path));
+    take(await load(form.path));
     foreseeAfresh(0);
-    const advice = "Yours was not saved, and what you typed is kept. Check it, and confirm again.";
+    const advice = "So this try saved nothing. What you typed is kept: check it, and confirm again.";
     show(fault, `This was changed while the dialog was open. ${advice}`, list(differences(before, form)));
   }
 
@@ -170,7 +172,7 @@ function openForm(form, load) {
       dialog.close();
       if (notice) notify(notice);
     } catch (error) {
-      if (error.status !== 412 || !dialog.open) throw error;
+      if (error.status !== 412 || !load || !dialog.open) throw error;
       await showConflict();
     }
   }
@@ -185,13 +187,14 @@ function openForm(form, load) {
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
       if (dialog.open) show(fault, inputs.blame(error));
-      else notify(`${title} ${inputs.describe(error)}`);
+      else notify(`${title.replace(/\?$/, "")}: ${inputs.describe(error)}`);
     } finally {
       element.ariaBusy = null;
     }
   }
 
-  element.addEventListener("input", ({ target }) => target.name !== REASON.name && foreseeAfresh(TYPING_MS));
+  const pauseMs = form.costly ? 3 * TYPING_MS : TYPING_MS;
+  element.addEventListener("input", ({ target }) => target.name !== REASON.name && foreseeAfresh(pauseMs));
   foreseeAfresh(0);
 }
 

@@ -3,7 +3,13 @@
 import { Problem } from "./api.js";
 import { h, show } from "./dom.js";
 import { control, valueOf } from "./fields.js";
+import { words } from "./format.js";
 import { inPlainWords, nameOfChoice } from "./wording.js";
+
+const REQUIRED = "This is required.";
+
+/** The code of a Problem whose only faults are blank fields. */
+export const UNFINISHED = "unfinished";
 
 const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 const inputOf = ({ label, hint, section, onlyIf, ...input }) => control(input);
@@ -51,14 +57,15 @@ export function fieldSet(fields) {
       try {
         values[field.name] = valueOf(input);
         const isMissing = field.required && values[field.name] === null && field.name !== excused;
-        if (isMissing) faults[field.name] = ["This is required."];
+        if (isMissing) faults[field.name] = [REQUIRED];
       } catch (error) {
         if (!(error instanceof Problem)) throw error;
         faults[field.name] = [error.message];
       }
     }
-    if (Object.keys(faults).length) throw new Problem("Fill in the fields above.", { fields: faults });
-    return values;
+    if (!Object.keys(faults).length) return values;
+    const code = Object.values(faults).every(([text]) => text === REQUIRED) ? UNFINISHED : undefined;
+    throw new Problem("Correct the fields above.", { fields: faults, code });
   }
 
   /** Those of `values` that differ from what the dialog started with. */
@@ -97,7 +104,8 @@ export function fieldSet(fields) {
     const faults = problem.fields ? Object.entries(problem.fields) : [["", [problem.message]]];
     return faults.map(([path, said]) => {
       const row = ownerOf(path);
-      return [row, `${row ? `${row.field.label}: ` : ""}${inPlainWords([...new Set(said)].join(" "), fields)}`];
+      const label = row?.field.label ?? (path && words(path));
+      return [row, `${label && `${label}: `}${inPlainWords([...new Set(said)].join(" "), fields)}`];
     });
   }
 

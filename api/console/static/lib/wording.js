@@ -4,6 +4,8 @@ import { dateTime, plural } from "./format.js";
 
 const REWORDINGS = [
   [/ \(--[^)]*\)/g, ""], // how the command line writes an option
+  [/ Send an option chain as the request's body\./g, ""],
+  [/Give (it|them) as in /g, "Give $1 in this dialog, such as "],
   [/Change it with PATCH \/v1\/classes\/(\w+)\./g, "Change it in the Settings of $1."],
   [/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (time) => `${dateTime(time)} New York`],
 ];

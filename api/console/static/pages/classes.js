@@ -49,8 +49,8 @@ export function classesPage(signal) {
       classes.tools,
       button("Load a chain…", loadChain),
       button("Make a class…", () => createClass(series.choose)),
-      listed.length > 0 && button("Halt or change many…", () => changeMany(listed), { class: "primary" }),
-      unguarded > 0 && button(`Unguarded series: ${count(unguarded)}`, () => showUnquoted(null), { class: "warn" }),
+      listed.length > 0 && button("Halt or change many…", changeMany, { class: "primary" }),
+      unguarded > 0 && button(`Series with no quote: ${count(unguarded)}`, () => showUnquoted(null), { class: "warn" }),
     );
     show(
       classes.body,
@@ -107,8 +107,10 @@ function classRow(optionClass, unguarded) {
       optionClass.underlying,
       words(optionClass.ticks),
       `${[optionClass.auction_ms, optionClass.exposure_ms, optionClass.directed_ms].map(count).join(" / ")} ms`,
-      [limit(optionClass.extended_cnbbo), usesDefault && muted(" default")],
-      next ? [limitOf(next), h("br"), muted(` from ${dateOf(next.effective_at)}`)] : muted(NONE),
+      limitCell(optionClass.extended_cnbbo, usesDefault),
+      next
+        ? [limitCell(next, next.uses_default_limit), h("br"), muted(` from ${dateOf(next.effective_at)}`)]
+        : muted(NONE),
       [
         button("Change state…", () => changeState(symbol), { "aria-label": `Change state of ${symbol}` }),
         button("Settings…", () => changeSettings(symbol), { "aria-label": `Settings of ${symbol}` }),
@@ -125,14 +127,18 @@ function protectionsCell(protections) {
   return kindOf(protections) === "standard" ? "Standard" : h("span", { class: "wrap" }, inWords(protections));
 }
 
+const limitCell = (figures, isDefault) => [limit(figures), isDefault && muted(" default")];
+
 const unguardedLink = (symbol, unguarded) =>
-  unguarded > 0 && [
-    h("br"),
+  unguarded > 0 &&
+  h(
+    "div",
+    null,
     button(`${count(unguarded)} unguarded`, () => showUnquoted(symbol), {
       class: "plain link",
       "aria-label": `${count(unguarded)} unguarded series in ${symbol}`,
     }),
-  ];
+  );
 
 function circularRow(circular) {
   const isPending = circular.status === "pending";

@@ -123,7 +123,7 @@ export function compliancePage(signal) {
       ];
       return { key: nameOf(row), class: isChosen ? "pick chosen" : "pick", onclick, cells };
     });
-    const nothing = empty("No Preferred Market Maker owed a quote in this month.");
+    const nothing = empty("No Preferred Market Maker owed a quote in this month. None is owed during an outage.");
     show(
       months.body,
       rows.length ? table(["Firm", "Class", "The month against 99% (the dashed line)", ...FIGURES], rows) : nothing,

@@ -1,5 +1,6 @@
 // Outages, which excuse a Market Maker from quoting.
 
+import { readFirm } from "../firms/elections.js";
 import { all, change, request } from "../lib/api.js";
 import { ask, REASON } from "../lib/dialog.js";
 import { h } from "../lib/dom.js";
@@ -26,7 +27,7 @@ export function outageTable(recorded) {
       key: outage.id,
       cells: [
         isWithdrawn ? h("s", null, span) : span,
-        [outage.class ?? muted("All"), h("br"), outage.participant ?? muted("All")],
+        [outage.class ?? muted("All classes"), h("br"), outage.participant ?? muted("All firms")],
         h("span", { class: "wrap" }, outage.reason, muted(` (${durationOf(outage)})`), withdrawal),
         isWithdrawn
           ? badge("Withdrawn")
@@ -54,7 +55,7 @@ export function recordOutage() {
       { name: "starts_at", label: "From", ...TIME_FIELD, required: true, hint: "New York time." },
       { name: "ends_at", label: "Until", ...TIME_FIELD, required: true },
       { name: "class", label: "Class", read: readClass, placeholder: "All" },
-      { name: "participant", label: "Firm", read: (text) => text.trim().toUpperCase(), placeholder: "All" },
+      { name: "participant", label: "Firm", read: readFirm, placeholder: "All" },
       { ...REASON, required: true },
     ],
     confirm: "Record outage",
@@ -79,8 +80,8 @@ function withdraw(outage) {
     danger: true,
     effects: async () => [`Stops excusing ${spanOf(outage)}.`, await whoIsAffected(outage)],
     async submit(values) {
-      await change("POST", `/outages/${outage.id}/withdraw`, values);
-      return "The outage is withdrawn.";
+      const { withdrawal_reason: reason } = await change("POST", `/outages/${outage.id}/withdraw`, values);
+      return reason === values.reason ? "The outage is withdrawn." : "Somebody else had withdrawn it already.";
     },
   });
 }
