@@ -3,13 +3,17 @@
 import itertools
 import signal
 from contextlib import nullcontext
+from math import inf
 
 import click
+import gevent
 import pytest
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from api.cli import startup
+from exchange.follower import Follower
 from exchange.sequencer.clock import Clock
+from exchange.sequencer.leader import Sequencer
 from exchange.store.database import connect
 from exchange.store.postgres import backup
 from exchange.store.writing.lock import WRITER_LOCK
@@ -53,6 +57,7 @@ def run(exchange, market, cluster, folder):
                 assert result.stderr.startswith("Error: ") and result.stderr.count("\n") == 1, result.stderr
                 assert "password=" not in result.output and "hunter2" not in result.output
                 assert not list(folder.glob(".unfinished*"))
+                assert command != "restore" or not sql(target, TABLES)
             else:
                 assert sql(target, TABLES)
             return result
@@ -66,7 +71,7 @@ def with_a_password(conninfo):
 
 def growing():
     """Every point at first, and then ever fewer."""
-    return (number + number**3 // 200 for number in itertools.count())
+    return (number + number**3 // 50 for number in itertools.count())
 
 
 @pytest.mark.parametrize("command", ["sql", "verify", "backup", "restore", "archive"])
@@ -117,6 +122,24 @@ def test_a_start_that_loses_the_database_says_so_in_one_line(cluster, folder, mo
                     listeners.pop().close()
     assert messages > 20
     assert caplog.text == ""
+
+
+@pytest.mark.parametrize("kind", [lambda conninfo: Sequencer(conninfo, Clock(True, None)), Follower])
+def test_a_server_that_loses_the_database_before_it_is_ready_tries_again(database, kind, caplog):
+    for messages in growing():
+        with Proxy(database) as proxy:
+            proxy.messages_left = messages
+            source = kind(proxy.conninfo)
+            try:
+                eventually(lambda: source.state != "starting", sleep=gevent.sleep)  # noqa: B023
+                was_cut, proxy.messages_left = proxy.messages_left < 0, inf
+                eventually(lambda: source.state == "ready", sleep=gevent.sleep)  # noqa: B023
+            finally:
+                source.stop()
+        if not was_cut:
+            break
+    assert messages > 10
+    assert "Traceback" not in caplog.text
 
 
 def test_an_owner_who_cannot_revoke_advisory_locks_is_told_what_to_do(market, ordinary_user, cluster, exchange):
