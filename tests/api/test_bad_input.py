@@ -80,7 +80,8 @@ def test_a_bad_item_of_a_batch_fails_alone_and_by_name(busy, form):
 def test_a_bad_value_in_any_query_parameter_is_refused_by_name(busy, route):
     for name in fields_of(route.query):
         for bad in [*BAD_IN_A_QUERY, f"1&{name}=1"]:
-            problem = client_for(route, busy).refused(route.method, f"{filled_in(route.path)}?{name}={bad}")
+            path, body = f"{filled_in(route.path)}?{name}={bad}", route.body and route.body.example
+            problem = client_for(route, busy).refused(route.method, path, body)
             assert (*verdict(problem), list(problem["fields"])) == (422, "invalid_request", [name]), bad
 
 
