@@ -217,7 +217,7 @@ def test_a_report_follows_a_bust_and_never_shows_the_last_firms_rows(exchange, v
 def test_a_csv_is_named_for_its_filters_and_its_zone_and_a_reload_keeps_them(exchange, visit):
     with visit(exchange, "#reports") as page:
         chosen(page, "Report").select_option("fills")
-        search(page, {"participant": "brk", "class": "acme", "from": "2026-11-02", "to": "2026-11-03"})
+        search(page, {"participant": "brk", "class": "acme", "from": "2026-11-02", "to": "3Nov26"})
         page.reload()
         expect(page.get_by_role("main")).to_contain_text("Times are New York's in this table, and UTC in the CSV.")
         with page.expect_download() as download:

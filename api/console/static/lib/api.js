@@ -48,7 +48,7 @@ export async function send(method, path, options = {}) {
   throw new Problem(problem.detail, { ...problem, status: response.status });
 }
 
-const isCommand = (method, query) => method !== "GET" && !query?.preview && !query?.dry_run;
+const isCommand = (method, query) => method !== "GET" && !query?.preview;
 
 const unanswered = (method, query, text) =>
   new Problem(isCommand(method, query) ? `${text} Check whether this took effect before you try again.` : text);

@@ -4,18 +4,17 @@ import { kept } from "./address.js";
 import { Problem } from "./api.js";
 import { h } from "./dom.js";
 import { now } from "./feed.js";
-import { control } from "./fields.js";
+import { control, TIME_FIELD } from "./fields.js";
 import { dateOf } from "./format.js";
 import { readClass, readField, readTime } from "./parse.js";
 import { button } from "./parts.js";
+import { inPlainWords } from "./wording.js";
 
 export const FIRM = { name: "participant", label: "Firm", placeholder: "Any", size: 7 };
 export const CLASS = { name: "class", label: "Class", placeholder: "Any", size: 5, read: readClass };
-// Text, so that a time can be pasted from a table.
-const TIME = { placeholder: "YYYY-MM-DD HH:MM", size: 19, read: readTime };
 export const TIMES = [
-  { name: "from", label: "From", ...TIME },
-  { name: "to", label: "Before", ...TIME },
+  { name: "from", label: "From", ...TIME_FIELD, size: 19 },
+  { name: "to", label: "Before", ...TIME_FIELD, size: 19 },
 ];
 
 /** A time of day alone gets the exchange's date, so that it means the same tomorrow. */
@@ -32,7 +31,10 @@ export async function askWith(fields, texts, ask) {
   } catch (error) {
     const faulty = fields.filter(({ name }) => error.fields?.[name]);
     if (!faulty.length) throw error;
-    throw new Problem(faulty.map(({ name, label }) => `${label}: ${error.fields[name].join(" ")}`).join(" "), error);
+    throw new Problem(
+      faulty.map(({ name, label }) => `${label}: ${inPlainWords(error.fields[name].join(" "), fields)}`).join(" "),
+      error,
+    );
   }
 }
 

@@ -14,7 +14,7 @@ const MOST_ROWS = 500;
  * `usual` is each end's distance in days from the exchange's date. An end that is left blank goes back to it. `read`
  * gives the dates, and `about` is for `keepCurrent`.
  */
-export function periodPicker(name, usual, onchange) {
+export function periodPicker(name, usual) {
   const keyOf = (end) => `${name.toLowerCase().replaceAll(" ", "_")}_${end}`;
   const chosen = kept({ [keyOf("from")]: null, [keyOf("to")]: null });
   const input = (end) => h("input", { ...DATE_FIELD, "aria-label": `${name} ${end}`, value: chosen[keyOf(end)] });
@@ -34,7 +34,6 @@ export function periodPicker(name, usual, onchange) {
     const choose = () => each.validity.valid && (chosen[keyOf(end)] = each.value);
     chosen[keyOf(end)] = each.validity.valid && each.value;
     each.addEventListener("change", choose);
-    each.addEventListener("change", () => onchange?.());
     each.addEventListener("blur", drawDates);
   }
 

@@ -5,7 +5,7 @@ import { kept } from "../lib/address.js";
 import { get, Problem, send } from "../lib/api.js";
 import { closingRow, openView } from "../lib/dialog.js";
 import { h, show } from "../lib/dom.js";
-import { DATE_FIELD } from "../lib/fields.js";
+import { DAY_FIELD } from "../lib/fields.js";
 import { CLASS, filterBar, FIRM } from "../lib/filters.js";
 import { exactTime, NONE, timeOfDay, words } from "../lib/format.js";
 import { keepCurrent } from "../lib/live.js";
@@ -15,8 +15,8 @@ import { requestCell } from "../orders/request.js";
 import { orderLink, tradeLink } from "../why/links.js";
 
 const FILTERS = [
-  { name: "from", label: "From", ...DATE_FIELD },
-  { name: "to", label: "To", ...DATE_FIELD },
+  { name: "from", label: "From", ...DAY_FIELD, size: 11 },
+  { name: "to", label: "To", ...DAY_FIELD, size: 11 },
   CLASS,
   FIRM,
   { name: "period", label: "Period", choices: [["", "Any"], ...named(["day", "month"])] },
@@ -65,6 +65,10 @@ export function reportsPage(signal) {
       drawTools(now);
     }
 
+    function onDownload() {
+      if (filters.apply()) filters.ask((query) => download(report, query)).catch((fault) => notify(fault.message));
+    }
+
     function choose(name) {
       choice.report = name;
       open(reports);
@@ -76,7 +80,7 @@ export function reportsPage(signal) {
         tools,
         select("Report", named(reports.map(({ name }) => name).sort()), report.name, choose),
         button("Columns", () => explainColumns(report)),
-        button("Download CSV", () => filters.apply() && download(report, filters)),
+        button("Download CSV", onDownload),
         muted(hasTimes && "Times are New York's in this table, and UTC in the CSV."),
         readAt && muted(`As of ${timeOfDay(readAt)}.`),
       );
@@ -130,15 +134,14 @@ function fileName({ name, columns }, { class: optionClass, participant, period, 
 }
 
 /** A plain link cannot carry the key. The file is saved only once it is whole. */
-async function download(report, filters) {
-  const name = fileName(report, { ...filters.texts, class: filters.texts.class?.trim().toUpperCase() });
+async function download(report, query) {
+  const name = fileName(report, query);
   if (downloading.has(name)) return notify(`${name} is still being fetched.`);
   downloading.add(name);
   notify(`Fetching ${name}…`);
   try {
-    const response = await filters.ask((query) =>
-      send("GET", `/reports/${report.name}`, { query: { ...query, format: "csv" }, patienceMs: DOWNLOAD_MS }),
-    );
+    const options = { query: { ...query, format: "csv" }, patienceMs: DOWNLOAD_MS };
+    const response = await send("GET", `/reports/${report.name}`, options);
     const href = URL.createObjectURL(await response.blob());
     h("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
