@@ -69,6 +69,7 @@ def test_the_clock_is_moved_and_the_audit_trail_finds_what_was_rejected(exchange
         expect(page.get_by_role("alert")).to_contain_text("only moves forward")
         fill_in(page, {"time": "2026-11-02T11:00"}, "Move clock")
         expect(page.get_by_role("banner")).to_contain_text("2026-11-02 11:00:00")
+        expect(page.get_by_role("dialog")).to_have_count(0)
         press(page, "Move clock")
         fill_in(page, {"advance_ms": "1,500", "unit": "Milliseconds"}, "Move clock")
         expect(page.get_by_role("status")).to_have_text("It is now 2026-11-02 11:00:01.500000.")
