@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from api.fix.dictionary import tags_in
+from api.fix import instruments
+from api.fix.dictionary import OUR_TAGS, tags_in
 from api.fix.parsing import Fields
 from api.http.forms import Data
 from exchange.fix import wording
@@ -12,16 +13,32 @@ from exchange.fix.wording import Unsupported
 from exchange.model.errors import invalid
 
 # They would change how an order trades, so they cannot be ignored.
-_UNSUPPORTED_TAGS = frozenset(tags_in("99 110 111 126 152 168 210 211 388 432"))
+_UNSUPPORTED_TAGS = frozenset(tags_in("15 99 110 111 126 152 168 210 211 388 423 432 947"))
+# With these values, a tag asks for nothing that would not be so without it.
+_HARMLESS = frozenset(
+    {"15=USD", "40=2", "59=0", "167=OPT", "423=2", "423=3", "537=1", "947=USD"}
+    | {"20001=Y", "20002=N", "20004=N", "20009=N"}
+)
 
-_SIDES = {value: word for word, value in wording.SIDES.items()}
+
+def _refused(taken: str, also: str = "") -> frozenset[str]:
+    """The tags that one kind of message may not have: those above, ours that it does not take, and some more."""
+    return _UNSUPPORTED_TAGS | (OUR_TAGS - {*tags_in(taken)}) | {*tags_in(also)}
+
+
+NOT_IN_AN_ORDER = _refused("7900 7901 7906 20001")
+NOT_IN_A_QUOTE = _refused("20002", also="18 40 54 59 62 167 367 537 555")
+_NOT_IN_A_CROSS = _refused("7901 7906 9383")
+_NOT_IN_AN_AUCTION = _refused("7901 7906 9383 9461 20001 20003-20006")
+
+SIDES = {value: word for word, value in wording.SIDES.items()}
 _EFFECTS = {value: word for word, value in wording.POSITION_EFFECTS.items()}
 _TYPES = {"1": "market", "2": "limit"}
 _TIMES_IN_FORCE = {value: word for word, value in wording.TIMES_IN_FORCE.items() if word != "session"}
 _ACCOUNT_TYPES = {value: word for word, value in wording.CAPACITIES.items() if word != "market_maker"}
 _NAMED_FIRM = {"P": "preferred_market_maker", "O": "directed_to"}
 _AUCTIONS = {"G": "pip", "C": "facilitation", "B": "solicitation"}
-_SCOPES = {"A": "all", "O": "orders", "Q": "quotes"}
+_OF_A_SIDE = tags_in("1 38 54 77 528 529")
 _INSTRUCTIONS = {"Q": "session", "f": "iso", "g": "route"}
 
 
@@ -29,7 +46,7 @@ def word(fields: Fields, tag: str, words: Mapping[str, Any], default: str | None
     value = fields.get(tag, default)
     if value is None or value in words:
         return value and words[value]
-    raise Unsupported(f"{tag}: Must be one of {', '.join(words)}.")
+    raise Unsupported(tag, f"Must be one of {', '.join(words)}.")
 
 
 def number(text: str | None) -> int | Decimal | None:
@@ -43,22 +60,18 @@ def instructions(fields: Fields) -> set[str]:
     return {word({"18": each}, "18", _INSTRUCTIONS) for each in fields["18"].split(" ")} if "18" in fields else set()
 
 
-def check_tags(fields: Fields) -> None:
-    if not _UNSUPPORTED_TAGS.isdisjoint(fields):
-        raise Unsupported(f"{min(_UNSUPPORTED_TAGS.intersection(fields), key=int)}: This tag is not supported.")
+def check_tags(fields: Fields, refused: frozenset[str]) -> None:
+    if not refused.isdisjoint(fields):
+        for tag in sorted(refused.intersection(fields), key=int):
+            if f"{tag}={fields[tag]}" not in _HARMLESS:
+                raise Unsupported(tag, "This tag is not supported.")
 
 
-def symbol(fields: Fields) -> str | None:
-    """An OCC symbol, or a class with an expiry, a strike and a type."""
-    named: str | None = fields.get("55")
-    if named is None or len(named) > 15 or not fields.keys() >= {"541", "202", "201"}:
-        return named
-    mills = Decimal(fields["202"][:20]) * 1_000
-    if not (0 < mills < 10**8 and mills == int(mills) and len(fields["202"]) <= 20):
-        raise invalid("202", "A strike is from 0.001 to 99,999.999.")
-    if not fields["541"].startswith("20"):
-        raise invalid("541", "An expiry is in the years 2000 to 2099.")
-    return f"{named}{fields['541'][2:]}{'C' if fields['201'] == '1' else 'P'}{int(mills):08d}"
+def merged(outer: Fields, inner: Fields) -> Fields:
+    """A group's entry with the fields around it, which must not say otherwise."""
+    if tags := [tag for tag in inner.keys() & outer.keys() if inner[tag] != outer[tag]]:
+        raise invalid(min(tags, key=int), "This tag is given twice, with different values.")
+    return outer | inner
 
 
 def check_instrument(fields: Fields, legs_read: list[Data] | None) -> None:
@@ -66,17 +79,24 @@ def check_instrument(fields: Fields, legs_read: list[Data] | None) -> None:
     if "167" in fields:
         word(fields, "167", {"OPT" if legs_read is None else "MLEG": None})
     if legs_read is None and fields.get("555"):
-        raise Unsupported("555: Only a Complex Order (35=AB) and a COPIP have legs.")
+        raise Unsupported("555", "Only a Complex Order (35=AB) and a COPIP have legs.")
     if legs_read and fields.get("55", "").strip().upper() not in {leg["symbol"][:-15] for leg in legs_read}:
         raise invalid("55", "Give the class of the legs.")
+    for leg in legs_read or ():
+        instruments.check_series(instruments.described(fields), leg["symbol"])
 
 
 def legs(fields: Fields) -> list[Data]:
+    for leg in fields["555"]:
+        if "566" in leg:
+            raise Unsupported("566", "A leg has no price of its own. Give the net price in 44.")
+        if "687" in leg and number(leg["687"]) != (number(leg.get("623")) or 0) * (number(fields.get("38")) or 0):
+            raise invalid("687", "Must be the leg's ratio (623) times the order's quantity (38).")
     return [
         {
-            "symbol": leg["600"],
+            "symbol": instruments.symbol_of_leg(leg),
             "ratio": number(leg.get("623")),
-            "side": word(leg, "624", _SIDES),
+            "side": word(leg, "624", SIDES),
             "position_effect": word(leg, "564", _EFFECTS),
         }
         for leg in fields["555"]
@@ -85,7 +105,10 @@ def legs(fields: Fields) -> list[Data]:
 
 def clearing_firm(fields: Fields) -> str | None:
     parties = fields.get("453", ())
-    return next((each["448"] for each in parties if (each.get("447"), each.get("452")) == ("D", "4")), None)
+    firms = {each["448"] for each in parties if (each.get("447"), each.get("452")) == ("D", "4")}
+    if len(firms) > 1:
+        raise invalid("453", "Give one clearing firm.")
+    return next(iter(firms), None)
 
 
 def account(fields: Fields) -> Data:
@@ -94,7 +117,7 @@ def account(fields: Fields) -> Data:
         raise invalid("528", "Give the account type: A customer, I professional, or P broker-dealer or Market Maker.")
     if "529" in fields:
         if (fields["528"], fields["529"]) != ("P", "5"):
-            raise Unsupported("529: Only 5 is taken, with 528=P, for a Market Maker's account.")
+            raise Unsupported("529", "Only 5 is taken, with 528=P, for a Market Maker's account.")
         account_type = "market_maker"
     body = {"account_type": account_type}
     if "1" in fields:
@@ -106,8 +129,7 @@ def account(fields: Fields) -> Data:
 
 def order(fields: Fields, has_legs: bool) -> Data:
     """A Session Order's `session_id` is only a stand-in, until the writer gives it its connection's."""
-    check_tags(fields)
-    body: Data = {"side": word(fields, "54", _SIDES), "type": word(fields, "40", _TYPES)}
+    body: Data = {"side": word(fields, "54", SIDES), "type": word(fields, "40", _TYPES)}
     if fields.get("59") == "2" and body["type"] == "market":
         body["type"] = "market_on_open"
     elif "59" in fields:
@@ -126,7 +148,7 @@ def order(fields: Fields, has_legs: bool) -> Data:
     if "7901" in fields or "7906" in fields:
         body |= _named_firm(fields)
     body |= account(fields)
-    body["legs" if has_legs else "symbol"] = legs(fields) if has_legs else symbol(fields)
+    body["legs" if has_legs else "symbol"] = legs(fields) if has_legs else instruments.symbol(fields)
     body["quantity"], body["price"] = number(fields.get("38")), fields.get("44")
     return body
 
@@ -140,22 +162,22 @@ def _named_firm(fields: Fields) -> Data:
 def response(fields: Fields) -> Data:
     body = order(fields, has_legs=False)
     if body["type"] != "limit" or body.get("time_in_force", "day") not in ("day", "session"):
-        raise Unsupported("40: A response is a limit order (40=2) that lasts for its auction (59=0).")
+        raise Unsupported("40", "A response is a limit order (40=2) that lasts for its auction (59=0).")
     for name in ("symbol", "type", "time_in_force", "position_effect"):
         body.pop(name, None)
     return {name: value for name, value in body.items() if value is not False or name == "expose"}
 
 
 def cross(fields: Fields) -> Data:
-    check_tags(fields)
+    check_tags(fields, _NOT_IN_A_CROSS)
     for tag, only in (("550", "0"), ("40", "2")):
         word(fields, tag, {only: None})
     word(fields, "59", _TIMES_IN_FORCE)  # all are the same to orders that trade at once
     if "18" in fields:
-        raise Unsupported("18: A cross takes no instruction.")
+        raise Unsupported("18", "A cross takes no instruction.")
     body: Data = {
         "kind": word(fields, "9383", {"Q": "qcc"}) or "customer",
-        "symbol": symbol(fields),
+        "symbol": instruments.symbol(fields),
         "price": fields.get("44"),
     }
     for name, side in _sides(fields, needed=2).items():
@@ -165,9 +187,9 @@ def cross(fields: Fields) -> Data:
 
 
 def auction(fields: Fields) -> Data:
-    check_tags(fields)
+    check_tags(fields, _NOT_IN_AN_AUCTION)
     body: Data = {"kind": word(fields, "9383", _AUCTIONS, default="G")}
-    agency_side = word(fields, "550", _SIDES)
+    agency_side = word(fields, "550", SIDES)
     sides = _sides(fields, needed=1 if "20006" in fields else 2)
     if "20006" in fields:
         word(fields, "40", _TYPES)
@@ -188,7 +210,7 @@ def auction(fields: Fields) -> Data:
 
 
 def _sides(fields: Fields, needed: int) -> dict[str, Fields]:
-    sides = {word(side, "54", _SIDES): side for side in fields["552"]}
+    sides = {word(side, "54", SIDES): side for side in fields["552"]}
     if not needed == len(sides) == len(fields["552"]):
         raise invalid(
             "552", "Give a buy and a sell." if needed == 2 else "For a Directed Order, give only the primary."
@@ -198,28 +220,16 @@ def _sides(fields: Fields, needed: int) -> dict[str, Fields]:
     if len({side["11"] for side in sides.values()}) < needed:
         raise invalid("11", "Each side needs a name of its own.")
     for side in sides.values():
-        check_tags(side)
+        check_tags(side, _UNSUPPORTED_TAGS)
+        merged({tag: fields[tag] for tag in _OF_A_SIDE if tag in fields}, side)
     return sides
 
 
 def quote(entry: Fields) -> Data:
     """A side that is absent or of size 0 is withdrawn."""
-    body: Data = {"symbol": symbol(entry)}
+    check_tags(entry, NOT_IN_A_QUOTE)
+    body: Data = {"symbol": instruments.symbol(entry)}
     for name, price, size in (("bid", entry.get("132"), entry.get("134")), ("ask", entry.get("133"), entry.get("135"))):
         if (price or size) and (quantity := number(size)) != 0:
             body[name] = {"price": price, "quantity": quantity}
-    return body
-
-
-def kill_switch(fields: Fields) -> Data:
-    body = {
-        "scope": word(fields, "20007", _SCOPES),
-        "account_type": fields.get("20008"),
-        "lock_out": fields.get("20009") == "Y",
-    }
-    if narrowed := word(fields, "530", {"7": None, "2": ("underlying", "311"), "1": ("class", "55")}):
-        name, tag = narrowed
-        if tag not in fields:
-            raise invalid(tag, f"With 530={fields['530']}, give the {name} here.")
-        body[name] = fields[tag]
     return body

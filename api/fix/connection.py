@@ -6,10 +6,13 @@ import socket
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import date
+from math import inf
 from time import monotonic, time
 from typing import Any
 
 import gevent
+from gevent.event import Event
 from gevent.socket import wait
 from sqlalchemy import Connection as Database
 
@@ -22,10 +25,10 @@ from api.fix.translation import NOT_AVAILABLE, Translator
 from api.http.routing import Services
 from api.http.sockets import hang_up, time_unread
 from exchange.fix import steps
-from exchange.fix.requests import ORDERS_AT_ONCE
+from exchange.fix.requests import SLICE
 from exchange.model.commands import Command
 from exchange.model.errors import Rejected
-from exchange.model.fix import TARGETS, FixKind, HangUp, Outgoing, written
+from exchange.model.fix import TARGETS, Batch, FixKind, HangUp, Outgoing, text_of, timestamp, written
 from exchange.model.limits import MAX_FIX_FIELDS, MAX_FIX_MESSAGE_BYTES
 from exchange.model.participants import Key, SessionEnd
 from exchange.model.times import SECOND, to_datetime
@@ -38,6 +41,8 @@ log = logging.getLogger(__name__)
 READ_BYTES = 16 * 1_024  # about a hundred orders
 FEW_BYTES = 1_024  # so many need not wait for a turn, if the client waits for its replies
 FAREWELL_S = 2.0  # for what is still to be sent when we close
+CUT_OFF_S = protocol.LOGOUT_WAIT_S + 1  # after our Logout, even if it is stuck behind what the client has not read
+NOTE_DELIVERY_S = 0.5  # after a crash and a reset, the reports of about this long are sent again
 _READ = 1  # gevent's number for it
 
 
@@ -59,6 +64,9 @@ class Connection:
         self._arrived_at = 0
         self._is_held_up = self._writer_lost = False
         self._end: SessionEnd = "disconnected"
+        self._note_delivery_at = inf
+        self._cutting_off: gevent.Greenlet[[], None] | None = None
+        self.has_gone = Event()
 
     def serve(self, logon: Message, framer: Framer, address: str) -> None:
         broadcast, about = self._sequencer.broadcast, {"sender_comp_id": self._name, "kind": self._kind}
@@ -72,7 +80,7 @@ class Connection:
                     self._read(framer)
             finally:
                 log.info("A FIX session has ended.", extra=about | {"end_reason": self._end})
-                self._await(self._submit([steps.LogOff(self._line, None, self._end, hang_up=True)]))
+                self._await(self._submit([*self._delivered(), steps.LogOff(self._line, None, self._end, hang_up=True)]))
         except Unavailable:
             if self._sequencer.state == "stopping":
                 sending.join(FAREWELL_S)  # our Logout may be yet to commit. Else the next writer ends the session.
@@ -81,19 +89,38 @@ class Connection:
             sending.join(FAREWELL_S)
             sending.kill()
             del broadcast.fix[self.number]
+            if self._cutting_off:
+                self._cutting_off.kill()
+            if self._session:
+                self._sender.deliveries.await_the_last()
+                self._note_delivery()  # ahead of the session's next Logon, which the door holds until we return
+
+    @property
+    def is_ending(self) -> bool:
+        return self._end != "disconnected" or self._cutting_off is not None
+
+    def cut_off(self) -> None:
+        self._sender.give_up()
+        hang_up(self._socket)
+
+    def _cut_off_soon(self) -> None:
+        if self._cutting_off is None:
+            self._cutting_off = gevent.spawn_later(CUT_OFF_S, self.cut_off)
 
     def _log_on(self, logon: Message, address: str) -> None:
-        firm, today = self.key.participant or "", to_datetime(int(time() * SECOND)).date()
+        firm = self.key.participant or ""
         numbers = logon.number("108") or 0, logon.number() or 0, protocol.asks_to_restart(logon)
         step = steps.LogOn(
-            firm, self._name, self._kind, self.number, address, *numbers, today, protocol.logon_reply(logon)
+            firm, self._name, self._kind, self.number, address, *numbers, _today(), protocol.logon_reply(logon)
         )
         outcome = self._await(self._submit([step]))
-        if isinstance(outcome, Rejected) or outcome[1] is None:
-            why = outcome.detail if isinstance(outcome, Rejected) else "Its number was too low."
-            raise Refused(f"{self._name}: {why}")
-        self._sender.session, next_in = outcome
-        self._line = steps.Line(self.number, self._sender.session, firm)
+        if isinstance(outcome, Rejected):
+            if isinstance(outcome, steps.NoSession):
+                logout = text_of("5", (58, outcome.detail))
+                self._sender.add(Batch(self.number, 0, 0, 1, [logout], timestamp(int(time() * SECOND))))
+            raise Refused(f"{self._name}: {outcome.detail}")
+        session_id, next_in = outcome
+        self._line = steps.Line(self.number, session_id, firm)
         self._translator = Translator(self._line, self._kind)
         self._session = protocol.Session(logon, next_in, monotonic())
         self._sender.news.set()
@@ -104,19 +131,23 @@ class Connection:
 
     def deliver(self, outgoing: Outgoing) -> None:
         self._sender.add(outgoing)
+        if type(outgoing) is HangUp or (type(outgoing) is Batch and outgoing.texts[-1].startswith("35=5")):
+            self._cut_off_soon()
         if self._session:
             self._session.said_at = monotonic()
 
     def log_out(self, why: str) -> None:
         if self._session:
             self._end = "closed" if self._sequencer.key_for(self.key.digest) else "key_revoked"
+            if self._end == "key_revoked":
+                self._sender.drop_backlog()
             self._session.log_out(why, monotonic())
             self._sender.news.set()
             self._act_for_the_session()
 
     def lose_the_writer(self) -> None:
         self._writer_lost = True
-        self._sender.add(HangUp(self.number))
+        self.deliver(HangUp(self.number))
 
     # Reading
 
@@ -184,23 +215,23 @@ class Connection:
             match action:
                 case protocol.Run():
                     batch += self._steps_for(action.message, action.next_in, len(batch))
-                    if type(batch[-1]) is steps.ListOrders:
-                        self._list_orders(batch)
+                    if isinstance(batch[-1], steps.Sliced):
+                        self._run_in_slices(batch)
                         batch = []
                 case protocol.Send(text, next_in):
                     batch.append(steps.Say(line, next_in, text))
                 case protocol.Resend(first, last):
                     batch.append(steps.Resend(line, None, first, last))
                 case protocol.Restart(logon, heartbeat_s):
-                    batch.append(steps.Restart(line, None, logon, heartbeat_s))
+                    batch += *self._delivered(), steps.Restart(line, None, logon, heartbeat_s, _today())
                     self._sender.news.set()
                 case protocol.Leave():
                     self._end = "closed" if self._end == "disconnected" else self._end
-                    batch.append(steps.LogOff(line, None, self._end, hang_up=False))
+                    batch += *self._delivered(), steps.LogOff(line, None, self._end, hang_up=False)
                     self._sender.news.set()
                 case protocol.Close(silent):
                     self._end = "timed_out" if silent and self._end == "disconnected" else self._end
-                    batch.append(steps.LogOff(line, None, self._end, hang_up=True))
+                    batch += *self._delivered(), steps.LogOff(line, None, self._end, hang_up=True)
         if batch:
             self._submit(batch, unread)
 
@@ -220,12 +251,12 @@ class Connection:
                 return self._translator.refuse(message, next_in, NOT_AVAILABLE, refusal)
         return self._translator.steps_for(message, next_in)
 
-    def _list_orders(self, batch: list[steps.Step]) -> None:
-        """A slice at a time, so that others trade meanwhile. This connection's later messages wait for the last."""
+    def _run_in_slices(self, batch: list[steps.Step]) -> None:
+        """This connection's later messages wait for the last slice."""
         rest = batch.pop()
         if batch:
             self._submit(batch)
-        while isinstance(rest, steps.ListOrders):
+        while isinstance(rest, steps.Sliced):
             self._await_turn()
             with self._held_up():
                 rest = self._await(self._submit([rest]))
@@ -238,7 +269,7 @@ class Connection:
         commands: list[Command] = batch
         job = self._sequencer.inbox.add(Job(commands, key=self.key, arrived_at=self._arrived_at, by_fix=True))
         self._latest.append(job)
-        self._share.note(job, len(batch) + (ORDERS_AT_ONCE if type(batch[-1]) is steps.ListOrders else 0))
+        self._share.note(job, len(batch) + (SLICE if isinstance(batch[-1], steps.Sliced) else 0))
         return job
 
     @staticmethod
@@ -262,8 +293,7 @@ class Connection:
         except (OSError, Unavailable):
             pass
         finally:
-            sender.give_up()
-            hang_up(self._socket)
+            self.cut_off()
 
     def _tick(self) -> float | None:
         """Gives the seconds until the next is due."""
@@ -275,7 +305,21 @@ class Connection:
             session.heard_at = monotonic()
         due_at = session.tick(now := monotonic())
         self._act_for_the_session()
-        return None if session.closed else max(due_at - now, 0)
+        if now >= self._note_delivery_at:
+            self._note_delivery_at = inf
+            self._note_delivery()
+        if self._sender.deliveries:
+            self._note_delivery_at = min(self._note_delivery_at, now + NOTE_DELIVERY_S)
+        return None if session.closed else max(min(due_at, self._note_delivery_at) - now, 0)
+
+    def _delivered(self) -> list[steps.Step]:
+        messages = self._sender.deliveries.take_acknowledged()
+        return [steps.Delivered(self._line, None, messages)] if messages else []
+
+    def _note_delivery(self) -> None:
+        if delivered := self._delivered():
+            with suppress(Unavailable):  # they are then only sent again after a reset
+                self._submit(delivered)
 
     @contextmanager
     def _database(self) -> Iterator[Database]:
@@ -284,3 +328,7 @@ class Connection:
 
     def _pause(self) -> None:
         self._services.turns.pause(self.key.owner)
+
+
+def _today() -> date:
+    return to_datetime(int(time() * SECOND)).date()

@@ -8,7 +8,6 @@ from contextlib import suppress
 from time import monotonic, time
 
 import gevent
-from gevent.event import Event
 from gevent.server import StreamServer
 
 from api.fix.codec import Framer, TooLong
@@ -29,6 +28,7 @@ log = logging.getLogger(__name__)
 
 LOGON_WAIT_S = 10
 HANDOVER_S = 0.5  # a client that has just hung up may be back before we have dealt with that
+CUT_OFF_WAIT_S = 5  # for the last commit of a connection that was logged out
 ACCEPTED_AT_ONCE = 8  # then other sockets are served
 REFUSALS_LOGGED, LOGGED_IN_S = 100, 10  # so that strangers cannot fill the disk
 
@@ -41,7 +41,7 @@ class Door:
         self._services, self._room = services, room
         self._most_strangers = min(most_strangers, MAX_FIX_STRANGERS)
         self._strangers: OrderedDict[socket.socket, None] = OrderedDict()  # not yet logged on, the oldest first
-        self._connected: dict[tuple[str, FixKind], Event] = {}  # each is set when its connection has gone
+        self._connected: dict[tuple[str, FixKind], Connection] = {}
         self._awaited: set[tuple[str, FixKind]] = set()
         self._of_firm: Counter[str | None] = Counter()
         self._shares: defaultdict[str | None, Share] = defaultdict(Share)
@@ -96,9 +96,11 @@ class Door:
 
     def _let_in(self, client: socket.socket, framer: Framer, logon: Message, address: str) -> None:
         key, name = self._identify(logon)
-        if name in self._connected and name not in self._awaited:
+        if (earlier := self._connected.get(name)) and name not in self._awaited:
             self._awaited.add(name)
-            self._connected[name].wait(HANDOVER_S)
+            if not earlier.has_gone.wait(HANDOVER_S) and earlier.is_ending:
+                earlier.cut_off()
+                earlier.has_gone.wait(CUT_OFF_WAIT_S)
             self._awaited.remove(name)
         if name in self._connected:
             raise Refused(f"The session {name[0]} is connected already.")
@@ -108,13 +110,14 @@ class Door:
         with suppress(OSError):
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             client.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER_BYTES)
-        self._connected[name] = Event()
+        connection = Connection(self._services, self._shares[key.participant], client, key, *name)
+        self._connected[name] = connection
         self._of_firm[key.participant] += 1
         try:
-            Connection(self._services, self._shares[key.participant], client, key, *name).serve(logon, framer, address)
+            connection.serve(logon, framer, address)
         finally:
             self._of_firm[key.participant] -= 1
-            self._connected.pop(name).set()
+            self._connected.pop(name).has_gone.set()
 
     def _identify(self, logon: Message) -> tuple[Key, tuple[str, FixKind]]:
         if fault := fault_in_logon(logon, time()):

@@ -14,7 +14,7 @@ from msgspec import Struct
 from api.fix import dictionary
 from api.fix.codec import VERSION, frame_of
 from api.fix.parsing import Fault, Message, Reason, parse
-from exchange.model.fix import text_of, too_low
+from exchange.model.fix import WRONG_RESET, text_of, too_low
 from exchange.model.limits import MAX_FIX_EARLY_BYTES, MAX_FIX_EARLY_MESSAGES
 
 CLOCK_TOLERANCE_S = 120
@@ -80,7 +80,7 @@ def logon_reply(logon: Message) -> str:
 
 
 def asks_to_restart(logon: Message) -> bool:
-    return logon.fields.get("141") == "Y" and logon.number() == 1
+    return logon.fields.get("141") == "Y"
 
 
 def route_back(message: Message) -> list[tuple[str, str]]:
@@ -193,6 +193,10 @@ class Session:
                 self._take_early(number)
 
     def _restart(self, logon: Message, now: float) -> None:
+        if logon.number() != 1:
+            self._use_up(logon.number())
+            self.log_out(WRONG_RESET, now)
+            return
         if not 1 <= (heartbeat_s := logon.number("108") or 0) <= LONGEST_HEARTBEAT_S:
             self.log_out(f"HeartBtInt (108) must be from 1 to {LONGEST_HEARTBEAT_S}", now)
             return

@@ -4,27 +4,25 @@ from collections import OrderedDict
 from collections.abc import Callable
 from contextlib import suppress
 
-from api.fix import bodies
+from api.fix import bodies, instruments, selections, statements
 from api.fix.parsing import Fields, Message
 from api.fix.session import route_back
 from api.http import fields as kinds
 from api.http.forms import Data, fingerprint
 from api.resources import auctions, crosses, orders, participants, quotes
 from exchange.fix import steps, wording
-from exchange.fix.steps import Line, Step, Tagged, Ticket
+from exchange.fix.steps import Line, Step, Ticket
 from exchange.model.commands import EntryCommand, PlaceOrder, PullKillSwitch, PutQuote, ReleaseOrder, RespondToAuction
 from exchange.model.errors import Rejected, invalid
-from exchange.model.fix import FixKind, text_of
-from exchange.model.instruments import Leg
+from exchange.model.fix import FixKind
 from exchange.model.limits import MAX_BATCH, MAX_ID
 
 OTHER, UNSUPPORTED_TYPE, NOT_AVAILABLE = 0, 3, 4  # tag 380
 REFUSALS_REMEMBERED = 100
 
-_ORDER, _AMENDMENT, _LEG = orders.NewOrder(), orders.Amendment(), orders.NewLeg()
+_ORDER, _AMENDMENT = orders.NewOrder(), orders.Amendment()
 _AUCTION, _RESPONSE, _CROSS = auctions.NewAuction(), auctions.NewResponse(), crosses.NewCross()
 _KILL_SWITCH, _NAME = participants.KillSwitch(), kinds.Text()
-_REPEATED_AS_THEY_ARE = ("54", "40", "59", "528", "529", "1", "77", "167", "20001", "7906", "7900")
 
 
 class Translator:
@@ -37,7 +35,10 @@ class Translator:
 
     def steps_for(self, message: Message, next_in: int) -> list[Step]:
         if read := self._readers.get(message.type):
-            return read(self, message, next_in)
+            try:
+                return read(self, message, next_in)
+            except Rejected as error:  # of a type that has no refusal of its own
+                return self.refuse(message, next_in, OTHER, error)
         detail = f"This session takes the message types {', '.join(each for each in self._readers if each != 'j')}."
         return self.refuse(message, next_in, UNSUPPORTED_TYPE, Rejected("invalid_request", detail))
 
@@ -57,7 +58,7 @@ class Translator:
             for ticket in tickets:
                 _check_name(ticket.name)
             command, asked = self._pair(fields) if is_pair else self._single(fields, message.type == "AB")
-            stated = _stated_of_the_agency_order(fields, is_pair)
+            stated = statements.of_an_entry(fields, is_pair)
         except Rejected as error:
             if self._was_refused_already(tickets, error) and fields.get("97") == "Y":
                 return [steps.Say(self._line, next_in, None)]
@@ -70,12 +71,16 @@ class Translator:
         return [steps.Enter(self._line, next_in, command, tickets, mark, cross_id, session_order, resent, stated)]
 
     def _single(self, fields: Fields, has_legs: bool) -> tuple[EntryCommand, Data]:
+        bodies.check_tags(fields, bodies.NOT_IN_AN_ORDER)
         if "7900" not in fields:
             asked = _ORDER.read(bodies.order(fields, has_legs))
             bodies.check_instrument(fields, asked.get("legs"))
             return PlaceOrder(self._firm, orders.terms_of(asked)), asked
         if has_legs:
-            raise wording.Unsupported("7900: A response is a D, with the strategy id in 55.")
+            raise wording.Unsupported("7900", "A response is a D, with the strategy id in 55.")
+        bodies.word(fields, "167", {"OPT": None, "MLEG": None})
+        if fields.get("555"):
+            raise wording.Unsupported("555", "A response names its strategy by the id in 55.")
         asked = _RESPONSE.read(bodies.response(fields)) | {"auction_id": _id(fields["7900"]) or MAX_ID}
         return RespondToAuction(self._firm, **asked), asked
 
@@ -106,11 +111,15 @@ class Translator:
         try:
             _check_name(change.name)
             asked: Data = {"previous": change.named() or "", "id": order_id if previous == "NONE" else 0}
-            if not change.is_cancel:
-                bodies.check_tags(fields)
+            if change.is_cancel:
+                change.quantity = int(bodies.number(fields.get("38")) or 0)
+                change.stated = statements.of_an_order(fields, "44")
+            else:
+                bodies.check_tags(fields, bodies.NOT_IN_AN_ORDER)
                 asked |= _AMENDMENT.read({"quantity": bodies.number(fields.get("38")), "price": fields.get("44")})
                 amendment = orders.amending(self._firm, 0, asked)
-                change.quantity, change.price, change.stated = amendment.quantity, amendment.price, _stated(fields)
+                change.quantity, change.price = amendment.quantity, amendment.price
+                change.stated = statements.of_an_order(fields)
             change.fingerprint = fingerprint(asked)
         except Rejected as error:
             change.refusal = error.with_traceback(None)
@@ -119,35 +128,41 @@ class Translator:
     def _status(self, message: Message, next_in: int) -> list[Step]:
         fields, by_http_name = message.fields, self._kind == "drop_copy"
         name, order_id = fields["11"], _id(fields.get("37"))
-        return [steps.AskStatus(self._line, next_in, name, _is_a_name(name), order_id, fields.get("790"), by_http_name)]
+        ask = steps.AskStatus(self._line, next_in, name, _is_a_name(name), order_id, fields.get("790"), by_http_name)
+        ask.stated = statements.of_an_order(fields) | ({"37": str(order_id)} if order_id else {})
+        return [ask]
 
     def _list(self, message: Message, next_in: int) -> list[Step]:
-        if message.fields["585"] != "7":
-            return self.refuse(message, next_in, OTHER, invalid("585", "Only 7 is taken: all open orders."))
+        selections.check_all_orders(message.fields)
         return [steps.ListOrders(self._line, None, message.fields["584"], next_in - 1)]
 
     def _release(self, message: Message, next_in: int) -> list[Step]:
         if message.fields["658"] != "10":
-            return self.refuse(message, next_in, OTHER, invalid("658", "Only 10 is taken, which releases the order."))
-        return [steps.Release(self._line, next_in, ReleaseOrder(self._firm, _id(message.fields["131"]) or 0))]
+            raise invalid("658", "Only 10 is taken, which releases the order.")
+        command = ReleaseOrder(self._firm, _id(message.fields["131"]) or 0)
+        return [steps.Release(self._line, next_in, command, statements.of_a_release(message.fields))]
 
     # The rest
 
     def _quotes(self, message: Message, next_in: int) -> list[Step]:
-        fields = message.fields
-        entries = [(quote_set["302"], entry) for quote_set in fields["296"] for entry in quote_set["295"]]
-        if not entries:
-            return [steps.Say(self._line, next_in, text_of("b", (117, fields["117"]), (297, 0)))]
-        if len(entries) > MAX_BATCH:
-            error = invalid("295", f"A message may have {MAX_BATCH:,} quotes.")
-            refusal = text_of("b", (117, fields["117"]), (297, 5), (300, 99), (58, wording.why(error)))
-            return [steps.Say(self._line, next_in, refusal)]
-        line, acknowledgement = self._line, steps.Acknowledgement(fields["117"], len(entries))
+        fields, line = message.fields, self._line
+        acknowledgement = steps.Acknowledgement(fields["117"], sum(len(each["295"]) for each in fields["296"]))
         marks = fields.get("20002") == "Y", fields.get("43") == "Y"
-        made: list[Step] = [
-            steps.Quote(line, None, self._quote(entry), acknowledgement, position, set_id, entry["299"], *marks)
-            for position, (set_id, entry) in enumerate(entries)
-        ]
+        made: list[Step] = []
+        try:
+            _check_count(acknowledgement.entries)
+            bodies.check_tags(fields, bodies.NOT_IN_A_QUOTE)
+            for quote_set in fields["296"]:
+                bodies.check_tags(quote_set, bodies.NOT_IN_A_QUOTE)
+                of_the_set = quote_set["302"], instruments.underlying(quote_set)
+                made += [
+                    steps.Quote(line, None, self._quote(entry), acknowledgement, at, entry["299"], *of_the_set, *marks)
+                    for at, entry in enumerate(quote_set["295"], len(made))
+                ]
+        except Rejected as error:
+            return [steps.Say(line, next_in, wording.quotes_refused(fields["117"], error))]
+        if not made:
+            return [steps.Say(line, next_in, wording.quote_acknowledgement(acknowledgement))]
         made[-1].next_in = next_in
         return made
 
@@ -157,11 +172,20 @@ class Translator:
         except Rejected as error:
             return error.with_traceback(None)
 
+    def _cancel_quotes(self, message: Message, next_in: int) -> list[Step]:
+        fields = message.fields
+        try:
+            _check_count(len(fields.get("295", ())))
+            named = [steps.Selection(**_KILL_SWITCH.read(each)) for each in selections.quote_cancel(fields)]
+        except Rejected as error:
+            return [steps.Say(self._line, next_in, wording.quotes_refused(fields["117"], error))]
+        return [steps.CancelQuotes(self._line, None, fields["117"], next_in - 1, named)]
+
     def _kill(self, message: Message, next_in: int) -> list[Step]:
         fields = message.fields
         command: PullKillSwitch | Rejected
         try:
-            command = PullKillSwitch(self._firm, **_KILL_SWITCH.read(bodies.kill_switch(fields)))
+            command = PullKillSwitch(self._firm, **_KILL_SWITCH.read(selections.kill_switch(fields)))
         except Rejected as error:
             command = error.with_traceback(None)
         return [steps.Kill(self._line, next_in, command, fields["11"], fields["530"])]
@@ -179,6 +203,11 @@ def _check_name(name: str) -> None:
         raise invalid("11", str(error)) from None
 
 
+def _check_count(quotes: int) -> None:
+    if quotes > MAX_BATCH:
+        raise invalid("295", f"A message may have {MAX_BATCH:,} quotes.")
+
+
 def _is_a_name(text: str) -> bool:
     """A text that could be no order's name must not reach PostgreSQL."""
     with suppress(ValueError):
@@ -188,38 +217,6 @@ def _is_a_name(text: str) -> bool:
 
 def _id(text: str | None) -> int | None:
     return int(text) if text and text.isascii() and text.isdigit() and len(text) < 19 else None
-
-
-def _stated(fields: Fields) -> Tagged:
-    """What an amendment says of the rest of its order, in the form of `wording.fields_of`."""
-    stated = {tag: fields[tag] for tag in _REPEATED_AS_THEY_ARE if tag in fields}
-    stated |= _stated_instrument(fields)
-    if "18" in fields:
-        stated["18"] = " ".join(sorted(set(fields["18"].split(" "))))
-    if "7901" in fields:
-        stated["7901"] = fields["7901"].upper()
-    if clearing_firm := bodies.clearing_firm(fields):
-        stated["448"] = clearing_firm
-    if fields.get("555"):
-        stated |= wording.fields_of_legs([Leg(**_LEG.read(leg)) for leg in bodies.legs(fields)[:5]])
-    return stated
-
-
-def _stated_of_the_agency_order(fields: Fields, is_pair: bool) -> Tagged | None:
-    """What a response, or an auction of a Directed Order, says of the order that it is for. The writer checks it."""
-    if not is_pair:
-        return _stated_instrument(fields) if "7900" in fields else None
-    if "20006" not in fields:
-        return None
-    stated = _stated_instrument(fields) | {"54": fields["550"]}
-    if quantity := fields["552"][0].get("38"):
-        stated["38"] = (quantity.rstrip("0").removesuffix(".") if "." in quantity else quantity).lstrip("0")
-    return stated
-
-
-def _stated_instrument(fields: Fields) -> Tagged:
-    named = bodies.symbol(fields)
-    return {"55": named.replace(" ", "").upper()} if named else {}
 
 
 _READERS: dict[str, Callable[[Translator, Message, int], list[Step]]] = {
@@ -232,6 +229,7 @@ _READERS: dict[str, Callable[[Translator, Message, int], list[Step]]] = {
     "H": Translator._status,
     "AF": Translator._list,
     "i": Translator._quotes,
+    "Z": Translator._cancel_quotes,
     "AG": Translator._release,
     "q": Translator._kill,
     "j": Translator._ignore,

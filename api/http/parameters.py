@@ -20,6 +20,7 @@ _NAMED_AFTER = {
     "candles": _SERIES,
     "circulars": "The circular's id.",
     "classes": "The class's symbol, such as SPY.",
+    "fix-sessions": "The FIX session's id.",
     "keys": "The key's id.",
     "orders": "The id that the exchange gave the order.",
     "outages": "The outage's id.",

@@ -175,3 +175,6 @@ class Operating(Reading):
 
     def revoke_key(self, id: int) -> r.Key:
         return self._send(r.Key, "POST", path("keys", id, "revoke"))
+
+    def free_fix_session(self, id: int) -> r.FixSession:
+        return self._send(r.FixSession, "POST", path("fix-sessions", id, "free"))

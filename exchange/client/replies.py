@@ -285,6 +285,7 @@ class FixSession(Reply):
     logged_on_at: datetime
     next_in: int
     next_out: int
+    unsent_reports: int
 
 
 class KillSwitchConfirmation(Reply):

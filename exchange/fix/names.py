@@ -13,6 +13,18 @@ Key = tuple[str, str]  # a firm, and one of its names
 _HOUR = 3_600 * SECOND
 
 
+def latest_name(order: Order) -> str | None:
+    return order.fix.name if order.fix else None
+
+
+def own_name(order: Order) -> str | None:
+    """Its latest name, leaving out those of cancels that are pending."""
+    if order.fix and order.fix.pending_cancels:
+        name = order.fix.pending_cancels[0].previous
+        return None if name == "NONE" else name
+    return latest_name(order)
+
+
 class Names:
     """PostgreSQL has them all. Here are those not yet committed, those fetched, and live orders' latest."""
 
@@ -49,11 +61,19 @@ class Names:
 
     def give(self, order: Order, text: str, fingerprint: int, session: int | None) -> None:
         if order.fix:
-            self._former[order.participant, order.fix.name] = order
-            self.forget(order)
+            self._retire(order)
         key, name = (order.participant, text), Name(order.id, fingerprint, self._today())
         order.fix, self._latest[key], self._uncommitted[key] = FixTie(session, text), order, name
         self._new.append((key, name))
+
+    def revert(self, order: Order) -> None:
+        """Its pending cancels came too late, so its latest name is its own again. Theirs stay taken."""
+        self._retire(order)
+        order.fix = order.fix and FixTie(order.fix.session, own_name(order))
+
+    def _retire(self, order: Order) -> None:
+        self._former[order.participant, latest_name(order)] = order
+        self.forget(order)
 
     def seal(self) -> list[tuple[Key, Name]]:
         new, self._new = self._new, []

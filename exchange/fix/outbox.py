@@ -4,13 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from exchange.model.fix import Batch, FixSession, Outgoing
+from exchange.model import fix_ranges
+from exchange.model.fix import Batch, FixSession, Outgoing, Replay
+from exchange.model.fix_ranges import FIRST_CARRIED, MessageRange
+
+_REPORT_TYPES = "89br"  # what else we send is about a connection or a moment, and does not follow a reset
 
 
 class Sealed(NamedTuple):
     outgoing: list[Outgoing]
     changed: list[FixSession]  # whose whole row must be written
-    moved: list[FixSession]  # of which only the numbers have changed
+    moved: list[FixSession]  # of which only the numbers and the unsent reports have changed
 
 
 class Outbox:
@@ -29,9 +33,37 @@ class Outbox:
 
     def add(self, session: FixSession) -> None:
         self.sessions[session.id] = session
-        self.of_firm[session.participant].append(session)
+        if not session.freed:
+            self.of_firm[session.participant].append(session)
+            if session.kind == "drop_copy":
+                self.drop_copies.setdefault(session.participant, []).append(session)
+
+    def free(self, session: FixSession) -> None:
+        """If its name logs on again, it starts from 1 with no reports waiting."""
+        self.of_firm[session.participant].remove(session)
         if session.kind == "drop_copy":
-            self.drop_copies.setdefault(session.participant, []).append(session)
+            self.drop_copies[session.participant].remove(session)
+            if not self.drop_copies[session.participant]:
+                del self.drop_copies[session.participant]
+        session.freed, session.unsent, session.logged_on_day = True, [], None
+        self.restart(session, next_in=1)
+
+    def restart(self, session: FixSession, next_in: int) -> None:
+        session.next_in, session.next_out, session.resets, session.carried = next_in, 1, session.resets + 1, ()
+        self.note_change(session)
+
+    def carry_over(self, session: FixSession) -> None:
+        """Just after the Logon that answers a reset: the reports that were never sent take the next numbers."""
+        if session.unsent and session.connection:
+            session.carried = tuple(session.unsent)
+            session.next_out += fix_ranges.count(session.carried)
+            numbers = MessageRange(session.resets, FIRST_CARRIED, session.next_out - 1)
+            self.instruct(session, Replay(session.connection, session.id, numbers, session.carried, is_resend=False))
+
+    def note_delivery(self, session: FixSession, delivered: MessageRange) -> None:
+        if (unsent := fix_ranges.without(session.unsent, delivered)) != session.unsent:
+            session.unsent = unsent
+            self._touched.setdefault(session, False)
 
     def say(self, session: FixSession, text: str) -> list[str]:
         """Number and queue a message. Gives its batch's texts, so that the caller can fill this one in later."""
@@ -41,6 +73,8 @@ class Outbox:
             self._outgoing.append(batch)
             self._touched.setdefault(session, False)
         batch.texts.append(text)
+        if text[3] in _REPORT_TYPES:
+            fix_ranges.add(session.unsent, session.resets, session.next_out)
         session.next_out += 1
         return batch.texts
 

@@ -9,13 +9,18 @@ from typing import Any
 
 from exchange.engine.core.market import Market
 from exchange.fix import wording
+from exchange.fix.names import Names, latest_name, own_name
 from exchange.fix.outbox import Outbox
 from exchange.fix.wording import Progress, execution_report
 from exchange.model import events
+from exchange.model.errors import Rejected
 from exchange.model.fix import FixSession, written
 from exchange.model.orders import Order
 from exchange.model.prices import to_dollars
-from exchange.model.trades import Fill, Package
+from exchange.model.sides import SIGN
+from exchange.model.trades import Fill, Package, PastTrade
+
+_ANSWERS_TO_A_CANCEL = "64C"  # tag 150
 
 
 @dataclass(slots=True)
@@ -29,8 +34,8 @@ class Asked:
 
 
 class Reporter:
-    def __init__(self, market: Market, outbox: Outbox) -> None:
-        self._market, self._outbox = market, outbox
+    def __init__(self, market: Market, outbox: Outbox, names: Names) -> None:
+        self._market, self._outbox, self._names = market, outbox, names
         self._progress: dict[Order, Progress] = {}
         self._packages: dict[tuple[int | None, Order], Package] = {}  # by id and order, until its first leg
         self._last_moves: dict[Order, events.OrderEvent] | None = None
@@ -59,7 +64,7 @@ class Reporter:
         state = order.cancel_reason if progress.stage == "cancelled" else order.status
         more += written((58, state), (839, _exposed_price(order, order.exposed_price)))
         report = execution_report(order, progress, "I", "0", self._market.now, more)
-        self._outbox.say(session, report + _name_for(session, order))
+        self._outbox.say(session, report + _name_for(session, order, latest_name(order)))
 
     def _wind_back(self) -> None:
         """Set the progress of each order that traded back to where it stood before this command."""
@@ -103,8 +108,8 @@ class Reporter:
     ) -> None:
         outbox = self._outbox
         told = outbox.drop_copies.get(order.participant, [])
-        if order.fix and order.fix.session:
-            told = [outbox.sessions[order.fix.session], *told]
+        if order.fix and order.fix.session and not (entered_by := outbox.sessions[order.fix.session]).freed:
+            told = [entered_by, *told]
         if also and also not in told:
             told = [also, *told]
         if told:
@@ -113,8 +118,9 @@ class Reporter:
                 more += written((548, self._cross[0]))
             exec_id = exec_id or f"E{self._sequence}.{self._made}"
             report = execution_report(order, self._progress_of(order), kind, exec_id, self._market.now, more, leg)
+            name = latest_name(order) if kind in _ANSWERS_TO_A_CANCEL else own_name(order)
             for session in told:
-                outbox.say(session, report + _name_for(session, order))
+                outbox.say(session, report + _name_for(session, order, name))
 
     def _answer(self, order: Order, kind: str, more: str = "") -> None:
         """A report that may be the one that somebody asked for."""
@@ -123,7 +129,8 @@ class Reporter:
             self._asked = None
             self._tell(order, kind, more + written((41, asked.previous)), also=asked.by)
         else:
-            self._tell(order, kind, more + written((41, order.fix and order.fix.cancelled_as)))
+            pending = order.fix.pending_cancels if order.fix else ()
+            self._tell(order, kind, more + written((41, pending[-1].previous if pending else None)))
 
     # Each event
 
@@ -191,6 +198,17 @@ class Reporter:
     def _route_reported(self, event: events.RouteReported) -> None:
         if event.fill:
             self._filled(event.fill)
+            if event.fill.order.status == "filled":
+                self._refuse_pending_cancels(event.fill.order)
+
+    def _refuse_pending_cancels(self, order: Order) -> None:
+        if not (order.fix and order.fix.pending_cancels):
+            return
+        too_late = Rejected("order_not_open", f"Order {order.id} was filled on another exchange.")
+        for cancel in order.fix.pending_cancels:
+            if cancel.session and not (session := self._outbox.sessions[cancel.session]).freed:
+                self._outbox.say(session, wording.change_refusal(cancel.name, cancel.previous, True, order, too_late))
+        self._names.revert(order)
 
     def _filled(self, fill: Fill) -> None:
         order = fill.order
@@ -201,18 +219,41 @@ class Reporter:
         elif package := self._packages.pop((fill.package_id, order), None):
             net = package.net_price * order.orientation
             self._advance(order, package.units, net)
-            self._tell(order, "F", wording.of_a_fill(fill, package.units, net, package.id), f"P{package.id}.{order.id}")
+            self._tell(order, "F", wording.of_a_fill(fill, package.units, net, package.id), _package_id(fill))
         self._tell(order, "F", wording.of_a_fill(fill, fill.quantity, fill.price, fill.trade_id), f"F{fill.id}", fill)
 
     def _corrected(self, event: events.TradeCorrected) -> None:
-        for fill in event.past.fills:
+        """Tag 19 is the 17 of the report that this one replaces."""
+        past = event.past
+        for side, fill in enumerate(past.fills, 1):
             self._progress[fill.order] = Progress.now(fill.order)
-            more = f"19=F{fill.id}\x01" + wording.of_a_fill(fill, fill.quantity, fill.price, fill.trade_id)
-            self._tell(fill.order, "H" if fill.status == "busted" else "G", more, leg=fill)
+            if fill.order.terms.legs:
+                self._void_package(past, fill)
+            replaced = f"E{past.corrected_by}.{side}" if past.corrected_by else f"F{fill.id}"
+            more = f"19={replaced}\x01" + wording.of_a_fill(fill, fill.quantity, fill.price, fill.trade_id)
+            if fill.status == "busted":
+                self._tell(fill.order, "H", more, leg=fill)
+            else:  # numbered by side, whoever is told, so that the next correction can work it out
+                self._tell(fill.order, "G", more, f"E{self._sequence}.{side}", fill)
+        past.corrected_by = self._sequence
+
+    def _void_package(self, past: PastTrade, fill: Fill) -> None:
+        """Ahead of its order's first leg, as the package's own fill was."""
+        order = fill.order
+        fills = (each for leg in past.package for each in leg.fills if each.order is order)
+        if next(fills) is fill:
+            legs = [fill, *fills]
+            units = sum(each.quantity for each in legs) // sum(leg.ratio for leg in order.terms.legs or ())
+            net = SIGN[order.terms.side] * sum(SIGN[each.side] * each.price * each.quantity for each in legs) // units
+            self._tell(order, "H", f"19={_package_id(fill)}\x01" + wording.of_a_fill(fill, units, net, fill.package_id))
 
 
-def _name_for(session: FixSession, order: Order) -> str:
-    name = order.fix and order.fix.name
+def _package_id(leg: Fill) -> str:
+    """Tag 17 of the report of a whole package."""
+    return f"P{leg.package_id}.{leg.order.id}"
+
+
+def _name_for(session: FixSession, order: Order, name: str | None) -> str:
     if not name and session.kind == "drop_copy":
         name = order.terms.client_order_id
     return f"11={name}\x01" if name else ""

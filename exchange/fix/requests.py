@@ -5,18 +5,19 @@ from functools import cache
 from typing import Any, Protocol
 
 from exchange.engine.core.market import Market
-from exchange.fix import agreement, steps, wording
+from exchange.fix import agreement, quote_cancels, steps, wording
 from exchange.fix.names import Names
 from exchange.fix.outbox import Outbox
 from exchange.fix.reporter import Asked, Reporter
 from exchange.model import commands
 from exchange.model.auctions import Auction
 from exchange.model.commands import Command, Repeated
-from exchange.model.errors import Rejected
+from exchange.model.errors import Rejected, invalid
 from exchange.model.fix import FixSession, text_of, written
-from exchange.model.orders import FixTie, Order
+from exchange.model.limits import MAX_FIX_PENDING_CANCELS
+from exchange.model.orders import FixTie, Order, PendingCancel
 
-ORDERS_AT_ONCE = 250  # of the answer to a request for all open orders
+SLICE = 250  # orders listed, or quotes withdrawn, at once
 _entered_by = cache(FixTie)
 _UNTIL_THEY_HAVE_RUN = text_of("b", (297, 5), (300, 99))
 
@@ -113,24 +114,29 @@ class Requests:
         )
         if order and step.order_id not in (None, order.id):
             order = None
+        asked = step.name, step.previous, step.is_cancel
         if refusal := refusal or step.refusal:
-            self._outbox.say(session, wording.change_refusal(step, order, refusal))
+            self._outbox.say(session, wording.change_refusal(*asked, order, refusal))
             return
         command = step.command_for(order)
         name = self._names.taken((firm, step.name))
         standing = self._market.orders.get(name.order_id) if name and name.fingerprint == step.fingerprint else None
-        if standing and not agreement.differing(step.stated, standing):
+        if standing and not agreement.differing(step.stated, standing, self._market):
             self._repeat(session, command, [standing])
             return
 
-        refusal = _duplicate(step.name) if name else agreement.fault_in_change(step, order)
+        refusal = _duplicate(step.name) if name else agreement.fault_in_change(step, order, self._market)
+        pending = order.fix.pending_cancels if order and order.fix and order.remaining else ()
+        if step.is_cancel and len(pending) >= MAX_FIX_PENDING_CANCELS:
+            refusal = refusal or invalid("11", f"{len(pending)} cancels already await this order's return.")
         result = self._writer.execute(command, refusal, step.name)
         if isinstance(result, Rejected):
-            self._outbox.say(session, wording.change_refusal(step, order, result))
+            self._outbox.say(session, wording.change_refusal(*asked, order, result))
             return
         self._names.give(result, step.name, step.fingerprint, result.fix and result.fix.session)
         if step.is_cancel and result.status == "routed":
-            result.fix = FixTie(result.fix.session, result.fix.name, step.previous)
+            pending += (PendingCancel(session.id, step.name, step.previous),)
+            result.fix = FixTie(result.fix.session, step.name, pending)
         self._writer.rewrite(result)
         self._reporter.report(self._writer.sequence, Asked(session, result, step.previous, step.is_cancel))
 
@@ -145,15 +151,18 @@ class Requests:
         order = self._own(firm, step.order_id) if step.name == "NONE" else self._names.order_named((firm, step.name))
         order = order or (self._own(firm, (firm, step.name)) if step.by_http_name else None)
         if refusal:
-            self._refuse_outright(session, step, "H", refusal)
-        elif order:
-            self._reporter.status(order, session, asked)
+            return self._refuse_outright(session, step, "H", refusal)
+        if order is None:
+            nothing = wording.none_found(self._market.now)
+        elif tag := agreement.differing(step.stated, order, self._market):
+            nothing = wording.none_found(self._market.now, agreement.contradiction(tag, order).detail)
         else:
-            self._outbox.say(session, wording.none_found(self._market.now) + written((11, step.name)) + asked)
+            return self._reporter.status(order, session, asked)
+        self._outbox.say(session, nothing + written((11, step.name)) + asked)
+        return None
 
     def _list(self, session: FixSession, step: steps.ListOrders, refusal: Rejected | None) -> steps.ListOrders | None:
-        """Gives the step for the next slice. The request uses up its number only with the last."""
-        orders, end = step.orders, step.start + ORDERS_AT_ONCE
+        orders, end = step.orders, step.start + SLICE
         if orders is None:
             orders = self._market.participants[session.participant].orders.where(lambda shelf: shelf.form != "quote")
         of_the_list = written((584, step.request_id), (911, len(orders)))
@@ -178,6 +187,8 @@ class Requests:
             acknowledgement.refused, acknowledgement.texts = [], self._outbox.say(session, _UNTIL_THEY_HAVE_RUN)
             acknowledgement.place = len(acknowledgement.texts) - 1
         result: Any = refusal or command
+        if step.underlying and isinstance(result, commands.PutQuote):
+            result = agreement.fault_in_underlying(step.underlying, result.symbol, self._market) or result
         if isinstance(result, commands.PutQuote):
             needs_a_session = step.session_order and (result.bid or result.ask)
             result = self._writer.execute(
@@ -195,6 +206,26 @@ class Requests:
         if step.position >= acknowledgement.entries - 1:
             acknowledgement.texts[acknowledgement.place] = wording.quote_acknowledgement(acknowledgement)
 
+    def _cancel_quotes(
+        self, session: FixSession, step: steps.CancelQuotes, refusal: Rejected | None
+    ) -> steps.CancelQuotes | None:
+        """Each is withdrawn as an empty quote is, so this is no use of the Kill Switch."""
+        firm, end = session.participant, step.start + SLICE
+        outcome = refusal or step.series or quote_cancels.series_quoted(self._market, firm, step.selections)
+        if isinstance(outcome, Rejected):
+            answer = wording.quotes_refused(step.request_id, outcome)
+        else:
+            for symbol in outcome[step.start : end]:
+                if not isinstance(self._writer.execute(commands.PutQuote(firm, symbol, None, None, None)), Rejected):
+                    self._reporter.report(self._writer.sequence)
+            if end < len(outcome):
+                return steps.CancelQuotes(step.line, None, step.request_id, step.number, step.selections, outcome, end)
+            unknown = quote_cancels.unknown(self._market, step.selections)
+            answer = text_of("b", (117, step.request_id), (297, 0), (58, wording.why(unknown[0]) if unknown else None))
+        self._outbox.say(session, answer)
+        self._outbox.expect(session, step.number + 1)
+        return None
+
     def _kill(self, session: FixSession, step: steps.Kill, refusal: Rejected | None) -> None:
         outcome: Any = refusal or step.command
         if not isinstance(outcome, Rejected) and not isinstance(outcome := self._writer.execute(outcome), Rejected):
@@ -202,7 +233,9 @@ class Requests:
         self._outbox.say(session, wording.kill_switch_report(step, outcome))
 
     def _release(self, session: FixSession, step: steps.Release, refusal: Rejected | None) -> None:
-        if isinstance(outcome := refusal or self._writer.execute(step.command), Rejected):
+        command = step.command
+        fault = agreement.fault_in_directed(command.order, session.participant, step.stated, self._market)
+        if isinstance(outcome := refusal or self._writer.execute(command, fault), Rejected):
             self._refuse_outright(session, step, "AG", outcome)
         else:
             self._reporter.report(self._writer.sequence)
@@ -228,6 +261,7 @@ _HANDLERS: dict[type[steps.Step], Callable[[Requests, FixSession, Any, Rejected 
     steps.AskStatus: Requests._status,
     steps.ListOrders: Requests._list,
     steps.Quote: Requests._quote,
+    steps.CancelQuotes: Requests._cancel_quotes,
     steps.Kill: Requests._kill,
     steps.Release: Requests._release,
 }

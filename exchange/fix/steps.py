@@ -19,6 +19,7 @@ from exchange.model.commands import (
 )
 from exchange.model.errors import Rejected
 from exchange.model.fix import FixKind
+from exchange.model.fix_ranges import MessageRange
 from exchange.model.orders import Order
 from exchange.model.participants import SessionEnd
 
@@ -35,7 +36,7 @@ class Line(NamedTuple):
 
 @dataclass(slots=True)
 class LogOn(Command):
-    """Gives the session's id and the number that we expect next, or None if the Logon's was too low."""
+    """Gives the session's id and the number that we expect next, or a refusal."""
 
     participant: str
     sender: str
@@ -44,9 +45,20 @@ class LogOn(Command):
     address: str
     heartbeat_s: int
     number: int
-    restart: bool
+    restart: bool  # 141=Y
     day: date  # in UTC, by the wall clock
     reply: str
+
+
+class NoSession(Rejected):
+    """A Logon is owed a Logout, but has made no session that could number one."""
+
+
+@dataclass(slots=True)
+class FreeFixSession(Command):
+    """The MOC's, by HTTP. Gives the session."""
+
+    fix_session: int
 
 
 @dataclass(slots=True)
@@ -75,12 +87,20 @@ class Say(Step):
 class Restart(Step):
     logon: str
     heartbeat_s: int
+    day: date  # as in LogOn
 
 
 @dataclass(slots=True)
 class Resend(Step):
     first: int
     last: int  # 0: to the latest
+
+
+@dataclass(slots=True)
+class Delivered(Step):
+    """The client's machine has acknowledged these messages, so they need not follow a reset."""
+
+    messages: list[MessageRange]
 
 
 @dataclass(slots=True)
@@ -112,7 +132,7 @@ class Enter(Step):
     cross_id: str | None = None
     session_order: bool = False
     resent: bool = False
-    stated: Tagged | None = None  # what it says of the order that it answers or auctions, which must be true
+    stated: Tagged | None = None  # of its underlying, or the order that it answers or auctions. It must be true.
 
     def new_names(self) -> Sequence[str]:
         return () if isinstance(self.command, Rejected) else [ticket.name for ticket in self.tickets]
@@ -131,7 +151,7 @@ class Change(Step):
     order_id: int | None
     is_cancel: bool
     fingerprint: int = 0
-    quantity: int | None = None
+    quantity: int | None = None  # a cancel's is only checked
     price: int | None = None
     stated: Tagged = field(default_factory=dict)  # the order's other fields, which must be as they are
     refusal: Rejected | None = None
@@ -158,6 +178,7 @@ class AskStatus(Step):
     order_id: int | None
     request_id: str | None
     by_http_name: bool  # the name may also be a client_order_id, which drop copy shows as tag 11
+    stated: Tagged = field(default_factory=dict)  # of the order, which must be true
 
     def named(self) -> str | None:
         return self.name if self.is_a_name else None
@@ -168,12 +189,34 @@ class AskStatus(Step):
 
 
 @dataclass(slots=True)
-class ListOrders(Step):
-    """A slice of the answer to a request for all open orders. The door asks for each once the last is committed."""
+class Sliced(Step):
+    """A request that is run a slice at a time, so that others trade meanwhile.
+
+    Each slice gives the step for the next, if there is one. The request uses up its number only with the last.
+    """
 
     request_id: str
     number: int  # of the request
+
+
+@dataclass(slots=True)
+class ListOrders(Sliced):
     orders: list[Order] | None = None
+    start: int = 0
+
+
+class Selection(NamedTuple):
+    """Of quotes. With no filter, it is all of them."""
+
+    underlying: str | None = None
+    class_symbol: str | None = None
+    symbol: str | None = None
+
+
+@dataclass(slots=True)
+class CancelQuotes(Sliced):
+    selections: list[Selection]
+    series: list[str] | None = None  # in which the firm had a quote that was selected
     start: int = 0
 
 
@@ -195,8 +238,9 @@ class Quote(Step):
     command: PutQuote | Rejected
     acknowledgement: Acknowledgement
     position: int
-    set_id: str
     entry_id: str
+    set_id: str
+    underlying: str | None  # that its set names
     session_order: bool
     resent: bool
 
@@ -211,6 +255,7 @@ class Kill(Step):
 @dataclass(slots=True)
 class Release(Step):
     command: ReleaseOrder
+    stated: Tagged  # of the order, which must be true
 
     def mentions(self) -> tuple[OrderRef, ...]:
         return self.command.mentions()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal, Self
 
-from exchange.fix.steps import Acknowledgement, Change, Kill, Tagged, Ticket
+from exchange.fix.steps import Acknowledgement, Kill, Tagged, Ticket
 from exchange.model.errors import Rejected
 from exchange.model.events import KillSwitchPulled
 from exchange.model.fix import text_of, timestamp, written
@@ -40,13 +40,23 @@ _QUOTE_REFUSALS = {
     "not_market_maker": 9,
     "locked_out": 9,
 }
+# Tag 532, by the tag or field at fault. Others get 0, "not supported", since QuickFIX rejects FIX's own 99.
+_MASS_CANCEL_REFUSALS = {
+    **dict.fromkeys(("55", "48", "200", "201", "202", "231", "541", "class", "symbol"), 1),
+    **dict.fromkeys(("311", "309", "underlying"), 2),
+    "460": 3,
+    "461": 4,
+    "167": 5,
+    "336": 6,
+    "625": 6,
+}
 
 
 class Unsupported(Rejected):
     """A value or a tag that FIX allows, and that we do not take."""
 
-    def __init__(self, detail: str) -> None:
-        super().__init__("invalid_request", detail)
+    def __init__(self, tag: str, detail: str) -> None:
+        super().__init__("invalid_request", f"{tag}: {detail}", tag)
 
 
 @dataclass(slots=True)
@@ -166,15 +176,15 @@ def order_refusal(ticket: Ticket, error: Rejected, exec_id: str, now: int, stand
     return text_of("8", *state.items(), (17, exec_id), (150, 8), *sent, *verdict)
 
 
-def change_refusal(change: Change, order: Order | None, error: Rejected) -> str:
+def change_refusal(name: str, previous: str, is_cancel: bool, order: Order | None, error: Rejected) -> str:
     state = (37, order.id if order else "NONE"), (39, Progress.now(order).status(order) if order else 8)
-    reason = (434, 1 if change.is_cancel else 2), (102, _CHANGE_REFUSALS.get(error.code, 99))
-    return text_of("9", *state, (11, change.name), (41, change.previous), *reason, (58, why(error)))
+    reason = (434, 1 if is_cancel else 2), (102, _CHANGE_REFUSALS.get(error.code, 99))
+    return text_of("9", *state, (11, name), (41, previous), *reason, (58, why(error)))
 
 
-def none_found(now: int) -> str:
+def none_found(now: int, detail: str = "There is no such order of yours.") -> str:
     nothing = (37, "NONE"), (17, 0), (150, "I"), (39, 8), (55, NO_SYMBOL), (54, 7), (14, 0), (151, 0), (6, 0)
-    return text_of("8", *nothing, (58, "not_found: There is no such order of yours."), (60, timestamp(now)))
+    return text_of("8", *nothing, (58, f"not_found: {detail}"), (60, timestamp(now)))
 
 
 def quote_acknowledgement(done: Acknowledgement) -> str:
@@ -182,21 +192,25 @@ def quote_acknowledgement(done: Acknowledgement) -> str:
         return text_of("b", (117, done.quote_id), (297, 0))
     first = done.refused[0][2]
     if len(done.refused) >= done.entries:
-        return text_of(
-            "b", (117, done.quote_id), (297, 5), (300, _QUOTE_REFUSALS.get(first.code, 99)), (58, why(first))
-        )
+        return quotes_refused(done.quote_id, first)
     sets = [(set_id, list(entries)) for set_id, entries in groupby(done.refused, key=lambda each: each[0])]
     text = text_of("b", (117, done.quote_id), (297, 0), (58, why(first)), (296, len(sets)))
     for set_id, entries in sets:
         text += written((302, set_id), (295, len(entries)))
-        text += "".join(written((299, id), (368, _QUOTE_REFUSALS.get(error.code, 99))) for _, id, error in entries)
+        # Unlike 300, tag 368 has no value for "other".
+        text += "".join(written((299, id), (368, _QUOTE_REFUSALS.get(error.code))) for _, id, error in entries)
     return text
+
+
+def quotes_refused(quote_id: str, error: Rejected) -> str:
+    return text_of("b", (117, quote_id), (297, 5), (300, _QUOTE_REFUSALS.get(error.code, 99)), (58, why(error)))
 
 
 def kill_switch_report(kill: Kill, outcome: KillSwitchPulled | Rejected) -> str:
     asked = (11, kill.name), (37, "NONE"), (530, kill.request_type)
     if isinstance(outcome, Rejected):
-        return text_of("r", *asked, (531, 0), (58, why(outcome)))
+        reason = _MASS_CANCEL_REFUSALS.get(outcome.detail.partition(":")[0], 0)
+        return text_of("r", *asked, (531, 0), (532, reason), (58, why(outcome)))
     lists = {"pending": outcome.pending, "not_cancelled": outcome.not_cancelled}
     said = [f"{name}: {','.join(map(str, ids))}" for name, ids in lists.items() if ids] + outcome.warnings
     return text_of("r", *asked, (531, kill.request_type), (533, outcome.cancelled), (58, " ".join(said) or None))

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
+from exchange.model.fix_ranges import MessageRange
 from exchange.model.times import to_datetime
 
 SOH = "\x01"
@@ -36,6 +37,9 @@ class FixSession:
     address: str | None = None
     heartbeat_s: int | None = None
     order_session: int | None = None  # the session of rule 7.4 that holds this connection's Session Orders
+    unsent: list[MessageRange] = field(default_factory=list)  # reports that have not reached the client
+    carried: tuple[MessageRange, ...] = ()  # those that were unsent at the last reset, and so followed it
+    freed: bool = False  # by the MOC. It counts against no limit and is told nothing, until it logs on again.
 
 
 class Name(Struct, frozen=True, gc=False):
@@ -62,10 +66,13 @@ class Batch:
 
 
 class Replay(NamedTuple):
+    """Messages to be read from PostgreSQL and sent."""
+
     connection: int
-    resets: int
-    first_number: int
-    last_number: int
+    session: int
+    numbers: MessageRange
+    carried: tuple[MessageRange, ...]  # the session's
+    is_resend: bool  # else they are the carried reports, going out for the first time
 
 
 class HangUp(NamedTuple):
@@ -86,6 +93,9 @@ def written(*fields: tuple[int | str, object]) -> str:
 
 def too_low(expected: int, number: int) -> str:
     return f"MsgSeqNum too low, expecting {expected} but received {number}"
+
+
+WRONG_RESET = "A Logon with ResetSeqNumFlag (141=Y) must have MsgSeqNum (34) 1"
 
 
 def _fit(text: str) -> str:

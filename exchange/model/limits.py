@@ -35,4 +35,6 @@ MAX_FIX_STRANGERS = 256  # connections that have not logged on
 MAX_FIX_EARLY_MESSAGES = 10_000  # that came before their turn, on one connection
 MAX_FIX_EARLY_BYTES = 4 * 2**20
 MAX_FIX_UNSENT_BYTES = 8 * 2**20  # for one connection
+MAX_FIX_UNSENT_RANGES = 200  # for one session, so that no client can make its row large
+MAX_FIX_PENDING_CANCELS = 10  # of one routed order
 MAX_QUEUED_COMMANDS = 50_000

@@ -64,12 +64,20 @@ class OrderTerms(Struct, gc=False):
     session_id: int | None = None
 
 
+class PendingCancel(Struct, frozen=True, gc=False):
+    """A cancel by FIX that awaits a routed order's return."""
+
+    session: int | None  # that asked
+    name: str  # tag 11
+    previous: str  # tag 41
+
+
 class FixTie(Struct, frozen=True, gc=False):
     """What FIX has to do with an order. No rule looks at it."""
 
     session: int | None  # the FIX session that entered it
     name: str | None = None  # its latest ClOrdID
-    cancelled_as: str | None = None  # the one before, while a cancel by FIX awaits its return
+    pending_cancels: tuple[PendingCancel, ...] = ()
 
 
 @dataclass(slots=True, eq=False)

@@ -77,6 +77,7 @@ class PastTrade:
     limits: tuple[int | None, ...]  # that those two orders had when they traded
     package: "list[PastTrade]"  # all the trades of its package, itself included
     previous: Sale | None = None  # in its series, of the trades that stood when it was fetched
+    corrected_by: int | None = None  # the number of the command that last adjusted it, for FIX to refer to
 
 
 @dataclass(slots=True)

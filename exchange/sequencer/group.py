@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from exchange.feeds.publisher import Publication, Publisher
 from exchange.fix.desk import Desk
 from exchange.fix.names import Key
-from exchange.fix.steps import LogOn, Step
+from exchange.fix.steps import FreeFixSession, LogOn, Step
 from exchange.model.commands import Command, CorrectTrade, Recover
 from exchange.model.errors import Rejected, internal_error
 from exchange.model.fix import Name, timestamp
@@ -143,6 +143,11 @@ class GroupBuilder:
             if refusal and position not in job.unrecordable:
                 self.fix.record_refusal(command, refusal)
             return self._take_step(command, refusal)
+
+        if type(command) is FreeFixSession and not refusal:
+            self.market.now = self._runner.now
+            freed = self.fix.free(command)
+            return freed if isinstance(freed, Rejected) else job.render(freed, self.market)
 
         result = self._runner.execute(command, refusal)
         if isinstance(result, Rejected):

@@ -38,6 +38,7 @@ ALLOWED = {
         POST /v1/trades/<id:id>/adjust, POST /v1/extended-cnbbo, POST /v1/classes/<name:symbol>/extended-cnbbo,
         POST /v1/circulars/<id:id>/withdraw, POST /v1/calendar/<date>, POST /v1/calendar/<date>/restore,
         POST /v1/series/<symbol>/delist, POST /v1/participants/<name:id>/re-enable, POST /v1/keys/<id:id>/revoke,
+        DELETE /v1/fix-sessions/<id:id>, POST /v1/fix-sessions/<id:id>/free,
         DELETE /v1/outages/<id:id>, POST /v1/outages/<id:id>/withdraw""",
     "moc reporter": """
         GET /v1/trades, GET /v1/trades/<id:id>, GET /v1/audit-trail, GET /v1/outages, GET /v1/participants,

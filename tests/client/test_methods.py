@@ -95,6 +95,8 @@ def tour(market):
     maker.kill_switch(symbol=a, side="sell")
     yield list(moc.unquoted_series(name))
     assert list(moc.fix_sessions(firm)) == []
+    with pytest.raises(ExchangeError, match="There is no FIX session 1"):
+        moc.free_fix_session(1)
 
 
 def check_declared(value):

@@ -1,11 +1,12 @@
 """What the console shows of FIX."""
 
+import re
 import socket
 from datetime import UTC, datetime
 
 from playwright.sync_api import expect
 
-from tests.console.steps import HOSTILE, column, list_class, panel, row, search
+from tests.console.steps import HOSTILE, column, list_class, panel, press, row, search
 from tests.support.client import START
 from tests.support.venues import Served, eventually, free_port
 
@@ -25,7 +26,7 @@ def test_a_session_shows_while_it_is_connected_and_its_order_is_found_by_its_fix
     ):
         series, _ = list_class(server.moc, "FIX")
         firm, sessions = server.moc.firm("WIRED"), panel(page, "FIX sessions")
-        expect(sessions).to_have_text("No firm has logged on over FIX.")
+        expect(sessions).to_have_text("No firm has a FIX session.")
         with socket.create_connection(("127.0.0.1", port), timeout=20) as connection:
             send(connection, "A", 1, {98: 0, 108: 300, 554: firm.key})
             assert b"\x0135=A\x01" in connection.recv(4096)
@@ -35,8 +36,19 @@ def test_a_session_shows_while_it_is_connected_and_its_order_is_found_by_its_fix
             expect(row(sessions, "WIRED.DESK")).to_contain_text("ConnectedOrder entry127.0.0.1")
             expect(column(sessions, 8)).to_have_text(["3"])
         expect(column(sessions, 3)).to_have_text(["Not connected"])
+        server.moc.firm("SELLER").order("sell", 1, "1.00", series)
+        press(sessions, "Free the order entry session WIRED.DESK")
+        expect(page.get_by_role("dialog")).to_contain_text(
+            re.compile("It loses [12] reports? that it has not been sent")
+        )
+        press(page.get_by_role("dialog"), "Cancel")
         page.get_by_label("Find a firm").fill("other")
         expect(sessions).to_have_text("No such firm has a FIX session.")
+        page.get_by_label("Find a firm").fill("")
+        press(sessions, "Free the order entry session WIRED.DESK")
+        press(page.get_by_role("dialog"), "Free")
+        expect(row(sessions, "WIRED.DESK")).to_have_count(0)
+        assert server.moc.all("/fix-sessions") == []
 
         page.get_by_role("link", name="Orders").click()
         search(page, {"client_order_id": HOSTILE})

@@ -2,7 +2,7 @@
 
 import pytest
 
-from exchange.fix.requests import ORDERS_AT_ONCE
+from exchange.fix.requests import SLICE
 from tests.fix.trading import legs, order, place, quotes, refused, with_away_markets
 from tests.support.client import order_body
 from tests.support.postgres import sql
@@ -131,7 +131,7 @@ def test_chains_sent_in_one_write_run_in_order(floor, fix):
 
 def test_all_open_orders_are_listed_over_several_slices(floor, firm, fix):
     fix.ask("AF", "584=none|585=7", f"{NONE_FOUND}|584=none|911=0|912=Y")
-    count = 2 * ORDERS_AT_ONCE
+    count = 2 * SLICE
     new = [{"op": "new", **order_body("buy", 1, "1.00", symbol)} for symbol in (floor.a, floor.b)] * (count // 2)
     ids = [str(result["order"]["id"]) for result in firm.post("/batch", {"commands": new})["results"]]
     firm.delete(f"/orders/{ids.pop()}")

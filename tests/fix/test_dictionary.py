@@ -5,8 +5,9 @@ from xml.etree import ElementTree
 import pytest
 
 from api.fix import dictionary
-from tests.support.fix import DICTIONARY
+from tests.support.fix import DICTIONARY, need_quickfix
 
+need_quickfix()
 STOCK = ElementTree.parse(DICTIONARY).getroot()
 FIELDS = {field.get("number"): field for field in STOCK.find("fields")}
 TAGS = {field.get("name"): tag for tag, field in FIELDS.items()}

@@ -5,7 +5,7 @@ import re
 from tests.demo.printed import await_line
 from tests.fix.in_process import fix_door
 from tests.streams.test_examples import finish, start
-from tests.support.fix import FixServed
+from tests.support.fix import FixServed, need_quickfix
 
 
 def test_the_worked_example_goes_as_it_says(venue, pytestconfig):
@@ -25,6 +25,7 @@ def test_the_worked_example_goes_as_it_says(venue, pytestconfig):
 
 
 def test_the_quickfix_example_trades_amends_and_cancels(database, tmp_path):
+    need_quickfix()
     with FixServed("--demo", "--clock", "manual", "--database-url", database, "--data-dir", tmp_path) as server:
         await_line(server)
         key = re.search(r"Bearer ([\w-]+)", server.output)[1]

@@ -24,6 +24,10 @@ def bid(name, more=""):
     return f"11={name}|55={A}|54=1|38=5|40=2|44=1.00|528=A|{more}"
 
 
+def await_delivery(venue):
+    eventually(lambda: gevent.sleep(0.05) or not sql(venue.conninfo, "SELECT FROM fix_sessions WHERE unsent <> '[]'"))
+
+
 def archive(venue, folder, day):
     moving.archive(venue.conninfo, date(2026, 11, day), folder, date(2026, 11, day), print)
     assert findings(venue.conninfo) == []
@@ -39,6 +43,7 @@ def test_the_archive_takes_messages_and_old_names_and_a_resend_fills_their_gap(v
         client.write(*(client.encode("D", bid(f'=é,"{number}', "59=3")) for number in range(30)))
         client.drain()
         old = list(client.history)
+        await_delivery(venue)
         moc.wait(2 * DAY_MS)
         client.ask("D", bid("today", "59=3"), "150=0")
         client.drain()
@@ -66,6 +71,47 @@ def test_the_archive_takes_messages_and_old_names_and_a_resend_fills_their_gap(v
         assert int(back.history[0][34]) == int(client.history[-1][34]) + 2  # after the report of the day's end
         back.ask("F", "11=gone|41=live|54=1", "150=4")
     assert findings(venue.conninfo) == []
+
+
+def away_during_a_fill(venue, moc):
+    """On 2 November. Gives the firm and its next number."""
+    firm = moc.firm("FIRM")
+    with fix_door(venue) as log_on:
+        client = log_on(firm)
+        client.ask("D", bid("gtc", "59=1"), "150=0")
+        client.log_out()
+    moc.firm("SELLER").order("sell", 5, "1.00")
+    return firm, client.next_out
+
+
+@pytest.mark.parametrize("resets", [False, True])
+def test_the_archive_leaves_an_unsent_report_and_a_filled_orders_name(venue, moc, tmp_path, resets):
+    firm, next_out = away_during_a_fill(venue, moc)
+    moc.wait(29 * DAY_MS)
+    archive(venue, tmp_path, 30)
+    with fix_door(venue) as log_on:
+        client = log_on(firm, next_out=1 if resets else next_out)
+        if not resets:
+            client.ask("2", "7=1|16=4", "35=4|34=1|36=4")
+        client.expect_only(f"150=F|11=gtc|{'34=2|97=Y' if resets else '34=4|43=Y'}")
+        client.ask("H", "11=gtc|54=1", "150=I|39=2")
+        client.ask("D", bid("gtc"), "150=0")
+        await_delivery(venue)
+    assert findings(venue.conninfo) == []
+    moc.wait(DAY_MS)
+    moving.archive(venue.conninfo, date(2026, 12, 2), tmp_path, date(2026, 12, 2), print)
+    assert sql(venue.conninfo, "SELECT FROM fix_messages WHERE texts LIKE '%%150=F%%'") == []
+
+
+def test_the_archive_takes_an_unsent_report_after_30_days(venue, moc, tmp_path):
+    firm, _ = away_during_a_fill(venue, moc)
+    moc.wait(31 * DAY_MS)
+    archive(venue, tmp_path, 30)
+    assert sql(venue.conninfo, "SELECT FROM fix_messages") == []
+    with fix_door(venue) as log_on:
+        client = log_on(firm)
+        client.expect_only("35=4|34=2|36=3")
+        client.ask("H", "11=gtc|54=1", "150=I|39=2")
 
 
 @pytest.mark.parametrize("learnt", [False, True])

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.fix.trading import legs, order, place, refused, with_away_markets
-from tests.support.fix import frame, validated
+from tests.support.fix import frame, need_quickfix, validated
 
 
 @pytest.fixture
@@ -144,5 +144,6 @@ def test_hostile_text_stays_text(floor, firm, fix):
 
 @pytest.mark.parametrize("fault", ["20001=N", "44=2", "58="])
 def test_the_tests_own_client_refuses_what_the_stock_dictionary_does(fault):
+    need_quickfix()
     with pytest.raises(AssertionError):
         validated(frame(f"35=5|49=A|56=B|34=1|52=20260101-00:00:00|{fault}").decode())

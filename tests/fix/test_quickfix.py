@@ -3,12 +3,13 @@
 import select
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
 from tests.fix.trading import legs, order, pair, quotes, with_away_markets
-from tests.support.fix import DICTIONARY, NEEDS_A_TIME, Message, timestamp
+from tests.support.fix import DICTIONARY, NEEDS_A_TIME, Message, need_quickfix, timestamp
 
 
 class Initiator:
@@ -40,6 +41,14 @@ def firm(floor):
 
 @pytest.fixture
 def client(floor, firm, tmp_path):
+    with logged_on(floor, firm, tmp_path) as initiator:
+        yield initiator
+
+
+@contextmanager
+def logged_on(floor, firm, tmp_path):
+    """With the number 1, as at the start of its day."""
+    need_quickfix()
     program = Path(__file__).with_name("quickfix_initiator.py")
     command = [sys.executable, program, str(floor.server.fix_port), firm.id, firm.key, tmp_path, DICTIONARY]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
@@ -49,6 +58,18 @@ def client(floor, firm, tmp_path):
             yield initiator
         finally:
             process.kill()
+
+
+def test_a_fill_that_was_made_overnight_follows_the_next_days_logon(own_floor, tmp_path):
+    firm = own_floor.firm()
+    yesterday = own_floor.session(firm)
+    yesterday.ask("D", order("a", own_floor.a, more="528=A|59=1"), "150=0")
+    yesterday.log_out()
+    own_floor.moc.wait(86_400_000)
+    own_floor.firm("SELLER").order("sell", 10, "2.00", own_floor.a)
+    with logged_on(own_floor, firm, tmp_path) as client:
+        client.expect("34=2|97=Y|150=F|11=a")
+        client.ask("H", "11=a|54=1", "34=3|39=2")
 
 
 def test_every_kind_of_message_both_ways(floor, firm, client):
@@ -91,9 +112,12 @@ def test_every_kind_of_message_both_ways(floor, firm, client):
     client.ask("AG", f"131={id}|658=10|146=1|55={a}", "35=j|380=0")
     good, bad = f"{floor.c}|132=1|134=1", f"{floor.d}|132=1"
     client.ask("i", quotes(good, more="20002=Y"), "35=b|297=0")
-    client.ask("i", quotes(good, bad), "35=b|297=0|368=99")
+    client.ask("i", quotes(good, bad), "35=b|297=0|299=e2|368=")
     client.ask("i", quotes(bad), "35=b|297=5|300=99")
-    client.ask("q", "11=k|530=3", "35=r|531=0")
+    client.ask("q", "11=k|530=3", "35=r|531=0|532=0")
+    client.ask("q", f"11=k|530=1|55={floor.root}|541=20270115", "35=r|531=0|532=1")
+    client.ask("Z", f"117=z|298=1|295=1|55={floor.d}", "35=b|117=z|297=0")
+    client.ask("Z", "117=z|298=3|295=1|55=[N/A]|711=1|311=NOSUCH", "35=b|117=z|297=5|300=1")
     client.ask("q", "11=k|530=7|20007=Q", "150=4", "35=r|533=1")
     floor.moc.patch(f"/classes/{floor.root}", {"state": "closed"})
     client.expect("150=C")

@@ -42,7 +42,7 @@ def test_only_refused_entries_are_listed(floor, firm, fix):
         f"302=s3|304=2|295=2|299=d|55={floor.b}|132=3.01|134=1|299=e|55={floor.b}|132=2",
     ]
     ack = fix.ask("i", f"117=q|296=3|{'|'.join(sets)}", "35=b|117=q|297=0|296=2|300=")
-    assert [ack.every(tag) for tag in (302, 295, 299, 368)] == [["s1", "s3"], ["1", "2"], list("bde"), ["1", "8", "99"]]
+    assert [ack.every(tag) for tag in (302, 295, 299, 368)] == [["s1", "s3"], ["1", "2"], list("bde"), ["1", "8"]]
     assert standing(firm) == [(floor.a, "1@2.00", None)]
 
 
@@ -85,8 +85,8 @@ def test_the_kill_switch_takes_each_filter(floor, firm, fix):
         fix.expect_only(f"150=4|58=kill_switch|41=|{ended}", done)
     place(fix, "k", floor.a)
     fix.ask("q", "11=k|530=1|55=NOSUCH", "35=r|531=1|533=0|58=There is no class NOSUCH*")
-    for wrong in ("530=3", "530=1", "530=2", "530=7|20007=X", "530=7|20008=nobody"):
-        fix.ask("q", f"11=k|{wrong}", f"35=r|11=k|37=NONE|530={wrong[4]}|531=0|532=|58=invalid_request: *")
+    for wrong, reason in {"530=3": 0, "530=1": 1, "530=2": 2, "530=7|20007=X": 0, "530=7|20008=nobody": 0}.items():
+        fix.ask("q", f"11=k|{wrong}", f"35=r|11=k|37=NONE|530={wrong[4]}|531=0|532={reason}|58=invalid_request: *")
 
 
 def test_the_kill_switch_names_what_it_could_not_cancel_and_each_session_hears_of_its_own(floor, firm, fix):

@@ -1,5 +1,7 @@
 """The report of each thing that can happen to an order."""
 
+from itertools import pairwise
+
 import pytest
 
 from tests.fix.trading import legs, order, place, refused, with_away_markets
@@ -80,11 +82,45 @@ def test_a_cancel_awaits_a_routed_orders_return(floor, firm, fix):
         report = {"filled_quantity": 3, "price": "2.10", "venue": "CBOE", "final": final}
         floor.moc.post(f"/orders/{id}/route-reports", report)
     fix.expect_only(
-        "150=F|39=6|32=3|31=2.10|14=3|151=7|851=3|30=CBOE|58=routed|527=|17=F*",
-        "150=F|39=6|14=6|151=4",
+        "150=F|11=a|41=|39=6|32=3|31=2.10|14=3|151=7|851=3|30=CBOE|58=routed|527=|17=F*",
+        "150=F|11=a|39=6|14=6|151=4",
         "150=4|39=4|11=c|41=b|14=6|151=0|58=requested",
     )
     canceller.expect_only()
+
+
+def test_each_cancel_of_a_routed_order_that_fills_away_is_refused_even_after_a_restart(own_floor):
+    floor, firm = own_floor, own_floor.firm()
+    with_away_markets(floor)
+    fix, canceller, drop = floor.session(firm), floor.session(firm, ".2"), floor.session(firm, target="DROP")
+    id = place(fix, "a", floor.a, price="2.10", more="528=A|18=g|20001=N")
+    fix.expect("150=D|58=routed")
+    fix.ask("F", "11=b|41=a|54=1", "150=6")
+    canceller.ask("F", "11=c|41=b|54=1", "150=6")
+    floor.server.stop()
+    floor.server.start()
+    for each in (fix, canceller, drop):
+        each.log_on()
+
+    floor.moc.post(f"/orders/{id}/route-reports", {"filled_quantity": 10, "price": "2.10"})
+    too_late = f"35=9|37={id}|39=2|434=1|102=0|58=order_not_open: *"
+    fix.expect_only("150=F|39=2|11=a|41=", f"{too_late}|11=b|41=a")
+    canceller.expect_only(f"{too_late}|11=c|41=b")
+    drop.expect_only("150=F|39=2|11=a")
+    assert firm.get(f"/orders/{id}")["cl_ord_id"] == "a"
+    fix.ask("H", "11=b|54=1", "150=I|39=2|11=a")
+
+
+def test_a_routed_http_order_has_only_so_many_pending_cancels_and_its_fill_has_none_of_their_names(floor, firm, fix):
+    with_away_markets(floor)
+    id = firm.order("buy", 10, "2.10", floor.a, route=True, expose=False, client_order_id="http")["id"]
+    drop, names = floor.session(firm, target="DROP"), ["NONE", *"abcdefghij"]
+    for previous, name in pairwise(names):
+        fix.ask("F", f"11={name}|41={previous}|37={id}|54=1", "150=6")
+    fix.ask("F", "11=k|41=j|54=1", "35=9|39=6|102=99")
+    floor.moc.post(f"/orders/{id}/route-reports", {"filled_quantity": 10, "price": "2.10"})
+    fix.expect_only(*(f"35=9|102=0|11={name}|41={previous}" for previous, name in pairwise(names)))
+    drop.drain()[-1].has("150=F|11=http")
 
 
 def test_a_cancel_that_fix_did_not_ask_for_has_no_41_though_an_amendment_routed_the_order(floor, firm, fix):
@@ -139,6 +175,10 @@ def test_a_package_with_the_leg_books_is_reported_whole_and_then_leg_by_leg(floo
         package.has({527: fill["package_id"], 58: fill["step"]})
 
 
+def voiding(fill):
+    return {150: "H", 19: fill[17]} | {tag: fill[tag] for tag in (442, 55, 54, 32, 31, 527, 14, 151) if tag in fill}
+
+
 def test_two_complex_orders_written_in_opposite_ways_each_see_their_own_net(floor, fix, other):
     with_away_markets(floor)
     fix.ask("AB", order("a", floor.root, 1, 5, "1.00", f"528=A|{legs((1, floor.a), (-1, floor.b))}"), "150=0")
@@ -149,9 +189,8 @@ def test_two_complex_orders_written_in_opposite_ways_each_see_their_own_net(floo
     assert not {each[17] for each in ours} & {each[17] for each in theirs}
 
     floor.moc.post(f"/trades/{ours[2][527]}/bust", {"reason": "error"})
-    fix.expect_only(
-        *({150: "H", 19: leg[17], 442: 2} | {tag: leg[tag] for tag in (55, 54, 32, 31)} for leg in ours[1:])
-    )
+    fix.expect_only(*map(voiding, ours))
+    other.expect_only(*map(voiding, [each for each in other.history if each.get(150) == "F"]))
 
 
 def test_a_legging_orders_fill_is_its_parents_package(floor, fix, other):
@@ -159,11 +198,13 @@ def test_a_legging_orders_fill_is_its_parents_package(floor, fix, other):
     place(other, "x", floor.b, 1, 10, "1.02")
     fix.ask("AB", order("a", floor.root, 2, 5, "-1.03", f"528=A|{legs((-1, floor.a), (1, floor.b))}"), "150=0")
     place(other, "y", floor.a, 2, 2, "2.05")
-    fix.expect_only(
+    fills = fix.expect_only(
         "442=3|54=2|32=2|31=-1.03|14=2|6=-1.03|58=legging",
         f"442=2|55={floor.a}|54=1|31=2.05|58=legging|851=1",
         f"442=2|55={floor.b}|54=2|31=1.02|58=legging|851=2",
     )
+    floor.moc.post(f"/trades/{fills[2][527]}/bust", {"reason": "error"})
+    fix.expect_only(*map(voiding, fills))
 
 
 def test_corrections_name_the_fill_and_move_only_the_average(floor, fix, other):
@@ -177,10 +218,25 @@ def test_corrections_name_the_fill_and_move_only_the_average(floor, fix, other):
     reports = fix.expect_only(
         f"150=G|11=a|19={one[17]}|32=1|31=1.90|39=2|14=2|151=0|6=2.00",
         f"150=H|11=a|19={two[17]}|32=1|31=2.10|39=2|14=2|151=0|6=1.90",
-        f"150=H|19={one[17]}|31=1.90|6=0",
+        "150=H|31=1.90|6=0",
     )
+    assert reports[2][19] == reports[0][17]
     reports += other.expect_only("150=F", "150=F", "150=G|11=x", "150=H|11=y", "150=H|11=x")
     assert len({each[17] for each in (one, two, *reports)}) == 10
+
+
+@pytest.mark.parametrize("side", [1, 2])
+def test_each_correction_names_the_last_whoever_else_is_told(floor, fix, side):
+    other = floor.firm("HTTP")
+    other.order("sell" if side == 1 else "buy", 1, "2.00", floor.a, account_type="broker_dealer")
+    place(fix, "a", floor.a, side, 1, "2.00", "528=P")
+    last = fill = fix.expect("150=F")
+    for price in ("1.90", "1.95", "2.05"):
+        floor.moc.post(f"/trades/{fill[527]}/adjust", {"price": price, "reason": "error"})
+        (last,) = fix.expect_only(f"150=G|19={last[17]}|31={price}|14=1")
+        floor.session(other, f".{price[2:]}", "DROP")
+    floor.moc.post(f"/trades/{fill[527]}/bust", {"reason": "error"})
+    fix.expect_only(f"150=H|19={last[17]}|31=2.05|14=1|151=0")
 
 
 def test_a_report_has_just_these_fields(floor, fix, other):

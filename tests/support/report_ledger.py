@@ -13,7 +13,7 @@ class Entry:
     last: dict
     filled: int = 0
     cancel_pending: bool = False
-    standing: dict = field(default_factory=dict)  # the quantity and price of each fill or package, by its tag 17
+    standing: dict = field(default_factory=dict)  # the quantity and price of each fill or package, by its latest tag 17
     legs_owe: Decimal | None = None  # what the legs of the latest package have yet to add up to
     package: str | None = None  # its tag 17
 
@@ -21,7 +21,7 @@ class Entry:
 class ReportLedger:
     def __init__(self):
         self.entries, self.seen = {}, Counter()
-        self._fills = {}  # for each tag 17 of a fill, that of what it is counted in: itself, or its package
+        self._packages = {}  # for each tag 17 of a leg's fill, that of its package
         self._ids = set()
 
     def add(self, report):
@@ -46,11 +46,12 @@ class ReportLedger:
         if kind == "F":
             self._fill(entry, report)
         elif kind == "G":
-            assert entry.standing[report[19]][0] == int(report[32])
-            entry.standing[report[19]] = int(report[32]), Decimal(report[31])
+            assert entry.standing.pop(report[19])[0] == int(report[32])
+            entry.standing[report[17]] = int(report[32]), Decimal(report[31])
+        elif kind == "H" and report.get(442) == "2":
+            assert self._packages.pop(report[19]) not in entry.standing, "its package still stands"
         elif kind == "H":
-            voided = entry.standing.pop(self._fills.pop(report[19]), None)
-            assert report.get(442) == "2" or voided == (int(report[32]), Decimal(report[31]))
+            assert entry.standing.pop(report[19]) == (int(report[32]), Decimal(report[31]))
         entry.cancel_pending |= kind == "6"
         self._check_totals(entry, report)
         entry.last = report
@@ -72,10 +73,10 @@ class ReportLedger:
         sign = 1 if report[54] == "1" else -1
         if report.get(442) == "2":
             entry.legs_owe -= sign * quantity * price
-            self._fills[report[17]] = entry.package
+            self._packages[report[17]] = entry.package
             return
         entry.filled += quantity
-        entry.standing[report[17]], self._fills[report[17]] = (quantity, price), report[17]
+        entry.standing[report[17]] = quantity, price
         if report.get(442) == "3":
             entry.legs_owe, entry.package = sign * quantity * price, report[17]
 

@@ -37,6 +37,8 @@ def trade_three_days(moc):
             moc.wait(1_000)
         quoter.quote(A, ("0.05", 1), ("9.00", 1))  # it stands overnight
         quoter.put("/quotes", {"quotes": [{"symbol": D}]})
+        quoter.refused("POST", "/orders", order_body("buy", 1, "1.00", A.replace("C0001", "C0009")))
+        quoter.refused("DELETE", f"/orders/{quoter.order('buy', 1, '0.01', C, time_in_force='ioc')['id']}")
         for account in (FORMULA, "'quoted"):
             quoter.order("buy", 1, "0.01", legs((1, A), (1, B)), account=account, time_in_force="ioc")
         busy = {"op": "new", **order_body("buy", 1, "0.01", account="BUSY", time_in_force="ioc")}
@@ -92,7 +94,7 @@ class Past:
         self.check_sound()
 
     def reports(self):
-        archived = ("orders", "audit_trail", "rejections")
+        archived = ("orders", "audit_trail")
         return {name: self.moc.all(f"/reports/{name}") for name in REPORTS if name not in archived}
 
 
@@ -106,7 +108,7 @@ def test_the_bulk_moves_to_files_by_day_and_no_report_or_explanation_changes(pas
         return [past.moc.get(f"/trades/{trade['id']}") for trade in past.moc.all("/trades")]
 
     before = past.reports(), explanations()
-    assert before[0]["professional_candidates"] and before[0]["preferred_quoting"]
+    assert before[0]["professional_candidates"] and before[0]["preferred_quoting"] and before[0]["rejections"]
     past.archive()
     assert (past.reports(), explanations()) == before
     past.check_each_row_is_in_one_place()

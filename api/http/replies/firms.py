@@ -77,6 +77,7 @@ define(
         logged_on_at=(TIME, "When it last logged on."),
         next_in=(INT, "The sequence number that the exchange expects next from the client."),
         next_out=(INT, "The sequence number of the exchange's next message."),
+        unsent_reports=(INT, "How many reports wait for the client to come back. It is 0 while it is connected."),
     ),
     paged=True,
 )

@@ -1,7 +1,7 @@
 """What is archived, and what stays. Each kind has a query for a day's rows, and deletes rows as a file gives them."""
 
 from collections.abc import Callable
-from datetime import date
+from datetime import date, timedelta
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -113,14 +113,28 @@ def _orders(connection: Connection, start: int, end: int) -> Composable:
     )
 
 
-# FIX messages: all that we sent, each from tag 35 on.
+# FIX messages: all that we sent, each from tag 35 on. A session's messages stay from its first unsent report on.
+
+UNSENT_KEPT_DAYS = 30
 
 _FIX_MESSAGES = SQL("""
+    WITH waiting AS MATERIALIZED (
+        SELECT s.id, unsent.resets, min(page.first_number) AS first_number
+        FROM fix_sessions s, jsonb_to_recordset(s.unsent) unsent (resets bigint, first bigint, last bigint), LATERAL (
+            SELECT first_number FROM fix_messages
+            WHERE fix_session = s.id AND resets = unsent.resets AND last_number >= unsent.first AND time > {kept_since}
+            ORDER BY last_number LIMIT 1
+        ) page
+        WHERE page.first_number <= unsent.last GROUP BY 1, 2
+    )
     SELECT m.fix_session, m.resets, m.first_number + line.place - 1 AS number, s.participant_id AS participant,
         s.sender AS sender_comp_id, s.kind, {time} AS time, m.sent_at AS sending_time, line.text AS message
     FROM fix_messages m JOIN fix_sessions s ON s.id = m.fix_session,
         string_to_table(m.texts, E'\\n') WITH ORDINALITY line (text, place)
-    WHERE m.time < {end} ORDER BY 1, 2, 3
+    WHERE m.time < {end} AND NOT EXISTS (
+        SELECT FROM waiting w WHERE (w.id, w.resets) = (m.fix_session, m.resets) AND w.first_number <= m.first_number
+    )
+    ORDER BY 1, 2, 3
 """)
 _DELETE_FIX_MESSAGES = text("""
     DELETE FROM fix_messages WHERE fix_session = :session AND resets = :resets AND last_number BETWEEN :first AND :last
@@ -132,15 +146,18 @@ _FREE_FIX_NAMES = text("""
     ), freed AS (
         DELETE FROM fix_names n USING looked_at l
         WHERE (n.participant_id, n.name, n.day) = (l.participant_id, l.name, l.day) AND l.day < :before
-            AND NOT EXISTS (SELECT FROM orders WHERE id = l.order_id AND status NOT IN ('filled', 'cancelled'))
+            AND NOT EXISTS (SELECT FROM orders WHERE id = l.order_id)
     )
     SELECT participant_id AS firm, name, day FROM looked_at ORDER BY participant_id DESC, name DESC, day DESC LIMIT 1
 """)
 
 
 def _fix_messages(connection: Connection, start: int, end: int) -> Composable:
-    """All before the day's end, which takes in earlier days that had heartbeats but no command."""
-    return _FIX_MESSAGES.format(time=csv_text.time_text(Identifier("m", "time")), end=to_datetime(end))
+    """All before the day's end, which takes in earlier days that had heartbeats but no command, or unsent reports."""
+    command = tables.commands.c
+    now = connection.execute(select(command.time).order_by(command.sequence.desc()).limit(1)).scalar_one()
+    time, kept_since = csv_text.time_text(Identifier("m", "time")), now - timedelta(UNSENT_KEPT_DAYS)
+    return _FIX_MESSAGES.format(time=time, end=to_datetime(end), kept_since=kept_since)
 
 
 def _delete_fix_messages(connection: Connection, rows: Rows) -> tuple[int, int]:
@@ -152,13 +169,13 @@ def _delete_fix_messages(connection: Connection, rows: Rows) -> tuple[int, int]:
 
 
 def free_fix_names(connection: Connection, before: date, most: int) -> None:
-    """Delete earlier days' ClOrdIDs whose orders have finished. The archived messages still say whose they were."""
+    """Delete earlier days' ClOrdIDs whose orders are archived. The archived messages still say whose they were."""
     reached: Any = {"firm": "", "name": "", "day": date.min}
     while reached:
         reached = connection.execute(_FREE_FIX_NAMES, {**reached, "before": before, "most": most}).mappings().first()
 
 
-# Commands: all but those that a row which stays was caused by.
+# Commands: all but the rejected ones, which are the view `rejections`, and those that caused a row which stays.
 
 _NAMING_COMMANDS = {
     table.name: names
@@ -168,7 +185,9 @@ _NAMING_COMMANDS = {
 }
 _COMMANDS = SQL("""
     SELECT sequence, {time} AS time, kind, key_id, participant_id AS participant, outcome, order_id, request
-    FROM commands c WHERE sequence >= {first} AND sequence < {beyond} AND {unnamed} ORDER BY sequence
+    FROM commands c
+    WHERE sequence >= {first} AND sequence < {beyond} AND outcome IN ('accepted', 'repeated') AND {unnamed}
+    ORDER BY sequence
 """)
 _DELETE_COMMANDS = text("DELETE FROM commands WHERE sequence = ANY (CAST(:ids AS bigint[]))")
 

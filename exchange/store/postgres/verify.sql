@@ -220,7 +220,11 @@ WHERE (kept.open, kept.high, kept.low, kept.close, kept.volume)
 SELECT format('The messages of FIX session %s do not go on from %s.', fix_session, last_number)
 FROM (
     SELECT m.*, lead(first_number, 1, CASE WHEN m.resets = s.resets THEN s.next_out ELSE last_number + 1 END)
-        OVER (PARTITION BY fix_session, m.resets ORDER BY last_number) AS next
+        OVER (PARTITION BY fix_session, m.resets ORDER BY last_number) AS next,
+        m.resets < s.resets AS is_earlier,
+        (SELECT coalesce(sum(last - first + 1), 0) FROM jsonb_to_recordset(s.carried) r (first bigint, last bigint)) AS carried
     FROM fix_messages m JOIN fix_sessions s ON s.id = m.fix_session
 ) pages
-WHERE next <> last_number + 1 OR cardinality(string_to_array(texts, E'\n')) <> last_number - first_number + 1;
+-- After the Logon that answers a reset come the numbers of reports that are stored under their earlier ones.
+WHERE (next <> last_number + 1 AND NOT (last_number = 1 AND resets > 0 AND (is_earlier OR next = 2 + carried)))
+    OR cardinality(string_to_array(texts, E'\n')) <> last_number - first_number + 1;

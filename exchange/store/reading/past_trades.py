@@ -22,6 +22,7 @@ class Found(NamedTuple):
     trades: Sequence[AnyRow]
     fills: Sequence[AnyRow]
     previous: dict[int, Sale | None]  # by trade
+    corrected_by: int | None = None  # as in PastTrade. A package is never adjusted.
 
     @property
     def order_ids(self) -> list[int]:
@@ -46,7 +47,9 @@ class Found(NamedTuple):
                 for each in sides
             )  # fmt: skip
             limits = tuple(each.limit for each in sides)
-            found[row.id] = PastTrade(trade, row.price, fills, limits, package, self.previous[row.id])
+            found[row.id] = PastTrade(
+                trade, row.price, fills, limits, package, self.previous[row.id], self.corrected_by
+            )
         if self.trades and self.trades[0].package_id:
             package += found.values()
         return found
@@ -58,7 +61,9 @@ def fetch(connection: Connection, trade_id: int) -> Found:
         return Found([], [], {})
     trades = _package_of(connection, named) if named.package_id else [named]
     previous = {trade.id: sales.before(connection, trade.symbol, trade.id) for trade in trades}
-    return Found(trades, _fills_of(connection, list(previous)), previous)
+    correction = tables.trade_corrections.c
+    corrected_by = connection.scalar(select(func.max(correction.sequence)).where(correction.trade_id == trade_id))
+    return Found(trades, _fills_of(connection, list(previous)), previous, corrected_by)
 
 
 def _package_of(connection: Connection, leg: AnyRow) -> Sequence[AnyRow]:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
+import msgspec
 from sqlalchemy import (
     BigInteger,
     ColumnElement,
@@ -27,7 +28,7 @@ from sqlalchemy.dialects.postgresql import ARRAY
 from exchange.model.auctions import Auction
 from exchange.model.circulars import Circular, Outage
 from exchange.model.instruments import ExtendedCnbboLimit, Leg
-from exchange.model.orders import FINISHED, FixTie, Order, OrderTerms
+from exchange.model.orders import FINISHED, FixTie, Order, OrderTerms, PendingCancel
 from exchange.model.participants import Key, Session
 from exchange.model.prices import BidAsk, PriceRange
 from exchange.model.sides import oriented
@@ -86,7 +87,8 @@ def _order(row: AnyRow, legs: tuple[Leg, ...] | None) -> Order:
     order.cancel_reason = row.cancel_reason
     order.band_end, order.filled_cents, order.busted = row.band_end, row.filled_cents or 0, row.busted_quantity or 0
     if row.fix_session or row.cl_ord_id:
-        order.fix = FixTie(row.fix_session, row.cl_ord_id, row.cancelled_as)
+        cancels = msgspec.json.decode(row.pending_cancels or "[]", type=tuple[PendingCancel, ...])
+        order.fix = FixTie(row.fix_session, row.cl_ord_id, cancels)
     order.timer = timer(row, "end_exposure" if status == "exposed" else "release_directed")
     return order
 

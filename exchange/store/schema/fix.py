@@ -1,9 +1,10 @@
 """FIX's tables: sessions with their numbers, the messages sent to them, and the ClOrdIDs used."""
 
 from sqlalchemy import BigInteger, Column, Date, ForeignKey, Integer, Table, Text, UniqueConstraint
+from sqlalchemy.dialects.postgresql import JSONB
 
 from exchange.model.fix import FixKind
-from exchange.store.schema.columns import NAME, TIME, enum, id_column, metadata, required
+from exchange.store.schema.columns import NAME, TIME, enum, flag, id_column, metadata, required
 
 sessions = Table(
     "fix_sessions",
@@ -21,6 +22,9 @@ sessions = Table(
     Column("address", Text),
     Column("heartbeat_s", Integer),
     Column("order_session_id", BigInteger),
+    required("unsent", JSONB),  # ranges of fix_messages, each as {"resets", "first", "last"}
+    required("carried", JSONB),  # the same
+    flag("freed", False),
     UniqueConstraint("sender", "kind"),
 )
 

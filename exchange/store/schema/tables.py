@@ -274,7 +274,7 @@ orders = Table(
     Column("busted_quantity", Integer),
     Column("fix_session", BigInteger),  # that entered it
     Column("cl_ord_id", NAME),
-    Column("cancelled_as", NAME),
+    Column("pending_cancels", NAME),  # by FIX, as JSON
     CheckConstraint(
         "filled_quantity BETWEEN 0 AND quantity AND (status = 'filled') = (filled_quantity = quantity)", "fills"
     ),

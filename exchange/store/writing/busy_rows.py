@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+import msgspec
+
 from exchange.feeds.publisher import PAGE_EVENTS
 from exchange.model.commands import PutQuote
 from exchange.model.fix import Batch
@@ -18,7 +20,7 @@ _NO_TIE = FixTie(None)
 COMMAND = "sequence time kind outcome key_id participant_id order_id request"
 COMMANDS = insert_values(tables.commands, COMMAND)
 FIX_NAMES = insert_values(fix.names, "participant_id name order_id fingerprint day")
-FIX_NUMBERS = update_values(fix.sessions, "id next_in next_out")
+FIX_NUMBERS = update_values(fix.sessions, "id next_in next_out unsent")
 
 
 def quote_in_brief(quote: PutQuote) -> Values:
@@ -33,7 +35,7 @@ STATE = """
     id kind time_in_force session_id status priority updated_at
     price quantity filled_quantity filled_cents busted_quantity
     exposed_price routed_price cancel_reason auction_id paired_order_id
-    timer_due_at timer_rank fix_session cl_ord_id cancelled_as
+    timer_due_at timer_rank fix_session cl_ord_id pending_cancels
 """
 ORDER_STATES = update_values(tables.orders, STATE)
 
@@ -47,7 +49,8 @@ def order_state(order: Order, time: int) -> Values:
         order.filled_cents if order.filled else None, order.busted or None,
         order.as_written(order.exposed_price), order.routed_price, order.cancel_reason,
         order.auction_id, order.paired_order_id,
-        timer and timer.due_at, timer and timer.rank, tie.session, tie.name, tie.cancelled_as,
+        timer and timer.due_at, timer and timer.rank, tie.session, tie.name,
+        msgspec.json.encode(tie.pending_cancels).decode() if tie.pending_cancels else None,
     )  # fmt: skip
 
 

@@ -103,7 +103,9 @@ class Journal:
         if sealed.changed:
             writes[_UPSERT[fix.sessions]] = [rows.fix_session(session) for session in sealed.changed]
         if sealed.moved:
-            writes[busy_rows.FIX_NUMBERS] = [(each.id, each.next_in, each.next_out) for each in sealed.moved]
+            writes[busy_rows.FIX_NUMBERS] = [
+                (each.id, each.next_in, each.next_out, tuple(each.unsent)) for each in sealed.moved
+            ]
         if names:
             writes[busy_rows.FIX_NAMES] = [(*key, name.order_id, name.fingerprint, name.day) for key, name in names]
         for each in sealed.outgoing:

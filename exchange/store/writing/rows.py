@@ -143,6 +143,7 @@ def fix_session(session: FixSession) -> Row:
     return {
         **_attributes(session, "id", "next_in", "next_out"),
         **_attributes(session, "sender", "kind", "resets", "logged_on_day", "connection", "address", "heartbeat_s"),
+        **_attributes(session, "unsent", "carried", "freed"),
         **_times(session, "logged_on_at"),
         "participant_id": session.participant,
         "order_session_id": session.order_session,
