@@ -79,6 +79,7 @@ def test_the_selects_name_what_is_looked_up_as_the_console_prints_it_and_a_reloa
         look_up(page, "widg")
         expect(chosen(page, "Expiry")).to_have_value("2027-01-15")
         look_up(page, "ACME 18Jun27 6 C")
+        expect(chosen(page, "Expiry")).to_have_value("2027-06-18")  # a choice made sooner would end the search
         chosen(page, "Interval").select_option("1h")
         chosen(page, "Trades of").select_option("series")
         for _ in range(2):
