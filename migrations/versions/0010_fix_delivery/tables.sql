@@ -3,21 +3,24 @@ ALTER TABLE fix_sessions
 ALTER TABLE fix_sessions ALTER unsent DROP DEFAULT, ALTER carried DROP DEFAULT;
 
 -- Nothing recorded what was sent. A session message needs a connection, so all after the last may have been made while
--- the client was away.
+-- the client was away. The Logout that refuses a Logon does not count, since nothing is sent with it.
+WITH pages AS NOT MATERIALIZED (
+    SELECT * FROM fix_messages WHERE texts !~ '^35=5\u000158=MsgSeqNum too low'
+), last_connected AS MATERIALIZED (
+    SELECT id, resets, coalesce((
+        SELECT last_number FROM pages p
+        WHERE (p.fix_session, p.resets) = (s.id, s.resets) AND p.texts ~ '(^|\n)35=[0-5A]\u0001'
+        ORDER BY last_number DESC LIMIT 1
+    ), 0) AS number
+    FROM fix_sessions s
+), away AS (
+    SELECT id, min(first_number) AS first, max(last_number) AS last
+    FROM last_connected c JOIN pages p ON (p.fix_session, p.resets) = (c.id, c.resets) AND p.last_number > c.number
+    GROUP BY id
+)
 UPDATE fix_sessions s
-SET unsent = jsonb_build_array(jsonb_build_object('resets', s.resets, 'first', away.first, 'last', s.next_out - 1))
-FROM (
-    SELECT id, coalesce(
-        (
-            SELECT last_number + 1 FROM fix_messages m
-            WHERE (m.fix_session, m.resets) = (id, fix_sessions.resets) AND m.texts ~ '(^|\n)35=[0-5A]\u0001'
-            ORDER BY last_number DESC LIMIT 1
-        ),
-        (SELECT min(first_number) FROM fix_messages m WHERE (m.fix_session, m.resets) = (id, fix_sessions.resets))
-    ) AS first
-    FROM fix_sessions
-) away
-WHERE away.id = s.id AND away.first < s.next_out;
+SET unsent = jsonb_build_array(jsonb_build_object('resets', s.resets, 'first', away.first, 'last', away.last))
+FROM away WHERE away.id = s.id;
 
 -- Which session asked was not kept, so the one that entered the order is answered.
 ALTER TABLE orders RENAME cancelled_as TO pending_cancels;
