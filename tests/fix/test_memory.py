@@ -103,6 +103,17 @@ def test_the_archive_leaves_an_unsent_report_and_a_filled_orders_name(venue, moc
     assert sql(venue.conninfo, "SELECT FROM fix_messages WHERE texts LIKE '%%150=F%%'") == []
 
 
+def test_the_archive_leaves_an_old_report_that_followed_todays_reset(venue, moc, tmp_path):
+    firm, _ = away_during_a_fill(venue, moc)
+    moc.wait(2 * DAY_MS)
+    with fix_door(venue) as log_on:
+        client = log_on(firm)
+        client.expect_only("34=2|97=Y|150=F")
+        await_delivery(venue)
+        archive(venue, tmp_path, 4)
+        client.ask("2", "7=2|16=2", "34=2|43=Y|97=Y|150=F")
+
+
 def test_the_archive_takes_an_unsent_report_after_30_days(venue, moc, tmp_path):
     firm, _ = away_during_a_fill(venue, moc)
     moc.wait(31 * DAY_MS)

@@ -114,13 +114,16 @@ def _orders(connection: Connection, start: int, end: int) -> Composable:
 
 
 # FIX messages: all that we sent, each from tag 35 on. A session's messages stay from its first unsent report on.
+# So do those that followed its last reset, which have today's numbers but are stored with the day that made them.
 
 UNSENT_KEPT_DAYS = 30
 
 _FIX_MESSAGES = SQL("""
     WITH waiting AS MATERIALIZED (
         SELECT s.id, unsent.resets, min(page.first_number) AS first_number
-        FROM fix_sessions s, jsonb_to_recordset(s.unsent) unsent (resets bigint, first bigint, last bigint), LATERAL (
+        FROM fix_sessions s,
+            jsonb_to_recordset(s.unsent || s.carried) unsent (resets bigint, first bigint, last bigint),
+        LATERAL (
             SELECT first_number FROM fix_messages
             WHERE fix_session = s.id AND resets = unsent.resets AND last_number >= unsent.first AND time > {kept_since}
             ORDER BY last_number LIMIT 1
