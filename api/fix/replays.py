@@ -45,6 +45,11 @@ def replayed(replay: Replay, names: str, database: Callable[[], AbstractContextM
             first = last + 1
 
 
+def recent(sent_at: str) -> str:
+    """Tag 52 for a message that may have waited long behind others."""
+    return max(timestamp(time_ns() // 1_000 - OLDEST_SENDING_TIME), sent_at)
+
+
 def _gap_fill(names: str, first: int, beyond: int) -> bytes:
     if first >= beyond:
         return b""
@@ -52,8 +57,7 @@ def _gap_fill(names: str, first: int, beyond: int) -> bytes:
 
 
 def _header(names: str, number: int, sent_at: str | None, is_resend: bool, is_carried: bool) -> str:
-    now = time_ns() // 1_000
     # A client logs out if 122 is after 52.
-    sending_time = max(timestamp(now if is_resend else now - OLDEST_SENDING_TIME), sent_at or "")
+    sending_time = max(timestamp(time_ns() // 1_000), sent_at or "") if is_resend else recent(sent_at or "")
     again = f"43=Y{SOH}122={sent_at or sending_time}{SOH}" if is_resend else ""
     return f"{names}52={sending_time}{SOH}34={number}{SOH}{again}{written((97, 'Y')) if is_carried else ''}"

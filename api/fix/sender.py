@@ -14,7 +14,7 @@ from sqlalchemy import Connection
 
 from api.fix.codec import encode
 from api.fix.deliveries import Deliveries
-from api.fix.replays import Chunk, replayed
+from api.fix.replays import Chunk, recent, replayed
 from api.http.live import PATIENCE_S
 from exchange.model.fix import SOH, Batch, HangUp, Outgoing, Replay
 from exchange.model.fix_ranges import MessageRange
@@ -52,7 +52,7 @@ class Sender:
             return
         waiting: Outgoing | Chunk = outgoing
         if type(outgoing) is Batch and not self._waiting and len(outgoing.texts) <= MESSAGES_AT_ONCE:
-            data, messages = self._encoded(outgoing, 0)
+            data, messages = self._encoded(outgoing, 0, outgoing.sent_at)
             with suppress(OSError):  # it is full or broken, which the greenlet will deal with
                 data = data[self.deliveries.count(write(self._socket.fileno(), data)) :]
             if not data:
@@ -122,7 +122,8 @@ class Sender:
     def _chunks_of(self, outgoing: Outgoing | Chunk) -> Iterator[Chunk]:
         match outgoing:
             case Batch():
-                yield from (self._encoded(outgoing, at) for at in range(0, len(outgoing.texts), MESSAGES_AT_ONCE))
+                for at in range(0, len(outgoing.texts), MESSAGES_AT_ONCE):
+                    yield self._encoded(outgoing, at, recent(outgoing.sent_at))
             case Replay():
                 yield from replayed(outgoing, self._names, self._database)
             case HangUp():
@@ -130,8 +131,8 @@ class Sender:
             case _:
                 yield outgoing
 
-    def _encoded(self, batch: Batch, at: int) -> Chunk:
-        header, first = f"{self._names}52={batch.sent_at}{SOH}34=", batch.first_number + at
+    def _encoded(self, batch: Batch, at: int, sent_at: str) -> Chunk:
+        header, first = f"{self._names}52={sent_at}{SOH}34=", batch.first_number + at
         texts = batch.texts[at : at + MESSAGES_AT_ONCE]
         data = b"".join([encode(text, f"{header}{number}{SOH}") for number, text in enumerate(texts, first)])
         return data, MessageRange(batch.resets, first, first + len(texts) - 1)

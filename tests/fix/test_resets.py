@@ -1,18 +1,23 @@
 """Starting the numbers again: when it happens, and that reports which were never sent follow it."""
 
 import random
+import re
 import socket
 from contextlib import ExitStack
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from api.fix.sender import MESSAGES_AT_ONCE, Sender
 from exchange.model import fix_ranges
+from exchange.model.fix import Batch, text_of
 from exchange.model.fix_ranges import MessageRange
 from exchange.model.limits import MAX_DROP_COPY_SESSIONS, MAX_FIX_UNSENT_RANGES
 from tests.fix.conftest import Floor, manual_server
 from tests.fix.test_connections import again, await_disconnection, is_refused, listed, without_times
 from tests.fix.trading import order, place
 from tests.support.client import order_body
+from tests.support.fix import timestamp
 from tests.support.postgres import findings, sql
 from tests.support.venues import eventually
 
@@ -197,6 +202,17 @@ def test_what_was_written_to_a_client_that_stopped_reading_is_not_taken_for_sent
     await_disconnection(floor, firm)
     reset(client)
     assert [each[11] for each in client.drain()][-60:] == [name for name in names[30:] for _ in range(2)]
+
+
+def test_a_report_that_has_waited_behind_a_backlog_goes_out_with_a_time_that_a_client_accepts():
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        sender, now = Sender(ours, "", None, lambda: None), datetime.now(UTC)
+        for made_at in (now - timedelta(minutes=5), now):
+            sender.add(Batch(1, 1, 0, 1, [text_of("0")] * (MESSAGES_AT_ONCE + 1), timestamp(made_at)))
+        list(sender.send_what_waits())
+        times = re.findall("\x0152=(.*?)\x01", theirs.recv(2**20).decode())
+    assert min(times) > timestamp(now - timedelta(seconds=90)) and times[-1] == timestamp(now)
 
 
 def test_what_was_delivered_a_moment_before_a_crash_does_not_follow_a_reset(floor, firm):
