@@ -14,6 +14,7 @@ from exchange.store.database import connect, connected, waiting
 from exchange.store.postgres.embedded import EmbeddedPostgres
 from exchange.store.schema import migrating
 from tests.resilience.proxy import Proxy
+from tests.resilience.test_surroundings import PGBOUNCER, pgbouncer
 from tests.support.postgres import sql
 from tests.support.replicas import replicated
 from tests.support.venues import Served, eventually, free_port, is_standby
@@ -84,6 +85,21 @@ def test_a_long_statement_is_awaited_and_one_that_the_server_never_got_is_not(fo
         with frozen(connection.backend), pytest.raises(psycopg.OperationalError, match="stopped answering"):
             connection.execute("SELECT 1")
         assert connection.closed
+
+
+def test_a_user_who_may_not_read_pg_stat_activity_can_run_a_long_statement(database, impatient):
+    sql(database, "REVOKE SELECT ON pg_stat_activity FROM PUBLIC")
+    with connect(make_conninfo(database, options="-c role=exchange_reporter")) as connection:
+        assert connection.execute("SELECT 1 FROM pg_sleep(1.5)").fetchall() == [(1,)]
+
+
+@pytest.mark.skipif(not PGBOUNCER, reason="needs PgBouncer")
+def test_a_full_pool_is_not_soon_taken_for_a_frozen_server(database, folder, impatient, monkeypatch):
+    with pgbouncer(database, folder, "default_pool_size = 1") as pooled, connect(pooled) as connection:
+        monkeypatch.setattr(waiting.WatchedConnection, "longest_wait_s", 0.1)  # for the questions, which are queued
+        assert connection.execute("SELECT 1 FROM pg_sleep(1.5)").fetchall() == [(1,)]
+        with pytest.raises(psycopg.OperationalError, match="or its pooler has no connection to spare"):
+            connection.execute("SELECT pg_sleep(30)")
 
 
 def test_the_last_good_host_is_tried_first(database):

@@ -16,6 +16,7 @@ TICK_S = 0.1  # psycopg's own
 QUICK_S = 5.0  # for a statement that has no reason to take long
 ASK_EVERY_S = 2.0
 DOUBTS = 2  # answers in a row, short of "it is working", after which the wait is given up
+POOLED_DOUBTS = 12  # a pooler with no connection to spare leaves the question unanswered too
 
 # While it waits for its client, a backend has either not had our statement, or cannot get its answer to us.
 _IS_WORKING = """
@@ -26,8 +27,9 @@ _SAID_BY_A_SERVER = re.compile(r"\w:  ")  # as in "FATAL:  too many connections"
 
 
 class Frozen(psycopg.OperationalError):
-    def __init__(self, route: Route) -> None:
-        super().__init__(f"{place_of(route)}: PostgreSQL has stopped answering")
+    def __init__(self, route: Route, pooled: bool = False) -> None:
+        or_else = ", or its pooler has no connection to spare" if pooled else ""
+        super().__init__(f"{place_of(route)}: PostgreSQL has stopped answering{or_else}")
 
 
 class WatchedConnection(psycopg.Connection[Any]):
@@ -49,13 +51,14 @@ class WatchedConnection(psycopg.Connection[Any]):
     def _watching(self, gen: PQGen[Any], wanted: Any) -> PQGen[Any]:
         """Silence is counted in psycopg's ticks, so that a pause of our own is not held against the server."""
         ticks = doubts = 0
+        pooled = self.backend is None
         while True:
             if ready := (yield wanted):
                 ticks = doubts = 0
             else:
                 ticks += 1
-                if doubts >= DOUBTS or ticks * TICK_S >= self.longest_wait_s:
-                    raise Frozen(self.route)
+                if doubts >= (POOLED_DOUBTS if pooled else DOUBTS) or ticks * TICK_S >= self.longest_wait_s:
+                    raise Frozen(self.route, pooled)
                 if self.longest_wait_s > QUICK_S and ticks % round(ASK_EVERY_S / TICK_S) == 0:
                     doubts = 0 if is_working(self.route, self.backend) else doubts + 1
             try:
@@ -72,8 +75,8 @@ def is_working(route: Route, pid: int | None = None, application_name: str | Non
             asking.route = route
             found = asking.execute(_IS_WORKING, {"pid": pid, "name": application_name}).rowcount
         return found > 0 or not (pid or application_name)
-    except psycopg.Error as error:
-        return bool(_SAID_BY_A_SERVER.search(str(error)))  # one that turns us away is at least alive
+    except psycopg.Error as error:  # one that refuses the connection or the question is at least alive
+        return bool(error.sqlstate or _SAID_BY_A_SERVER.search(str(error)))
 
 
 def place_of(route: Route) -> str:
