@@ -90,6 +90,18 @@ def test_a_backup_and_a_restore_work_over_tls(with_tls, asked_by, folder, exchan
     assert contents(first) == contents(second) == contents(with_tls)
 
 
+def test_a_keys_password_reaches_pg_dump_but_not_its_command_line(with_tls, folder, monkeypatch):
+    password, key, certificate = "open #=' sesame", folder / "key", folder / "certificate"
+    request = "openssl", "req", "-x509", "-newkey", "rsa:2048", "-subj", "/CN=postgres", "-passout", f"pass:{password}"
+    subprocess.run([*request, "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    commands, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda words, **more: commands.append(words) or start(words, **more))
+
+    url = make_conninfo(with_tls, sslmode="require", sslcert=str(certificate), sslkey=str(key), sslpassword=password)
+    backup.back_up(url, folder / "one")
+    assert "sslkey" in str(commands) and "sesame" not in str(commands)
+
+
 def test_without_a_pg_dump_that_has_tls_the_backup_says_what_to_install(with_tls, only_bundled, folder, exchange):
     result = exchange("backup", folder / "one", "--database-url", make_conninfo(with_tls, sslmode="require"))
     assert result.exit_code == 1 and list(folder.iterdir()) == []

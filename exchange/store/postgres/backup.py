@@ -4,7 +4,8 @@ import os
 import secrets
 import subprocess
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -76,18 +77,31 @@ def _dump(program: Program, route: Route, *options: str) -> str | None:
     name = f"exchange backup {secrets.token_hex(4)}"
     target = {key: value for key, value in route.items() if key not in _CHOOSING_A_HOST} | {"application_name": name}
     environment = {key: value for key, value in os.environ.items() if key != "PGTARGETSESSIONATTRS"}
-    if password := target.pop("password", None):  # other users can see a command line
-        environment["PGPASSWORD"] = password
     if target["host"].startswith(("/", "@")):  # there is no TLS on a Unix socket, whatever is asked for
         target["sslmode"] = "disable"
-    command = [str(program.path), "--no-password", f"--dbname={make_conninfo('', **target)}", *options]
-    command.append(f"--lock-wait-timeout={migrating.LOCK_WAIT_S}s")
-    with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
-        try:
-            stderr = _await(process, route, name)
-        finally:
-            process.kill()
+    with _passwords_moved(target, environment):
+        command = [str(program.path), "--no-password", f"--dbname={make_conninfo('', **target)}", *options]
+        command.append(f"--lock-wait-timeout={migrating.LOCK_WAIT_S}s")
+        with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+            try:
+                stderr = _await(process, route, name)
+            finally:
+                process.kill()
     return programs.last_words(program.path.name, stderr) if process.returncode else None
+
+
+@contextmanager
+def _passwords_moved(target: Route, environment: dict[str, str]) -> Iterator[None]:
+    """Other users can see a command line. No variable holds `sslpassword`, but a service file can."""
+    if password := target.pop("password", None):
+        environment["PGPASSWORD"] = password
+    if "sslpassword" not in target or "service" in target or "PGSERVICE" in environment:  # libpq reads only one service
+        yield
+        return
+    with tempfile.NamedTemporaryFile("w", encoding="utf-8") as services:
+        print(f"[backup]\nsslpassword={target.pop('sslpassword')}", file=services, flush=True)
+        environment.update(PGSERVICEFILE=services.name, PGSERVICE="backup")
+        yield
 
 
 def _await(process: "subprocess.Popen[bytes]", route: Route, name: str) -> bytes:
