@@ -22,7 +22,8 @@ _TICKER_IN_A_TITLE = [
     re.compile(rf"^{_TICKER} \(.+\) [0-9][0-9.]* [+-]?[0-9]", re.IGNORECASE),  # with the stock's price and change
     re.compile(rf"^(?i:symbol|ticker|underlying|underlying symbol) ?:? {_TICKER}$"),
 ]
-_SUBJECT_OF_A_TITLE = [re.compile(rf"(?i:options|chain|calls|puts) (?:for|on) {_TICKER}(?:$| \(| on | as of | exp)")]
+_AFTER_A_SUBJECT = rf"(?i:$| [^a-z]| (?:on|at|as of) | exp| {MONTH}\b)"  # not a noun, as in "Options for US stocks"
+_SUBJECT_OF_A_TITLE = [re.compile(rf"(?i:options|chain|calls|puts) (?:[Ff]or|[Oo]n) {_TICKER}{_AFTER_A_SUBJECT}")]
 _LIKE_A_TICKER = [  # as AAPL is in "AAPL Options", and as NSE is in "NSE Options"
     re.compile(rf"(?i:options|chain|calls|puts) (?i:for|on) {_TICKER}(?: |$)"),
     re.compile(rf"^{_TICKER}(?:$|\.[a-z]+$|[ _-](?i:options?|calls?|puts?|chain|[cp]e\b))"),
@@ -31,10 +32,11 @@ _HEADING = re.compile(
     r"calls|puts|option|chain|expiry|strike|date|name|price|value|last|index|stock|equity", re.IGNORECASE
 )
 _PLAIN_WORD = re.compile(  # some are tickers too, as MAR, ALL and CE are, which a label can show
-    rf"{_HEADING.pattern}|{MONTH}|call|put|ce|pe|[aio]tm|weekly|leaps|all|today|sheet[0-9]"
-    r"|cboe|nse|bse|nyse|nasdaq|opra",
+    rf"{_HEADING.pattern}|{MONTH}|call|put|ce|pe|[aio]tm|weekly|leaps|all|today|total"
+    r"|(?:sheet|table|part|page|week|exp|fy|q)[0-9]+|cboe|nse|bse|nyse|nasdaq|opra|nymex|comex|cbot|eurex",
     re.IGNORECASE,
 )
+_OWN_NAME = re.compile(rf"{_HEADING.pattern}|call|put|my|data|test", re.IGNORECASE)  # as in "calls_eod_202701.csv"
 # CE and PE are India's words, and also a ticker and a ratio, so they count only at the end.
 _TYPE = re.compile(r"(?<![a-z])(call|put)s?(?![a-z])|(?<![a-z/])(ce|pe)(?=$|\.[a-z]+$| pe$| ce$)")
 _LIKE_A_DATE = re.compile(rf"(?:[0-9]{{1,2}}[ -]?)?{MONTH}(?:$|[ '.-]*[0-9])")
@@ -48,7 +50,7 @@ _VENDORS_NAMES = [
     re.compile(form, re.IGNORECASE)
     for form in (
         r"([$^]?[a-z]{1,6}(?:\.[a-z])?)-(?:options|volatility-greeks)-exp-",  # Barchart
-        r"([a-z]{1,6})_(?:eod_[0-9]{6}|quotedata)(?![0-9a-z])",  # optionsDX and Cboe
+        r"([a-z]{1,6})_(?:eod_[0-9]{4}(?:[0-9]{2}|q[1-4])|quotedata)(?![0-9a-z])",  # optionsDX and Cboe
         _NSE_NAME,
     )
 ]
@@ -95,7 +97,8 @@ def from_name(name: str) -> Context:
     """Only a date that is marked as an expiry counts, since most dates in names are the day of the download."""
     name = re.split(r"[/\\]", name)[-1][:_LONGEST_TITLE]
     text = name.lower()
-    vendors = next((found[1].upper() for form in _VENDORS_NAMES if (found := form.match(name))), None)
+    words = (found[1].upper() for form in _VENDORS_NAMES if (found := form.match(name)))
+    vendors = next((word for word in words if not _OWN_NAME.fullmatch(word)), None)
     found = re.match(_NSE_NAME, text) or _BEFORE_EXPIRY.search(text)
     split = split_date(text[found.end() :], None) if found else None
     ticker = read_ticker(vendors) if vendors and "-" not in vendors else None

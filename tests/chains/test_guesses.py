@@ -17,10 +17,12 @@ NSE = SAMPLES / "option-chain-ED-ZQN-31-Jan-2030.csv"
 TITLES = [
     *("CALLS,,PUTS", "NSE Option Chain", "LIVE OPTIONS", "US Options", "OPTION CHAIN FOR EXPIRY", "Options on NSE"),
     *("Options for ALL expiries", "UNDERLYING PRICE", "CALLS (near) 51.2 +0.3", "ITM Calls and Puts"),
+    *("Options for US stocks", "Options for US Market", "Options for Q1 2027", "Options for FY27", "Options on NYMEX"),
 ]
 STRAY_WORDS = {
     **{title: (f"{title}\n{NAMELESS}", "") for title in TITLES},
     **{name: (NAMELESS, name) for name in ("TEST_options.csv", "FINAL chain.csv", "prices_eod_2027.csv")},
+    **{name: (NAMELESS, name) for name in ("calls_eod_202701.csv", "my_quotedata.csv", "data-options-exp-x.csv")},
     **{key: (json.dumps({key: BY_EXPIRY}), "") for key in ("DATA", "NFO", "WEEKLY")},
     "a sheet": (workbook({"NEAR options": ROWS}), ""),
 }
@@ -40,11 +42,23 @@ def test_a_word_that_only_looks_like_a_ticker_names_no_class(case):
         ("MAR (A COMPANY),51.21,+0.14,", "", "MAR"),
         ("Symbol: CE", "", "CE"),
         ("Options for XYZ", "", "XYZ"),
+        ("Option Chain For XYZ", "", "XYZ"),
+        ("Options for XYZ - 2027-01-15", "", "XYZ"),
+        ("Options for XYZ, January 15 2027", "", "XYZ"),
+        ("Options for XYZ Expiring 2027-01-15", "", "XYZ"),
+        ("Option chain for XYZ at 10:30", "", "XYZ"),
         ("", "xyz_quotedata.csv", "XYZ"),
+        ("", "xyz_eod_2027q1.csv", "XYZ"),
     ],
 )
 def test_a_label_or_a_vendors_form_marks_a_ticker(title, name, root):
     assert list(read(f"{title}\n{NAMELESS}", file_name=name).classes) == [root]
+
+
+def test_numbered_parts_and_a_total_are_not_other_stocks():
+    header, call, put = NAMELESS.splitlines(keepends=True)
+    assert quotes(read(zipped({"PART1.csv": header + call, "PART2.csv": header + put}), underlying="XYZ")) == QUOTES
+    assert quotes(read(f"Symbol: XYZ\n{header}{call}TOTAL\n{put}")) == QUOTES
 
 
 def test_the_word_that_was_passed_over_is_named():
