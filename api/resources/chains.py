@@ -17,11 +17,13 @@ from exchange.chains.options import parse_expiry
 from exchange.engine.core.market import Market
 from exchange.feeds.messages import Json
 from exchange.model.commands import ClassTerms, LoadChain
+from exchange.model.errors import Rejected
 from exchange.model.instruments import OptionClass, OptionType, Schedule
 from exchange.model.limits import MAX_CHAIN_BYTES
 from exchange.model.prices import Ticks
 from exchange.model.times import trading_day
 from exchange.rules.schedule import expiry_warnings
+from exchange.store.database import Unavailable
 
 resource = Resource("Option chains")
 
@@ -94,4 +96,16 @@ def _list(call: Call, chain: Chain, settings: LoadChain) -> None:
     for start in range(0, len(chain.rows) or 1, SERIES_AT_ONCE):
         quotes = {row.series: row.quote for row in chain.rows[start : start + SERIES_AT_ONCE]}
         classes = {series.root: chain.classes[series.root] for series in quotes}
-        call.run(replace(settings, quotes=quotes, classes=classes), lambda *_: None)
+        try:
+            call.run(replace(settings, quotes=quotes, classes=classes), lambda *_: None)
+        except (Rejected, Unavailable) as error:
+            if not start:
+                raise
+            # A refusal would say that nothing has changed.
+            cause = error.detail if isinstance(error, Rejected) else str(error)
+            is_a_bug = isinstance(error, Rejected) and error.code == "internal_error"  # which a retry would meet again
+            raise Rejected(
+                "internal_error" if is_a_bug else "unavailable",
+                f"The chain is partly loaded: at least {start:,} of its {len(chain.rows):,} series are listed. "
+                f"Load it again. The next part got this answer: {cause}",
+            ) from None

@@ -5,6 +5,8 @@ from click.testing import CliRunner
 
 from api.cli.load_chain import load_chain
 from exchange.chains import loading
+from exchange.model.errors import Rejected
+from exchange.store.database import Unavailable
 from tests.chains.packing import with_styles
 from tests.chains.reading import SAMPLES
 from tests.support.client import MOC_KEY, order_body
@@ -69,6 +71,25 @@ def test_a_large_chain_is_listed_in_several_commands(venue):
     assert (loaded["new_series"], loaded["new_classes"], loaded["warnings"]) == (2_200, ["ABC", "DEF"], [])
     assert len(venue.moc.all("/series")) == 2_200
     assert [each["kind"] for each in venue.moc.all("/audit-trail")].count("load_chain") == 2
+
+
+@pytest.mark.parametrize("fault", [Rejected("unauthorized", "The key is revoked."), Unavailable("It was not taken.")])
+def test_a_chain_that_is_stopped_half_way_is_not_reported_as_refused(venue, monkeypatch, fault):
+    submit, parts = venue.sequencer.submit, []
+
+    def only_the_first(commands, *more):
+        parts.extend(commands)
+        if len(parts) > 1:
+            raise fault
+        return submit(commands, *more)
+
+    with monkeypatch.context() as patch:
+        patch.setattr("api.resources.chains.SERIES_AT_ONCE", 1)
+        patch.setattr(venue.sequencer, "submit", only_the_first)
+        reply = venue.moc.send("POST", "/chains", CHAIN)
+    assert (reply.status_code, reply.json()["code"]) == (503, "unavailable")
+    assert "at least 1 of its 2 series" in reply.json()["detail"]
+    assert len(venue.moc.all("/series")) == 1
 
 
 def test_an_expiry_on_a_day_without_trading_is_warned_of(venue):
