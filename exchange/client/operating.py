@@ -86,11 +86,11 @@ class Operating(Reading):
         body = {"action": action, "reason": reason, **settings}
         return self._send(r.ChangedClasses, "PATCH", "/classes", body, repeatable=True)
 
-    def add_series(self, symbols: Iterable[str]) -> list[r.Series]:
+    def add_series(self, symbols: Iterable[str]) -> r.ListedSeries:
         """List series, by their OCC symbols, in classes that exist."""
         body = {"symbols": [symbols] if isinstance(symbols, str) else symbols}
         request = Request("POST", "/series", body, repeatable=True)
-        return [r.Series(each) for each in self._link.call(request)["items"]]
+        return r.ListedSeries(self._link.call(request))
 
     def delist_series(self, symbol: str, *, reason: str | None = None) -> r.Series:
         return self._send(r.Series, "POST", path("series", symbol, "delist"), {"reason": reason})

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from exchange.client.errors import ExchangeError
 from exchange.client.terms import Leg
-from exchange.client.values import Fields, Reply
+from exchange.client.values import Fields, Json, Reply
 
 
 class Level(NamedTuple):
@@ -354,6 +354,15 @@ class OptionClass(Reply):
 class ChangedClasses(Reply):
     changed: list[str]
     warnings: list[str]
+
+
+class ListedSeries(list[Series]):
+    """The series that were named. `added` counts those that were new, and after a retry only the last try's."""
+
+    def __init__(self, reply: Json) -> None:
+        super().__init__(map(Series, reply["items"]))
+        self.added: int = reply["added"]
+        self.warnings: list[str] = reply["warnings"]
 
 
 class LoadedChain(Reply):

@@ -149,3 +149,10 @@ def test_the_local_book_of_a_strategy_without_orders_follows_its_legs(market):
             before = local.book.json | {"sequence": 0}
             change()
             assert agrees(local, moc).json | {"sequence": 0} != before
+
+
+def test_listing_series_tells_how_many_were_new_and_warns_of_a_sunday(market):
+    sunday = f"{market.name}350121C00010000"
+    listed = market.moc.add_series([market.a, sunday])
+    assert ([each.symbol for each in listed], listed.added) == ([market.a, sunday], 1)
+    assert len(listed.warnings) == 1 and "2035-01-21" in listed.warnings[0]
