@@ -10,7 +10,8 @@ from tests.support.fix import FixServed, need_quickfix
 
 def test_the_worked_example_goes_as_it_says(venue, pytestconfig):
     page = (pytestconfig.rootpath / "docs" / "fix.md").read_text()
-    lines, symbol = re.findall(r"^([<>]) 35=(\w+)\|?(.*)", page, re.MULTILINE), "SPY270115C00500000"
+    section = page.partition("\n## A worked example\n")[2].partition("\n## ")[0]
+    lines, symbol = re.findall(r"^([<>]) 35=(\w+)\|?(.*)", section, re.MULTILINE), "SPY270115C00500000"
     venue.moc.post("/classes", {"symbol": "SPY"})
     venue.moc.post("/series", {"symbols": [symbol]})
     venue.moc.firm("SELLER").order("sell", 4, "2.10", symbol)
