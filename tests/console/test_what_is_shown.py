@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect
 
+from tests.api.markets import auction_body
 from tests.console.steps import column, fill, fill_in, list_class, look_up, panel, press, row, search, trade
 from tests.support.client import MOC_KEY, legs
 
@@ -99,6 +100,9 @@ def test_the_selects_name_what_is_looked_up_as_the_console_prints_it_and_a_reloa
         ):
             look_up(page, text)
             expect(page.get_by_role("status")).to_have_text(said)
+        look_up(page, "WIDG")
+        expect(chosen(page, "Class")).to_have_value("WIDG")
+        assert page.locator("#notice").inner_text() == ""
 
         page.goto(f"{exchange.url}/#market?class=GONE&expiry=2027-02-31&series=../keys&strategy=x&interval=2m")
         expect(chosen(page, "Class")).to_have_value(moc.all("/classes")[0]["symbol"])
@@ -161,7 +165,7 @@ def test_live_is_not_shown_over_a_panel_that_is_stuck_and_a_late_reply_is_droppe
         expect(chosen(page, "Class")).to_have_value("STUCK")
 
 
-def test_a_trade_among_more_events_than_one_poll_reads_still_reaches_its_panels(exchange, visit):
+def test_a_trade_and_an_auction_among_more_events_than_one_poll_reads_still_reach_their_panels(exchange, visit):
     moc = exchange.moc
     series, _ = list_class(moc, "SKIM")
     noise, _ = list_class(moc, "NOISE")
@@ -173,7 +177,11 @@ def test_a_trade_among_more_events_than_one_poll_reads_still_reaches_its_panels(
             order = {"op": "new", "symbol": noise, "price": "1.00", "quantity": 1, "account_type": "customer"}
             firm.post("/batch", {"commands": [order | {"side": side} for side in ("buy", "sell") * 500]})
             trade(firm, series, "7.77")
+            moc.away(noise, "2.00", "2.10")
+            firm.post("/auctions", auction_body(instrument=noise))
+            moc.wait(100)
         expect(panel(page, "Price")).to_contain_text("7.77")
+        expect(row(panel(page, "Auctions"), "NOISE")).to_contain_text("Ended")
 
 
 def test_a_hidden_tab_is_not_live_and_catches_up_when_it_is_seen(exchange, visit):
@@ -271,6 +279,22 @@ def test_rows_that_are_held_under_the_pointer_say_so_and_stay_true(exchange, vis
         expect(statuses).to_have_text(["Filled"])
         page.get_by_role("banner").hover()
         expect(statuses).to_have_text(["Filled", "Filled"])
+
+
+def test_a_held_row_stays_true_when_it_is_pushed_off_the_page_or_leaves_the_list(exchange, visit):
+    series, other = list_class(exchange.moc, "PUSH")
+    firm = exchange.moc.firm("PUSHED")
+    _, cancelled = (firm.order("buy", 5, price, series)["id"] for price in ("1.00", "0.90"))
+    with visit(exchange, "#orders?participant=PUSHED&status=live") as page:
+        statuses, filled = (column(panel(page, "Orders"), number) for number in (4, 9))
+        expect(statuses).to_have_text(["Open", "Open"])
+        statuses.first.hover()
+        order = {"op": "new", "symbol": other, "side": "buy", "price": "1", "quantity": 1, "account_type": "customer"}
+        firm.post("/batch", {"commands": [order] * 100})
+        firm.order("sell", 2, "1.00", series)
+        firm.delete(f"/orders/{cancelled}")
+        expect(filled).to_have_text(["0", "2"])
+        expect(statuses).to_have_text(["Changed", "Open"])
 
 
 @pytest.mark.parametrize(("status", "said"), [(502, "502 Bad Gateway"), (401, "401 Unauthorized"), (200, "a web page")])

@@ -8,6 +8,8 @@ import { get, request } from "./api.js";
 const [POLL_MS, RETRY_MS, PATIENCE_MS] = [300, 1_000, 12_000];
 // A busier market is skimmed, so that a tab costs the exchange little however much trades.
 const [MOST_EVENTS, SKIPPED_MS] = [500, 2_000];
+// These are not skipped, since an auction is over before any list of them could be read.
+const FLEETING = "auction.started,auction.ended";
 
 /** Tells of `events`, that some were `skipped`, and of each new `state`. Nothing is replayed: pages read afresh. */
 export const feed = Object.assign(new EventTarget(), { state: "connecting", lostAt: null, heardAt: 0 });
@@ -56,15 +58,23 @@ async function listen(signal) {
     return body;
   }
 
+  async function tell(query) {
+    const page = await read({ ...query, limit: MOST_EVENTS });
+    if (page.items.length) feed.dispatchEvent(new CustomEvent("events", { detail: page.items }));
+    return page;
+  }
+
   // Always from the newest number, since one kept from before a gap may have been archived.
   let page = await read({ limit: 1 });
   let [skipped, toldAt] = [false, 0];
   enter("live");
   while (!document.hidden) {
     await pause(POLL_MS);
-    page = await read({ after: page.sequence, limit: MOST_EVENTS });
-    if (page.items.length) feed.dispatchEvent(new CustomEvent("events", { detail: page.items }));
-    skipped ||= page.next !== null;
+    page = await tell({ after: page.sequence });
+    if (page.next !== null) {
+      skipped = true;
+      page = await tell({ after: page.next, type: FLEETING });
+    }
     if (skipped && Date.now() - toldAt >= SKIPPED_MS) {
       [skipped, toldAt] = [false, Date.now()];
       feed.dispatchEvent(new Event("skipped"));

@@ -11,7 +11,8 @@ export const PAGE = 100;
 /**
  * `load` gets `after` and `limit`, then a signal, and gives a page as the API does. `draw` gets its items, and then the
  * page. The rest is as for `keepCurrent`, and a new choice starts from the first page. In a list that `holds`, the rows
- * keep their places under the pointer, or one would move away between aiming and clicking. Its items need an `id`.
+ * keep their places under the pointer, or one would move away between aiming and clicking. Its items need an `id`,
+ * and come highest first. A held item that the list has lost is marked `isOutdated`.
  */
 export function pagedList(signal, { name, load, draw, into, about, clear, holds = false, ...live }) {
   const element = h("div", { class: "pager" });
@@ -22,7 +23,12 @@ export function pagedList(signal, { name, load, draw, into, about, clear, holds 
 
   async function loadPage(unwanted) {
     try {
-      return await load({ after: cursors.at(-1), limit: PAGE }, unwanted);
+      const page = await load({ after: cursors.at(-1), limit: PAGE }, unwanted);
+      // Newer rows may have pushed held ones off the page.
+      const last = page.next !== null && page.items.at(-1)?.id;
+      const pushed = held && shown?.items.find(({ id }) => id < last);
+      const beyond = pushed ? (await load({ after: pushed.id + 1, limit: PAGE }, unwanted)).items : [];
+      return { ...page, beyond };
     } catch (error) {
       if (!unwanted.aborted) shown = waiting = null; // the fault may take the rows' place
       throw error;
@@ -32,7 +38,8 @@ export function pagedList(signal, { name, load, draw, into, about, clear, holds 
   function take(page) {
     const ids = ({ items }) => String(items.map(({ id }) => id));
     waiting = held && shown?.items.length && ids(shown) !== ids(page) ? page : null;
-    const current = (old) => page.items.find(({ id }) => id === old.id) ?? old;
+    const read = [...page.items, ...page.beyond];
+    const current = (old) => read.find(({ id }) => id === old.id) ?? { ...old, isOutdated: true };
     shown = waiting ? { ...shown, items: shown.items.map(current) } : page;
     draw(shown.items, shown);
     drawPager(shown.items, shown.next);

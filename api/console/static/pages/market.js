@@ -53,6 +53,7 @@ function searchForm(signal, lookUp) {
     event.preventDefault();
     if (!input.value.trim()) return;
     search?.abort();
+    notify(""); // the last search's fault is not this one's
     const unwanted = AbortSignal.any([signal, (search = new AbortController()).signal]);
     lookUp(input.value.trim(), unwanted).catch((error) => {
       if (!(error instanceof Problem)) reportError(error);

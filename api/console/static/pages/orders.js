@@ -63,7 +63,7 @@ export function ordersPage(signal) {
       button(`#${order.id}`, null, { class: "plain link", tabindex: -1, "aria-label": `Open order ${order.id}` }),
       h("strong", null, order.participant),
       h("span", { class: "wrap" }, namesOf(order)),
-      statusOf(order),
+      order.isOutdated ? badge("Changed", "warn") : statusOf(order),
       [words(order.side), order.kind !== "order" && muted(` ${order.kind}`)],
       count(order.quantity),
       instrumentOf(order),
