@@ -78,6 +78,8 @@ def shown(call: Call, found: Preview) -> Json:
         "classes": [each._asdict() for each in call.paced(found.classes)],
         **counts._asdict(),
         "auctions_ended": found.auctions_ended,
+        "opening_series": found.opening_series,
+        "opening_contracts": found.opening_contracts,
         "series_listed": found.series_listed,
         "series_delisted": found.series_delisted,
         "preferred_classes_lost": found.preferred_classes_lost,

@@ -2,6 +2,10 @@
 
 from typing import ClassVar
 
+from flask import Response
+
+from api.http import edits
+from api.http.edits import PreviewQuery
 from api.http.fields import Whole
 from api.http.forms import Form
 from api.http.routing import ANY_KEY, MOC, Call, Resource
@@ -27,12 +31,15 @@ def get_clock(call: Call) -> Json:
     return call.look(lambda _, market: _shown(call, market.now))
 
 
-@resource.on("POST", "/clock", MOC, "Clock", body=ClockAdvance)
-def advance_clock(call: Call) -> Json:
+@resource.on("POST", "/clock", MOC, "Clock", body=ClockAdvance, query=PreviewQuery)
+def advance_clock(call: Call) -> Json | Response:
     """Move the manual clock. Whatever falls due happens, in order, before the reply."""
     if not call.services.sequencer.clock.manual:
         raise Rejected("clock_not_manual", "This server runs on the wall clock. Start it with --clock manual.")
-    return call.run(AdvanceClock(call.body["advance_ms"]), lambda now, _: _shown(call, now))
+    command = AdvanceClock(call.body["advance_ms"])
+    if edits.is_preview(call):
+        return edits.preview(call, command)
+    return call.run(command, lambda now, _: _shown(call, now))
 
 
 def _shown(call: Call, now: int) -> Json:

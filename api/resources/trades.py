@@ -13,7 +13,7 @@ from api.http.fields import Parsed, Price, Text, Whole
 from api.http.forms import Form, PeriodQuery
 from api.http.routing import ANY_KEY, MOC, PARTICIPANT, READERS, Call, Resource
 from api.resources import explanations
-from exchange.engine.admin import versions
+from exchange.engine.admin import trade_errors, versions
 from exchange.engine.core.market import Market
 from exchange.feeds import messages
 from exchange.feeds.messages import Json
@@ -24,7 +24,7 @@ from exchange.model.previews import Preview
 from exchange.model.prices import to_dollars
 from exchange.model.times import format_time, from_datetime
 from exchange.model.trades import PastTrade
-from exchange.store.reading import explaining, queries
+from exchange.store.reading import explaining, past_trades, queries
 from exchange.store.reading.records import AnyRow
 
 resource = Resource("Trades")
@@ -105,13 +105,18 @@ def bust_trade(call: Call, id: int) -> Response:
 @resource.on("POST", "/trades/<id:id>/adjust", MOC, "Trade", body=Adjustment, query=PreviewQuery, also=TAGGED)
 def adjust_trade(call: Call, id: int) -> Response:
     """Change the price of a trade that is in no package. It may not pass the limit of a `customer` order."""
+    command = AdjustTrade(id, **call.body)
     if not edits.is_preview(call):
-        return edits.edit(call, AdjustTrade(id, **call.body), _corrected)
+        return edits.edit(call, command, _corrected)
     with call.database() as connection:  # since past trades are not in the writer's memory
         if not (row := queries.trade(connection, id)):
             raise not_found(f"trade {id}")
         versions.check(edits.if_match(), _version(row))
-        warnings = _obvious_errors(connection, row, call.body["price"])
+        trade_errors.check_not_busted(id, row.status)
+        fills = past_trades.fills_of_trades(connection, [id])
+        limits = ((fill.order_id, fill.account_type, fill.side, fill.limit) for fill in fills)
+        trade_errors.check_adjustment(command, row.package_id, limits)
+        warnings = _obvious_errors(connection, row, command.price)
     return edits.tagged(edits.shown(call, Preview(warnings=warnings)), _version(row))
 
 

@@ -35,6 +35,8 @@ class Preview:
     classes: list[ClassOutcome] = field(default_factory=list)
     cancels: list[OrdersWhere] = field(default_factory=list)  # described and not counted, since they may be millions
     auctions_ended: int = 0
+    opening_series: int = 0
+    opening_contracts: int = 0
     series_listed: int = 0
     series_delisted: int = 0
     preferred_classes_lost: list[str] = field(default_factory=list)

@@ -476,6 +476,37 @@ def test_unguarded_series_are_shown_and_a_reload_keeps_what_was_chosen(exchange,
         expect(page.locator(".month")).to_have_text("November 2026")
 
 
+def test_an_opening_says_how_much_will_trade_and_closing_a_date_what_expires_on_it(exchange, visit):
+    moc = exchange.moc
+    low, high = list_class(moc, "OPNG", schedule="regular")
+    moc.post("/series", {"symbols": ["OPNG261119C00010000"]})
+    moc.patch("/classes/OPNG", {"action": "halt"})
+    firm = moc.firm("OPENER")
+    for side, quantity, series in (("buy", 1200, low), ("sell", 1500, low), ("buy", 3, high), ("sell", 3, high)):
+        firm.order(side, quantity, "1.00", series)
+    with visit(exchange, "#classes") as page:
+        press(page, "Change state of OPNG")
+        expect(effects(page)).to_contain_text("The opening trades 1,203 contracts in 2 series.")
+        expect(effects(page)).not_to_contain_text("Cancels no order")
+        page.keyboard.press("Escape")
+        page.get_by_role("link", name="Calendar").click()
+        press(page, "Change 2026-11-19")
+        expect(effects(page)).to_contain_text("2026-11-19 is the expiry of 1 series, which could not trade")
+
+
+def test_an_adjustment_past_a_customers_limit_is_refused_before_it_is_confirmed(exchange, visit):
+    series, _ = list_class(exchange.moc, "LIMIT")
+    firm = exchange.moc.firm("LIMITED")
+    firm.order("sell", 1, "2.00", series, "broker_dealer")
+    id = firm.order("buy", 1, "2.10", series)["fills"][0]["trade_id"]
+    with visit(exchange, failed_requests=True) as page:
+        look_up(page, id)
+        press(dialog(page), f"Trade {id}")
+        press(page, f"Adjust trade {id}")
+        fill(dialog(page), {"price": "2.11"})
+        expect(effects(page)).to_contain_text("is a customer's, and traded with a limit of 2.10.")
+
+
 def test_moving_the_clock_says_what_falls_due(exchange, visit):
     moc = exchange.moc
     moc.patch("/classes", {"schedule": "manual"})
@@ -488,10 +519,13 @@ def test_moving_the_clock_says_what_falls_due(exchange, visit):
         said = [f"Moves the clock by 5 hours, to Mon {TODAY} 15:00:00. It cannot go back."]
         expect(effects(page).locator("li")).to_have_text(said)
         moc.wait(3_600_000)  # by somebody else, which must not take this move any further
+        fill(dialog(page), {"advance_ms": "24"})
+        expect(effects(page)).to_contain_text("Passes the close of TICK.Cancels 1 order")
         fill(dialog(page), {"advance_ms": "6"})
         said = [
             f"by 5 hours, to Mon {TODAY} 16:00:00",
-            "Passes the close of TICK, which cancels 1 order and 0 quote sides.",
+            "Takes TICK from open to closed.",
+            "Cancels 1 order, which cannot be undone.",
             "Delists 1 series",
         ]
         expect(effects(page).locator("li")).to_contain_text(said)

@@ -9,6 +9,7 @@ TODAY = "XYZ261102C00010000"
 NOTHING = {
     "classes": [], "orders_cancelled": 0, "quote_sides_cancelled": 0, "routed_orders": 0, "orders_not_cancelled": 0,
     "auctions_ended": 0, "series_listed": 0, "series_delisted": 0, "preferred_classes_lost": [], "warnings": [],
+    "opening_series": 0, "opening_contracts": 0,
 }  # fmt: skip
 KILL = "/participants/MAKER/kill-switch"
 
@@ -49,7 +50,8 @@ def stocked(cast):
         ("PATCH", "/classes", {"action": "halt"}, 1, 0, {"classes": to("halted")}),
         ("PATCH", "/classes/XYZ", {"state": "closed"}, 6, 4,
          {"classes": to("closed"), "routed_orders": 1, "series_delisted": 1}),
-        ("POST", "/calendar/2026-11-02", {"closed": True}, 4, 4, {"classes": to("closed"), "routed_orders": 1}),
+        ("POST", "/calendar/2026-11-02", {"closed": True}, 4, 4, {"classes": to("closed"), "routed_orders": 1,
+         "warnings": ["2026-11-02 is the expiry of 1 series, which could not trade on that day."]}),
         ("POST", "/calendar/2026-11-03", {"closed": True}, 0, 0, {}),
         ("PATCH", "/classes/XYZ", {"ticks": "penny"}, 0, 0, {"classes": to("open")}),
         ("POST", f"/series/{A}/delist", {}, 4, 2, {"series_delisted": 1}),
@@ -76,6 +78,68 @@ def test_a_preview_counts_what_the_request_then_cancels(stocked, method, path, b
     assert len(moc.all("/series")) == 5 - more.get("series_delisted", 0)
     for each in more.get("classes", ()):
         assert moc.get("/classes/XYZ")["state"] == each["new_state"]
+
+
+@pytest.mark.parametrize(
+    ("schedule", "hours", "orders", "quote_sides", "more"),
+    [
+        ("regular", 5, 0, 0, {}),
+        ("regular", 6, 2, 2, {"classes": to("closed"), "series_delisted": 1}),
+        ("late", 6, 0, 0, {}),
+        ("regular", 23, 2, 2, {"classes": to("pre_open"), "series_delisted": 1}),
+        ("regular", 24 * 80, 3, 2, {"classes": to("open"), "series_delisted": 5}),
+        ("manual", 13, 0, 0, {}),
+        ("manual", 14, 1, 0, {"series_delisted": 1}),
+    ],
+)
+def test_a_preview_of_the_clock_counts_the_closes_and_expiries_on_the_way(
+    cast, schedule, hours, orders, quote_sides, more
+):
+    moc, maker, move = cast.moc, cast.maker, {"advance_ms": hours * 3_600_000}
+    moc.patch("/classes/XYZ", {"schedule": schedule})
+    moc.post("/series", {"symbols": [TODAY]})
+    maker.quote(A, ("1.90", 5), ("2.20", 5))
+    for symbol, time_in_force in ((A, "day"), (A, "gtc"), (TODAY, "gtc")):
+        maker.order("buy", 1, "0.10", symbol, time_in_force=time_in_force)
+    expected, clock = {"orders_cancelled": orders, "quote_sides_cancelled": quote_sides} | more, moc.get("/clock")
+    assert preview(moc, "POST", "/clock", move) == {name: value for name, value in expected.items() if value}
+    assert moc.get("/clock") == clock
+
+    moc.post("/clock", move)
+    assert len(moc.all("/orders", status="cancelled")) == orders + quote_sides
+    assert len(moc.all("/series")) == 5 - more.get("series_delisted", 0)
+    assert moc.get("/classes/XYZ")["state"] == more.get("classes", to("open"))[0]["new_state"]
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "body"),
+    [
+        ("PATCH", "/classes", {"state": "open"}),
+        ("POST", "/clock", {"advance_ms": 3_600_000}),
+        ("POST", "/clock", {"advance_ms": 8 * 3_600_000}),  # which closes it again
+    ],
+)
+def test_a_preview_says_what_an_opening_trades(cast, method, path, body):
+    cast.moc.patch("/classes/XYZ", {"schedule": "regular"})
+    cast.moc.wait(23 * 3_600_000)
+    for side, quantity, symbol in (("buy", 7, A), ("sell", 5, A), ("buy", 3, B), ("sell", 4, B), ("buy", 9, C)):
+        cast.broker.order(side, quantity, "2.05" if symbol == A else "1.05", symbol)
+    assert preview(cast.moc, "POST", "/clock", {"advance_ms": 60_000}) == {}
+    found = preview(cast.moc, method, path, body)
+    assert (found["opening_series"], found["opening_contracts"]) == (2, 8)
+    cast.moc.call(method, path, body)
+    assert [each["quantity"] for each in cast.moc.all("/trades") if each["step"] == "opening"] == [5, 3]
+
+
+def test_the_preview_of_an_adjustment_is_refused_as_the_adjustment_is(cast):
+    for instrument, price in ((A, "2.05"), (A, "2.05"), (SPREAD, "1.00")):
+        cast.maker.order("sell", 1, price, instrument, "broker_dealer")
+        cast.broker.order("buy", 1, price, instrument)
+    cast.moc.post("/trades/2/bust", {"reason": "An error."})
+    for trade, code in ((1, "bad_price"), (2, "trade_busted"), (3, "bad_price")):
+        request = "POST", f"/trades/{trade}/adjust", {"price": "2.06", "reason": "An error."}
+        problem = cast.moc.refused(*request, preview="true")
+        assert (problem["code"], problem) == (code, cast.moc.refused(*request))
 
 
 def test_a_preview_knows_of_running_auctions(cast):
@@ -132,7 +196,7 @@ def test_an_adjustment_is_warned_of_if_it_would_itself_be_an_obvious_error(cast)
         assert [row["trade_id"] for row in cast.moc.all("/reports/obvious_errors")] == listed
 
     cast.moc.away(B, None, None)
-    cast.maker.order("buy", 1, "7.20", B)
+    cast.maker.order("buy", 1, "7.20", B, "broker_dealer")
     cast.broker.order("sell", 1, "7.20", B)
     assert "712.80 above the price that traded" in warnings(3, "720")[0]
 

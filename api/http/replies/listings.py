@@ -197,6 +197,8 @@ define(
         routed_orders=(INT, "How many further orders would be cancelled when they return from other exchanges."),
         orders_not_cancelled=(INT, "How many agency and primary orders a Kill Switch would leave to finish."),
         auctions_ended=(INT, "How many running auctions would end early."),
+        opening_series=(INT, "How many series would trade at an opening."),
+        opening_contracts=(INT, "How many contracts their opening matches would trade."),
         series_listed=(INT, "How many series would be listed that are not already."),
         series_delisted=(INT, "How many series would be delisted."),
         preferred_classes_lost=(many(TEXT), "The classes in which the firm would stop being Preferred."),

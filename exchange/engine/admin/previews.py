@@ -2,16 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
+from functools import cache
 
 from exchange.engine.admin import circulars, expiry, listings, membership, outages, schedule, versions
 from exchange.engine.controls import kill_switch
+from exchange.engine.core.book import SeriesBook
 from exchange.engine.core.market import Market
+from exchange.engine.orders import pre_open
 from exchange.model import commands as c
-from exchange.model.instruments import ClassState, OptionClass
+from exchange.model.instruments import ClassState, OptionClass, Schedule
 from exchange.model.previews import ClassOutcome, OrdersWhere, Preview
-from exchange.model.times import trading_day
-from exchange.rules.schedule import expiry_warnings
+from exchange.model.times import LAST_TIME, MILLISECOND, trading_day
+from exchange.rules import schedule as rule
 
 
 def preview(market: Market, command: c.Command) -> Preview:
@@ -22,8 +25,10 @@ def preview(market: Market, command: c.Command) -> Preview:
             return _update_classes(market, command)
         case c.SetCalendar():
             return _set_calendar(market, command)
+        case c.AdvanceClock():
+            return _advance_clock(market, min(market.now + command.advance_ms * MILLISECOND, LAST_TIME))
         case c.ListSeries():
-            warnings = expiry_warnings((each.expiry for each in command.series), market.overrides)
+            warnings = rule.expiry_warnings((each.expiry for each in command.series), market.overrides)
             return Preview(series_listed=len(listings.unlisted(market, command)), warnings=warnings)
         case c.DelistSeries():
             book = market.series_book(command.symbol, field=None)
@@ -53,34 +58,94 @@ def _update_classes(market: Market, command: c.UpdateClass | c.UpdateClasses) ->
 
 
 def _set_calendar(market: Market, command: c.SetCalendar) -> Preview:
-    changes = schedule.changes_under(market, schedule.overrides_after(market, command))
+    day, overrides = command.day, schedule.overrides_after(market, command)
+    changes = schedule.changes_under(market, overrides)
     states = (
         (each, change.state, trading_day(change.at) if change.state == "closed" else None)
         for each, _, change in changes
         if change and (change.state != each.state or change.state == "closed")
     )
-    return _of_states(market, states)
+    found = _of_states(market, states)
+    if rule.closing_time(day, overrides) is None:
+        scheduled = (market.listed[each.symbol] for each in market.classes.values() if each.schedule != "manual")
+        if expiring := sum(len(listed.by_expiry.get(day, ())) for listed in scheduled):
+            found.warnings.append(f"{day} is the expiry of {expiring:,} series, which could not trade on that day.")
+    return found
 
 
-def _of_states(market: Market, states: Iterable[tuple[OptionClass, ClassState, date | None]]) -> Preview:
-    """Rules 10.1 and 10.3, for classes that take these states, and perhaps close these trading days."""
-    found, stopped = Preview(), set()
-    closed: defaultdict[date, list[str]] = defaultdict(list)
+def _advance_clock(market: Market, end: int) -> Preview:
+    """Rules 10.4 and 10.5, for a move that may pass many days."""
+    states: list[tuple[OptionClass, ClassState, date | None]] = []
+    opening = []
+
+    @cache
+    def passed(name: Schedule) -> tuple[ClassState, date | None, bool]:
+        """The state that is then due, the last day that closes meanwhile, and whether an opening comes first."""
+        last, close = next(rule.past_changes(end, name, market.overrides)), rule.last_close(end, name, market.overrides)
+        first = rule.next_change(market.now, name, market.overrides)
+        if first.state == "pre_open":
+            first = rule.next_change(first.at, name, market.overrides)
+        closing = trading_day(close.at) if close.at > market.now else None
+        return last.state, closing, first.state == "open" and first.at <= end
+
+    for timer in market.class_timers:
+        each = market.classes[timer.class_symbol]
+        if each.schedule != "manual" and timer.due_at <= end:
+            state, closing, opens = passed(each.schedule)
+            if closing or each.state not in ("halted", state):
+                states.append((each, state, closing))
+            if opens and each.state not in ("open", "halted"):
+                opening.append(each.symbol)
+    found = _of_states(market, states, opening, expired_by=trading_day(end) - timedelta(1))
+    found.auctions_ended = max(found.auctions_ended, sum(each.ends_at <= end for each in market.auctions.values()))
+    return found
+
+
+def _of_states(
+    market: Market,
+    states: Iterable[tuple[OptionClass, ClassState, date | None]],
+    opening: Iterable[str] = (),
+    expired_by: date | None = None,
+) -> Preview:
+    """Rules 10.1 to 10.4, for classes that take these states, and perhaps close these trading days.
+
+    On the way the classes `opening` open too, and every class's series expire up to the date `expired_by`.
+    """
+    found, stopped, opened = Preview(), set(), set(opening)
+    last_expiry = dict.fromkeys(market.listed, expired_by) if expired_by else {}
+    closed = []
     for option_class, state, closing in states:
         found.classes.append(ClassOutcome(symbol := option_class.symbol, option_class.state, state))
         if option_class.state == "open" != state:
             stopped.add(symbol)
+        elif option_class.state != "open" == state:
+            opened.add(symbol)
         if closing:
-            closed[closing].append(symbol)
-            by_expiry = market.listed[symbol].by_expiry
-            found.series_delisted += sum(len(series) for day, series in by_expiry.items() if day <= closing)
+            closed.append(symbol)
+            last_expiry[symbol] = max(closing, expired_by or closing)
     found.classes.sort()
     found.auctions_ended = sum(auction.agency.class_symbol in stopped for auction in market.auctions.values())
     if stopped:
         found.cancels.append(OrdersWhere(sorted(stopped), exposed_at_market=True))
-    for day, symbols in closed.items():
-        found.cancels += OrdersWhere(symbols, is_gtc=False), OrdersWhere(symbols, expiring_by=day)
+    if closed:
+        found.cancels.append(OrdersWhere(closed, is_gtc=False))
+    expiring: defaultdict[date, list[str]] = defaultdict(list)
+    for symbol, last in last_expiry.items():
+        if count := sum(len(series) for day, series in market.listed[symbol].by_expiry.items() if day <= last):
+            found.series_delisted += count
+            expiring[last].append(symbol)
+    found.cancels += (OrdersWhere(symbols, expiring_by=last) for last, symbols in expiring.items())
+    _count_openings(market, found, opened)
     return found
+
+
+def _count_openings(market: Market, found: Preview, symbols: Iterable[str]) -> None:
+    """Rule 10.2's opening matches in these classes."""
+    books = (book for symbol in symbols for each in market.listed[symbol].by_expiry.values() for book in each.values())
+    for book in filter(SeriesBook.is_locked_or_crossed, books):
+        if opening := pre_open.opening_of(book):
+            found.opening_series += 1
+            found.opening_contracts += opening.quantity
 
 
 def _update_participant(market: Market, command: c.UpdateParticipant) -> Preview:

@@ -1,16 +1,17 @@
 """Rules 13.1 and 13.2, house rules: the MOC busts a trade or adjusts its price. Nothing is matched again."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from exchange.engine.core import execution
 from exchange.engine.core.market import Market
 from exchange.model.commands import AdjustTrade, BustTrade
 from exchange.model.errors import Rejected, not_found
 from exchange.model.events import TradeCorrected
-from exchange.model.orders import Order
+from exchange.model.orders import AccountType, Order
 from exchange.model.prices import to_dollars
 from exchange.model.sales import Sale
-from exchange.model.sides import reaches
+from exchange.model.sides import Side, reaches
 from exchange.model.trades import PastTrade, TradeStatus
 
 
@@ -29,24 +30,39 @@ def bust(market: Market, command: BustTrade) -> PastTrade:
 
 def adjust(market: Market, command: AdjustTrade) -> PastTrade:
     past = _not_yet_busted(market, command.trade_id)
-    if past.package:
-        detail = f"Trade {past.trade.id} is a leg of package {past.trade.package_id}, which can only be busted."
-        raise Rejected("bad_price", detail, "price")
-    for fill, limit in zip(past.fills, past.limits, strict=True):
-        if fill.order.terms.account_type == "customer" and not reaches(fill.side, limit, command.price):
-            detail = f"Order {fill.order.id} is a customer's, and traded with a limit of {to_dollars(limit or 0)}."
-            raise Rejected("bad_price", detail, "price")
+    limits = (
+        (fill.order.id, fill.order.terms.account_type, fill.side, limit)
+        for fill, limit in zip(past.fills, past.limits, strict=True)
+    )
+    check_adjustment(command, past.trade.package_id, limits)
     if command.price != past.trade.price:  # so that a retry changes nothing
         _correct(market, past, "adjusted", command.price, command.reason)
     return past
+
+
+def check_adjustment(
+    command: AdjustTrade, package_id: int | None, limits: Iterable[tuple[int, AccountType, Side, int | None]]
+) -> None:
+    """`limits` has each order's id, account type and side, and the limit that it traded with."""
+    if package_id:
+        detail = f"Trade {command.trade_id} is a leg of package {package_id}, which can only be busted."
+        raise Rejected("bad_price", detail, "price")
+    for order_id, account_type, side, limit in limits:
+        if account_type == "customer" and not reaches(side, limit, command.price):
+            detail = f"Order {order_id} is a customer's, and traded with a limit of {to_dollars(limit or 0)}."
+            raise Rejected("bad_price", detail, "price")
+
+
+def check_not_busted(trade_id: int, status: TradeStatus) -> None:
+    if status == "busted":
+        raise Rejected("trade_busted", f"Trade {trade_id} has been busted, which is final.")
 
 
 def _not_yet_busted(market: Market, trade_id: int) -> PastTrade:
     past = market.past_trades.get(trade_id)
     if past is None:
         raise not_found(f"trade {trade_id}")
-    if past.trade.status == "busted":
-        raise Rejected("trade_busted", f"Trade {trade_id} has been busted, which is final.")
+    check_not_busted(trade_id, past.trade.status)
     return past
 
 

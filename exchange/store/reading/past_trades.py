@@ -63,7 +63,7 @@ def fetch(connection: Connection, trade_id: int) -> Found:
     previous = {trade.id: sales.before(connection, trade.symbol, trade.id) for trade in trades}
     correction = tables.trade_corrections.c
     corrected_by = connection.scalar(select(func.max(correction.sequence)).where(correction.trade_id == trade_id))
-    return Found(trades, _fills_of(connection, list(previous)), previous, corrected_by)
+    return Found(trades, fills_of_trades(connection, list(previous)), previous, corrected_by)
 
 
 def _package_of(connection: Connection, leg: AnyRow) -> Sequence[AnyRow]:
@@ -75,14 +75,15 @@ def _package_of(connection: Connection, leg: AnyRow) -> Sequence[AnyRow]:
     return connection.execute(query.order_by(trade.id)).all()
 
 
-def _fills_of(connection: Connection, trade_ids: list[int]) -> Sequence[AnyRow]:
-    """Each with the limit that its order had. An auto-match trades up to a limit of its own."""
+def fills_of_trades(connection: Connection, trade_ids: list[int]) -> Sequence[AnyRow]:
+    """Each with its order's account type and the limit that it had. An auto-match trades up to a limit of its own."""
     fill, order, auction = tables.fills.c, tables.orders.c, tables.auctions.c
     first = first_key(connection, fill.id, fill.trade_id >= trade_ids[0], fill.trade_id.is_not(None))
     beyond = first_key(connection, fill.id, fill.trade_id > trade_ids[-1], fill.trade_id.is_not(None))
     auto_matches = (order.kind == "primary") & auction.auto_match
     limit = case((auto_matches, auction.auto_match_limit), else_=func.coalesce(fill.amended_limit, order.entered_price))
-    query = select(tables.fills, limit.label("limit")).join(tables.orders, order.id == fill.order_id)
+    query = select(tables.fills, order.account_type, limit.label("limit"))
+    query = query.join(tables.orders, order.id == fill.order_id)
     query = query.outerjoin(tables.auctions, auction.id == order.auction_id)
     query = query.where(fill.id >= first, fill.id < beyond)
     return connection.execute(query.where(among(fill.trade_id, trade_ids)).order_by(fill.id)).all()

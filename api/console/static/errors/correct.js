@@ -104,7 +104,6 @@ function adjustment({ trade, trades, theoretical }) {
     facts: factsOf(trade),
     confirm: "Adjust price",
     async effects(values) {
-      checkNotBusted(trade);
       if (values.price === trade.price) throw Problem.about("price", "That is its price already.");
       const foreseen = await preview("POST", path, values);
       const [before, after] = [trade, values].map(({ price }) => premium(price, trade.quantity));

@@ -2,14 +2,13 @@
 
 import { all, change, get, Problem } from "./api.js";
 import { edit } from "./dialog.js";
-import { caution, preview, someClasses } from "./effects.js";
+import { caution, effectsOf, preview, someClasses } from "./effects.js";
 import { readClock } from "./feed.js";
 import { TIME_FIELD } from "./fields.js";
-import { count, dateOf, dateTime, exactTime, plural, sum, weekday } from "./format.js";
+import { dateOf, dateTime, exactTime, plural, weekday } from "./format.js";
 import { readCount } from "./parse.js";
 import { lengthOf } from "./wording.js";
 
-const LATE_BY_MS = 15 * 60_000;
 const MOST_MS = 3_653 * 86_400_000;
 const WAYS = [
   ["by", "By a length of time"],
@@ -35,51 +34,18 @@ async function span({ way, advance_ms: amount, unit, time }, shown) {
   return [start, end];
 }
 
-/** Rules 10.3 to 10.5: the closes that fall within the span, and the series that expire in it. */
-async function endsOfDays(start, end) {
-  const [classes, days] = await Promise.all([
-    all("/classes"),
-    get("/calendar", { from: dateOf(start), to: dateOf(end) }),
-  ]);
-  const closesOf = ({ schedule }) =>
-    days.items.filter(({ closes_at }) => {
-      const time = Date.parse(closes_at) + (schedule === "late" ? LATE_BY_MS : 0);
-      return schedule !== "manual" && start < time && time <= end;
-    });
-  const closing = new Map(classes.map((each) => [each.symbol, closesOf(each)]).filter(([, closes]) => closes.length));
-  if (!closing.size && dateOf(start) === dateOf(end)) return [];
-
-  const symbols = [...closing.keys()];
-  const paths = symbols.length === classes.length ? ["/classes"] : symbols.map((symbol) => `/classes/${symbol}`);
-  const [series, ...closes] = await Promise.all([
-    all("/series"),
-    ...paths.map((path) => preview("PATCH", path, { state: "closed" })),
-  ]);
-  const expired = series.filter(
-    ({ expiry, class: symbol }) => expiry < dateOf(end) || expiry <= closing.get(symbol)?.at(-1).date,
-  );
-  const [orders, quotes] = ["orders_cancelled", "quote_sides_cancelled"].map((name) =>
-    sum(closes.map((each) => each[name])),
-  );
-  const cancelled = `${plural(orders, "order")} and ${plural(quotes, "quote side")}`;
-  return [
-    closing.size > 0 && caution(`Passes the close of ${someClasses(symbols)}, which cancels ${cancelled}.`),
-    expired.length > 0 && caution(`Delists ${count(expired.length)} series as they expire, and cancels their orders.`),
-  ];
-}
-
 async function effectsBetween(start, end) {
-  const [auctions, circulars, ends] = await Promise.all([
-    all("/auctions"),
+  const [foreseen, circulars] = await Promise.all([
+    preview("POST", "/clock", { advance_ms: end - start }),
     all("/circulars", { status: "pending" }),
-    endsOfDays(start, end),
   ]);
-  const ending = auctions.filter(({ ends_at }) => Date.parse(ends_at) <= end).length;
+  // A class that ends in the state it began in is listed because it closes on the way.
+  const closing = foreseen.classes.filter((each) => each.state === each.new_state).map(({ symbol }) => symbol);
   const due = circulars.filter(({ effective_at }) => Date.parse(effective_at) <= end).length;
   return [
     `Moves the clock by ${lengthOf(end - start)}, to ${weekday(dateOf(end))} ${dateTime(end)}. It cannot go back.`,
-    ending > 0 && `Ends ${plural(ending, "running auction")}.`,
-    ...ends,
+    closing.length > 0 && caution(`Passes the close of ${someClasses(closing)}.`),
+    ...effectsOf(foreseen),
     due > 0 && `Brings ${plural(due, "pending circular")} due.`,
   ];
 }
@@ -100,7 +66,6 @@ function formFrom(shown) {
       { name: "time", label: "New York time", ...TIME_FIELD, value: dateTime(shown), ...to },
     ],
     confirm: "Move clock",
-    costly: true,
     effects: async (values) => effectsBetween(...(await span(values, shown))),
     async submit(values) {
       const [start, end] = await span(values, shown);

@@ -42,6 +42,7 @@ export function effectsOf(foreseen) {
   const lost = foreseen.preferred_classes_lost;
   return [
     ...stateChanges(foreseen.classes),
+    ...opening(foreseen),
     lost.length > 0 && caution(`Drops its Preferred status in ${someClasses(lost)}.`),
     auctions > 0 && `Ends and allocates ${plural(auctions, "running auction")}.`,
     cancelled.length > 0 && caution(`Cancels ${cancelled.join(" and ")}, which cannot be undone.`),
@@ -52,18 +53,31 @@ export function effectsOf(foreseen) {
   ].filter(Boolean);
 }
 
-export const cancelsNothing = ({ orders_cancelled, quote_sides_cancelled, routed_orders }) =>
-  orders_cancelled + quote_sides_cancelled + routed_orders === 0 && "Cancels no order or quote, as things stand.";
+/** What an opening cancels is not counted, so nothing is promised of one. */
+export const cancelsNothing = ({ classes, orders_cancelled, quote_sides_cancelled, routed_orders }) =>
+  orders_cancelled + quote_sides_cancelled + routed_orders === 0 &&
+  !opens(classes) &&
+  "Cancels no order or quote, as things stand.";
 
 export const movesOf = (classes) => classes.filter(({ state, new_state }) => state !== new_state);
+
+const opens = (classes) => movesOf(classes).some(({ new_state }) => new_state === "open");
+
+function opening({ classes, opening_series: series, opening_contracts: contracts }) {
+  if (!series && !opens(classes)) return [];
+  return [
+    series
+      ? caution(`The opening trades ${plural(contracts, "contract")} in ${count(series)} series.`)
+      : "No series has an opening trade, as things stand.",
+    "Unfilled Market-on-Opening Orders are then cancelled, and Complex Orders and others that cross may trade.",
+  ];
+}
 
 function stateChanges(classes) {
   const groups = Map.groupBy(movesOf(classes), ({ state, new_state }) => `${state} ${new_state}`);
   return [...groups.values()].map((group) => {
     const [{ state, new_state: next }] = group;
     const text = `Takes ${someClasses(group.map(({ symbol }) => symbol))} from ${stateName(state)} to ${stateName(next)}.`;
-    if (next !== "open") return text;
-    const opening = `${text} Collected orders and quotes that cross trade at once.`;
-    return state === "closed" ? caution(opening) : opening;
+    return state === "closed" && next === "open" ? caution(text) : text;
   });
 }
