@@ -9,6 +9,19 @@ from tests.console.steps import HOSTILE, column, fill, fill_in, list_class, look
 from tests.support.client import legs, order_body
 
 
+def test_a_shortcut_works_the_moment_that_a_dialog_closes(exchange, visit):
+    series, _ = list_class(exchange.moc, "KEYS")
+    id = exchange.moc.firm("TYPIST").order("buy", 1, "1.00", series)["id"]
+    with visit(exchange, "#orders?participant=TYPIST") as page:
+        press(page, f"Open order {id}")
+        expect(page.get_by_role("dialog")).to_be_visible()
+        page.evaluate("""() => {
+            document.querySelector("dialog").close();
+            document.body.dispatchEvent(new KeyboardEvent("keydown", { key: "8", bubbles: true }));
+        }""")
+        expect(panel(page, "Audit trail")).to_be_visible(timeout=10_000)
+
+
 def test_an_order_is_found_followed_and_cancelled_and_its_name_stays_text(exchange, visit):
     moc = exchange.moc
     low, high = list_class(moc, "DESK")

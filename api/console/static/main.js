@@ -122,7 +122,7 @@ function drawFrame() {
 }
 
 function onShortcut(event) {
-  const typing = event.target.matches("input, select, textarea") || document.querySelector("dialog");
+  const typing = event.target.matches("input, select, textarea") || document.querySelector("dialog[open]");
   if (typing || event.ctrlKey || event.metaKey || event.altKey) return;
   if (PAGES[event.key - 1]) location.hash = linkTo(PAGES[event.key - 1].id);
   if (event.key === "/") {

@@ -19,7 +19,7 @@ export async function offerChoice(text, signal) {
     get("/orders", { client_order_id: text, limit: 1 }, signal),
   ]);
   // A second Enter may have come while the first was being answered.
-  if (document.querySelector("dialog")) return;
+  if (document.querySelector("dialog[open]")) return;
   const trade = explained?.trade;
 
   function offer(name, about, open) {
