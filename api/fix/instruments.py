@@ -8,12 +8,11 @@ from exchange.fix.agreement import differing_from_series
 from exchange.fix.steps import Tagged
 from exchange.fix.wording import NO_SYMBOL, Unsupported
 from exchange.model.errors import Rejected, invalid
-from exchange.model.instruments import SHARES_PER_CONTRACT, parse_series
+from exchange.model.instruments import SHARES_PER_CONTRACT, parse_series, root_of
 
 # A leg's tags, by the tags that say the same of a whole order.
 _OF_A_LEG = {"55": "600", "48": "602", "200": "610", "202": "612", "231": "614", "461": "608", "541": "611"}
 _DESCRIBING = frozenset([*_OF_A_LEG, "201"]) - {"55"}
-_SERIES_LENGTH = 15  # of an OCC symbol, after its root
 
 
 def named(fields: Fields) -> str | None:
@@ -55,7 +54,7 @@ def symbol(fields: Fields) -> str | None:
     text: str | None = fields.get("55")
     if text is None or not (parts := described(fields)):
         return text
-    if len(text) <= _SERIES_LENGTH:
+    if not root_of(text):  # too short for an OCC symbol, so a class
         option_type = parts.get("201") or parts.get("461")
         if not (option_type and parts.keys() >= {"541", "202"}):
             return text
@@ -79,10 +78,6 @@ def check_series(parts: Tagged, text: str) -> None:
     with suppress(ValueError):
         if tag := differing_from_series(parts, series := parse_series(text).symbol):
             raise invalid(tag, f"This contradicts the series {series}.")
-
-
-def is_series(text: str) -> bool:
-    return len(text) > _SERIES_LENGTH
 
 
 def underlying(fields: Fields) -> str | None:

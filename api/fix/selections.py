@@ -9,6 +9,7 @@ from api.fix.parsing import Fields
 from api.http.forms import Data
 from exchange.fix.wording import Unsupported
 from exchange.model.errors import invalid
+from exchange.model.instruments import root_of
 
 _SCOPES = {"A": "all", "O": "orders", "Q": "quotes"}
 
@@ -68,7 +69,7 @@ def _instrument(fields: Fields, is_of_an_underlying: bool = False) -> Data:
     if named is None or (is_of_an_underlying and named == underlying):  # so that 55=SPX does not leave out SPXW
         return {"underlying": underlying}
     symbol = instruments.symbol(fields) or named
-    return {"underlying": underlying, "symbol" if instruments.is_series(symbol) else "class": symbol}
+    return {"underlying": underlying, "symbol" if root_of(symbol) else "class": symbol}
 
 
 def _refuse_the_rest(fields: Fields, selection: Data, obeyed: frozenset[str] = frozenset()) -> None:
