@@ -5,6 +5,7 @@ from dataclasses import replace
 from flask import request
 
 from api.http import fields
+from api.http.edits import is_preview
 from api.http.fields import Choice, Parsed, Text
 from api.http.forms import Form
 from api.http.reading import read_body
@@ -52,7 +53,8 @@ class ChainOptions(Form):
 @resource.on("POST", "/chains", MOC, "LoadedChain", query=ChainOptions, also=UPLOAD)
 def load_chain(call: Call) -> Json:
     """List an option chain file's unexpired series, make their classes, and set their away quotes."""
-    preview = call.query.pop("preview", None) == "true"
+    preview = is_preview(call)
+    call.query.pop("preview", None)
     content, options = read_body(request.environ, MAX_CHAIN_BYTES), chains.ChainOptions(**call.query)
     chain = read_to_list(content, trading_day(call.look(lambda _, market: market.now)), options, call.pause)
     settings = LoadChain({}, options.ticks, options.underlying)

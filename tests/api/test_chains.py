@@ -58,6 +58,7 @@ def test_the_query_settles_what_the_file_leaves_open(venue):
 
 def test_a_preview_gives_the_loads_reply_and_changes_nothing(venue):
     venue.moc.call("POST", "/chains", f"symbol,bid,ask\n{SPX},1.00,1.10")
+    assert venue.moc.refused("POST", "/chains", CHAIN, preview="")["code"] == "invalid_request"
     previewed = venue.moc.call("POST", "/chains", CHAIN, preview="true", schedule="late")
     assert (previewed["listed"], previewed["new_series"], previewed["new_classes"]) == (2, 1, ["SPXW"])
     assert [each["symbol"] for each in venue.moc.all("/classes")] == ["SPX"]
